@@ -1,0 +1,1 @@
+"""Pure formulas: bands, air, ground and the Fast maximum."""

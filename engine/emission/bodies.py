@@ -1,0 +1,114 @@
+"""The convex six-sided body (Grundkörper, 5.4.12) from which every range is built."""
+
+import itertools
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..kernels import Array
+from ..messages import InputError, choose
+from .surfaces import Surface
+
+TOUCH = 1e-3  # m; bodies this close are in contact
+FLATNESS = 0.02  # m; how far a corner may lie off its face: coordinates are typed to the centimetre
+
+# Corners of the bottom, the top and the four sides, each in order around the face.
+FACE_CORNERS = ((0, 1, 2, 3), (4, 5, 6, 7), (0, 1, 5, 4), (1, 2, 6, 5), (2, 3, 7, 6), (3, 0, 4, 7))
+# As a shooter sees them: the front looks towards +x, the right side towards +y.
+FACE_NAMES = ("bottom", "top", "front", "right", "back", "left")
+_SIDE_DIRECTIONS = np.array([[1, 0, 0], [0, 1, 0], [-1, 0, 0], [0, -1, 0]])
+
+
+@dataclass(frozen=True, eq=False)
+class Body:
+    name: str
+    corners: Array  # (8, 3): four around the bottom, then the four above them
+    surfaces: tuple[Surface, ...]  # in the order of FACE_CORNERS
+    volume_loss: float | None = None  # D_vol in dB/m of a body that lets sound through
+    is_floor: bool = False  # part of the ground, whose edges do not diffract
+
+    @cached_property
+    def planes(self) -> Array:
+        """(6, 4): outward unit normal n and offset of each face; inside is n·p ≤ offset.
+
+        A face without area, such as the top of a ridge, repeats the plane of the largest face.
+        """
+        quads = self.corners[np.array(FACE_CORNERS)]
+        normals = np.cross(quads[:, 2] - quads[:, 0], quads[:, 3] - quads[:, 1])
+        areas = np.linalg.norm(normals, axis=1)
+        stand_in = np.where(areas > 1e-9, np.arange(6), areas.argmax())
+        normals = normals[stand_in] / areas[stand_in, None]
+        centres = quads.mean(axis=1)[stand_in]
+        inward = np.einsum("ij,ij->i", normals, centres - self.corners.mean(axis=0)) < 0
+        normals[inward] *= -1
+        return np.column_stack([normals, np.einsum("ij,ij->i", normals, centres)])
+
+    @cached_property
+    def vertices(self) -> Array:
+        """(n, 3): where the planes meet. They are the corners, unless those lie slightly off their faces."""
+        triples = self.planes[np.array(list(itertools.combinations(range(6), 3)))]
+        triples = triples[np.abs(np.linalg.det(triples[:, :, :3])) > 1e-9]
+        points = np.linalg.solve(triples[:, :, :3], triples[:, :, 3:])[:, :, 0]
+        return points[self.heights(points).max(axis=1) < 1e-6]
+
+    def heights(self, points: ArrayLike) -> Array:
+        """(..., 6): how far each point lies outside each face."""
+        return np.asarray(points) @ self.planes[:, :3].T - self.planes[:, 3]
+
+    def contains(self, point: ArrayLike, margin: float = TOUCH) -> bool:
+        return bool(self.heights(point).max() <= margin)
+
+    def face_names(self) -> list[str]:
+        """The name of each face, in the order of FACE_CORNERS."""
+        fit = self.planes[2:, :3] @ _SIDE_DIRECTIONS.T
+        best = max(itertools.permutations(range(4)), key=lambda order: fit[range(4), order].sum())
+        upright = self.corners[4:, 2].mean() >= self.corners[:4, 2].mean()
+        return [*(FACE_NAMES[:2] if upright else FACE_NAMES[1::-1]), *(FACE_NAMES[2 + side] for side in best)]
+
+    def with_faces(self, surfaces: Mapping[str, Surface]) -> "Body":
+        """The same body with other surfaces on the named faces."""
+        chosen = {choose("face", face, FACE_NAMES): surface for face, surface in surfaces.items()}
+        pairs = zip(self.face_names(), self.surfaces, strict=True)
+        return replace(self, surfaces=tuple(chosen.get(face, old) for face, old in pairs))
+
+
+def box_corners(limits: Sequence[float]) -> Array:
+    """The corners of the box with the limits x₀, x₁, y₀, y₁, z₀, z₁."""
+    x0, x1, y0, y1, z0, z1 = limits
+    return np.array([(x, y, z) for z in (z0, z1) for x, y in ((x0, y0), (x1, y0), (x1, y1), (x0, y1))], float)
+
+
+def make_body(name: str, corners: ArrayLike, surface: Surface, *, is_floor: bool = False) -> Body:
+    """A body with one surface all round; refuses corners that give no convex body with plane faces."""
+    body = Body(name, np.asarray(corners, dtype=float), (surface,) * 6, is_floor=is_floor)
+    if np.linalg.svd(body.corners - body.corners.mean(axis=0), compute_uv=False)[-1] < TOUCH:
+        raise InputError("body '{name}' has no volume. Make it at least 1 mm thick.", name=name)
+    order = "List four corners in order around the bottom, then the four above them in the same order."
+    for face in FACE_CORNERS:
+        quad = body.corners[list(face)]
+        sides = np.roll(quad, -1, axis=0) - quad
+        turns = np.cross(sides, np.roll(sides, -1, axis=0))
+        numbers = ", ".join(str(corner + 1) for corner in face)
+        if (turns @ turns.T).min() < -1e-3 * (turns**2).sum(axis=1).max():
+            raise InputError(
+                "body '{name}' is twisted or not convex: the face with corners {numbers} crosses itself "
+                "or has a dent. " + order,
+                name=name,
+                numbers=numbers,
+            )
+        normal = np.cross(quad[2] - quad[0], quad[3] - quad[1])
+        warp = np.abs((quad - quad.mean(axis=0)) @ normal).max() / max(float(np.linalg.norm(normal)), 1e-9)
+        if warp > FLATNESS:
+            raise InputError(
+                "body '{name}' is twisted: corners {numbers} lie up to {warp:.2f} m off one plane. "
+                "Move them into one plane, or build the part from several bodies.",
+                name=name,
+                numbers=numbers,
+                warp=warp,
+            )
+    if body.heights(body.corners).max() > 2 * FLATNESS or len(body.vertices) < 4:
+        raise InputError("body '{name}' is not convex. " + order, name=name)
+    return body

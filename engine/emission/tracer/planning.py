@@ -1,0 +1,80 @@
+"""Where outgoing rays are worth spending, learnt from trial rounds. It changes the noise, never the mean."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...acoustics.air import Air
+from ...acoustics.bands import A_WEIGHTING_DB, BANDS, to_energy
+from ...kernels import Array
+from ..weapons import WEAPON_CLASSES
+from .cells import Cells
+from .outgoing import BLOCKS, TRIALS, Plan, planned_rays
+from .scenery import Scenery
+from .vectors import as_points
+
+# (2, bands): a rifle as it is heard 250 m and 2 km away. One trace serves all weapons.
+HEARD = to_energy(
+    np.array(WEAPON_CLASSES["G"].octaves) + A_WEIGHTING_DB - np.outer([0.25, 2.0], Air().absorption_db_per_km())
+)
+NEAR = 60.0  # m; receivers this close to a weak part of the range are served too
+MOST_RAYS_PER_ESCAPE = 4.0
+
+
+class Planner:
+    def __init__(
+        self, sceneries: Sequence[Scenery], expected: Sequence[Array], cells: Cells, directions: Array, scattered: Array
+    ) -> None:
+        """`expected` is the survey, and `scattered` the scatter source's energy, of each band."""
+        self._cells, self._directions, self._expected = cells, directions, expected
+        self._centres = [as_points(scenery.pieces["centre"]) for scenery in sceneries]
+        started = np.array([survey.sum(axis=0, dtype=float) for survey in expected])
+        self._floor = np.outer(scattered + 1e-4 * started.sum(axis=1) + 1e-12, directions["solid_angle"] / (4 * np.pi))
+        self._leaving = started / 4
+        self._piece_worth = [np.ones(len(centres)) for centres in self._centres]
+        self.trials = [np.zeros((len(centres), BLOCKS), TRIALS) for centres in self._centres]
+
+    def cell_worth(self) -> Array:
+        """(bands, cells): the share that a unit of energy has in its cell, times the cell's need."""
+        return self._cells.need * (HEARD.T @ (1 / (HEARD @ (self._leaving + self._floor)))) / len(HEARD)
+
+    def plans(self, escapes_per_cell: float) -> tuple[list[Plan], list[Array]]:
+        """The plan of each band, and the number of rays from each of its pieces."""
+        cell_worth = self.cell_worth()
+        plans = [
+            Plan(
+                self._expected[band],
+                cell_worth[band],
+                self._piece_worth[band],
+                np.sqrt((self.trials[band]["squares"] + 0.5) / (self.trials[band]["count"] + 1)),
+                escapes_per_cell,
+            )
+            for band in range(BANDS)
+        ]
+        rays = [planned_rays(plan, self._directions) for plan in plans]
+        budget = MOST_RAYS_PER_ESCAPE * escapes_per_cell * self._cells.need.sum()
+        scale = float(budget / max(budget, sum(counts.sum() for counts in rays)))
+        plans = [plan._replace(rays_per_worth=escapes_per_cell * scale) for plan in plans]
+        return plans, [counts * scale for counts in rays]
+
+    def learn(self, escapes: Sequence[Array]) -> None:
+        """Take in the escaped rays of each band from a trial round."""
+        size = len(self._cells.need)
+        leaving = np.array([np.bincount(rays["cell"], rays["energy"], size) for rays in escapes])
+        self._leaving = leaving + 0.02 * self._leaving
+        # A piece is worth more where it is far from the loud ones, since a receiver beside it hears it best.
+        worth = self.cell_worth()
+        loudness = np.concatenate(
+            [
+                np.bincount(rays["piece"], rays["energy"] * worth[band, rays["cell"]], len(self._centres[band]))
+                for band, rays in enumerate(escapes)
+            ]
+        )
+        if not loudness.any():
+            return
+        squares, square_of = np.unique(np.round(np.concatenate(self._centres)[:, :2] / 10), axis=0, return_inverse=True)
+        apart = ((squares[:, None] - squares) ** 2).sum(axis=2) * 10**2
+        heard = (NEAR**2 / (NEAR**2 + apart)) @ np.bincount(square_of, loudness) / loudness.sum()
+        boost = np.minimum(heard**-0.7, 10.0)[square_of]
+        boost /= np.average(boost, weights=loudness)
+        self._piece_worth = np.split(boost, np.cumsum([len(centres) for centres in self._centres[:-1]]))

@@ -1,0 +1,32 @@
+"""What can be set about a trace: the readings of the guideline, and the effort."""
+
+from dataclasses import dataclass, field
+
+from ...acoustics.air import Air
+
+
+@dataclass(frozen=True)
+class Effort:
+    rays: float  # relative number of rays
+    resolution: float  # relative number of direction cells along each angle
+    clusters: int  # points at which the diffracted sound is merged
+
+
+EFFORTS = {
+    "draft": Effort(rays=0.1, resolution=0.7, clusters=96),
+    "standard": Effort(rays=1.0, resolution=1.0, clusters=256),
+    "fine": Effort(rays=4.0, resolution=1.4, clusters=512),
+}
+
+
+@dataclass(frozen=True)
+class Settings:
+    quality: str = "standard"
+    seed: int = 0
+    cylinder_radius: float = 1.0  # wavelengths
+    cap_angle: float = 5.0  # δ in degrees: |Ψ| ≤ 1/(2πδ)
+    air: Air = field(default_factory=Air)
+
+    @property
+    def effort(self) -> Effort:
+        return EFFORTS[self.quality]

@@ -1,0 +1,60 @@
+"""How numerical kernels are compiled and spread over the cores."""
+
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar, cast
+
+import numba
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Record = Any  # one element of a structured array, as numba hands it to a kernel
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+# Infinity and NaN keep their meaning, which plain `fastmath=True` would give up.
+_OPTIONS: dict[str, Any] = {
+    "cache": True,
+    "nogil": True,
+    "error_model": "numpy",
+    "fastmath": {"contract", "reassoc", "nsz", "arcp"},
+}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that may allocate arrays."""
+    return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+def inner(function: Function) -> Function:
+    """Compile a function that allocates nothing, without the reference counts that dominate short calls."""
+    return cast(Function, numba.njit(_nrt=False, forceinline=True, **_OPTIONS)(function))
+
+
+def thread_count() -> int:
+    """All cores that the process may use, or LEITGESTAND_THREADS."""
+    if (wanted := os.environ.get("LEITGESTAND_THREADS", "")).isdigit():
+        return max(1, int(wanted))
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def spread(
+    function: Callable[[Item], Result], items: Iterable[Item], done: Callable[[float], None] | None = None
+) -> list[Result]:
+    """`function` of each item, in order, on a thread pool. `done` hears the finished fraction."""
+    pool = ThreadPoolExecutor(thread_count())
+    try:
+        futures = [pool.submit(function, item) for item in items]
+        results = []
+        for future in futures:
+            results.append(future.result())
+            if done:
+                done(len(results) / len(futures))
+        return results
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -1,0 +1,56 @@
+"""What the engine tells its user. A message keeps its template, so that it can be translated."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class Note:
+    """A warning or an assumption: a `str.format` template and its values."""
+
+    def __init__(self, template: str, /, **values: object) -> None:
+        self.template = template
+        self.values = values
+
+    def __str__(self) -> str:
+        return self.template.format(**self.values)
+
+
+class InputError(Exception):
+    """Bad input. The text names the file, the place and the cure."""
+
+    def __init__(self, template: str, /, **values: object) -> None:
+        self.note = Note(template, **values)
+        super().__init__(str(self.note))
+
+    def at(self, place: object) -> "InputError":
+        """The same error with the file, row or key in front."""
+        return InputError("{place}: {problem}", place=place, problem=self.note)
+
+
+def nearest(name: str, known: Iterable[str]) -> str | None:
+    """The known name that a mistyped one most likely means."""
+    by_lower_case = {candidate.casefold(): candidate for candidate in known}
+    matches = difflib.get_close_matches(name.casefold(), by_lower_case, n=1, cutoff=0.6)
+    return by_lower_case[matches[0]] if matches else None
+
+
+def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
+    """The error for a name that is none of the known ones."""
+    choices = list(known)
+    values = {"kind": Note(kind), "name": name, "choices": ", ".join(choices)}
+    if guess := nearest(name, choices):
+        return InputError(
+            "unknown {kind} '{name}'. Did you mean '{guess}'? Use one of: {choices}.", guess=guess, **values
+        )
+    return InputError("unknown {kind} '{name}'. Use one of: {choices}.", **values)
+
+
+def choose(kind: str, name: str, known: Iterable[str]) -> str:
+    """The known name that equals `name`, letter case aside."""
+    choices = list(known)
+    if name in choices:
+        return name
+    for choice in choices:
+        if choice.casefold() == name.strip().casefold():
+            return choice
+    raise unknown(kind, name, choices)

@@ -1,0 +1,29 @@
+"""How long work says how far it is."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from .messages import Note
+
+
+@dataclass(frozen=True)
+class Progress:
+    """A stretch of the whole job. The listener hears the job's finished fraction and the current step."""
+
+    listener: Callable[[float, Note | None], None]
+    start: float = 0.0
+    end: float = 1.0
+    step: Note | None = None
+
+    def report(self, fraction: float) -> None:
+        self.listener(self.start + fraction * (self.end - self.start), self.step)
+
+    def part(self, start: float, end: float, step: Note | None = None) -> "Progress":
+        """The stretch between two fractions of this one, which begins now."""
+        width = self.end - self.start
+        part = replace(self, start=self.start + start * width, end=self.start + end * width, step=step or self.step)
+        part.report(0.0)
+        return part
+
+
+SILENT = Progress(lambda fraction, step: None)
