@@ -1,7 +1,8 @@
 """What the engine tells its user. A message keeps its template, so that it can be translated."""
 
+import contextlib
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 
 
 class Note:
@@ -27,10 +28,10 @@ class InputError(Exception):
         return InputError("{place}: {problem}", place=place, problem=self.note)
 
 
-def nearest(name: str, known: Iterable[str]) -> str | None:
+def nearest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
     """The known name that a mistyped one most likely means."""
     by_lower_case = {candidate.casefold(): candidate for candidate in known}
-    matches = difflib.get_close_matches(name.casefold(), by_lower_case, n=1, cutoff=0.6)
+    matches = difflib.get_close_matches(name.casefold(), by_lower_case, n=1, cutoff=cutoff)
     return by_lower_case[matches[0]] if matches else None
 
 
@@ -54,3 +55,17 @@ def choose(kind: str, name: str, known: Iterable[str]) -> str:
         if choice.casefold() == name.strip().casefold():
             return choice
     raise unknown(kind, name, choices)
+
+
+@contextlib.contextmanager
+def blamed(place: object) -> Iterator[None]:
+    """Put a file, row or key in front of any error inside."""
+    try:
+        yield
+    except InputError as error:
+        raise error.at(place) from None
+
+
+def listed(names: Sequence[object], most: int = 5) -> str:
+    """The first few names, for a message."""
+    return ", ".join(map(str, names[:most])) + (", …" if len(names) > most else "")

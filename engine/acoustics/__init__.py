@@ -1,1 +1,1 @@
-"""Pure formulas: bands, air, ground and the Fast maximum."""
+"""Pure formulas: bands, air, ground, screening and the Fast maximum."""

@@ -51,3 +51,14 @@ def ground_attenuation(
     out[0] = -3 - 3 * q
     for band in range(1, BANDS):
         out[band] = common + (dips[band - 1] if band <= len(dips) else 0.0)
+
+
+def alternative_ground_attenuation(distance: float, mean_height: float) -> float:
+    """A_gr in dB by the alternative method for A-weighted levels (ISO 9613-2, equation 10)."""
+    return max(4.8 - 2 * mean_height / distance * (17 + 300 / distance), 0.0)
+
+
+def ground_reflection_gain(plan_distance: float, source_height: float, receiver_height: float) -> float:
+    """D_Ω in dB, which goes with the alternative method (ISO 9613-2, equation 11)."""
+    direct = plan_distance**2 + (source_height - receiver_height) ** 2
+    return 10 * math.log10(1 + direct / (plan_distance**2 + (source_height + receiver_height) ** 2))

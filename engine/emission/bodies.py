@@ -1,7 +1,7 @@
 """The convex six-sided body (Grundkörper, 5.4.12) from which every range is built."""
 
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -13,6 +13,7 @@ from ..messages import InputError, choose
 from .surfaces import Surface
 
 TOUCH = 1e-3  # m; bodies this close are in contact
+GAP = 0.1  # m; bodies closer than the uncertainty of their coordinates (5.6.2.1) were meant to meet
 FLATNESS = 0.02  # m; how far a corner may lie off its face: coordinates are typed to the centimetre
 
 # Corners of the bottom, the top and the four sides, each in order around the face.
@@ -49,10 +50,7 @@ class Body:
     @cached_property
     def vertices(self) -> Array:
         """(n, 3): where the planes meet. They are the corners, unless those lie slightly off their faces."""
-        triples = self.planes[np.array(list(itertools.combinations(range(6), 3)))]
-        triples = triples[np.abs(np.linalg.det(triples[:, :, :3])) > 1e-9]
-        points = np.linalg.solve(triples[:, :, :3], triples[:, :, 3:])[:, :, 0]
-        return points[self.heights(points).max(axis=1) < 1e-6]
+        return meeting_points(self.planes)
 
     def heights(self, points: ArrayLike) -> Array:
         """(..., 6): how far each point lies outside each face."""
@@ -73,6 +71,43 @@ class Body:
         chosen = {choose("face", face, FACE_NAMES): surface for face, surface in surfaces.items()}
         pairs = zip(self.face_names(), self.surfaces, strict=True)
         return replace(self, surfaces=tuple(chosen.get(face, old) for face, old in pairs))
+
+
+def meeting_points(planes: Array) -> Array:
+    """(n, 3): the vertices of the space inside all planes; none if there is no such space."""
+    triples = planes[np.array(list(itertools.combinations(range(len(planes)), 3)))]
+    triples = triples[np.abs(np.linalg.det(triples[:, :, :3])) > 1e-9]
+    points = np.linalg.solve(triples[:, :, :3], triples[:, :, 3:])[:, :, 0]
+    return points[(points @ planes[:, :3].T - planes[:, 3]).max(axis=1) < 1e-6]
+
+
+def bounds(bodies: Sequence[Body], margin: float = 0.0) -> tuple[Array, Array]:
+    """(n, 3) lowest and highest corners of the box around each body."""
+    lows = np.array([body.vertices.min(axis=0) for body in bodies]).reshape(-1, 3)
+    highs = np.array([body.vertices.max(axis=0) for body in bodies]).reshape(-1, 3)
+    return lows - margin, highs + margin
+
+
+def range_body(bodies: Sequence[Body], *points: Sequence[float]) -> Array:
+    """(2, 3): the lowest and highest corner of the box around all bodies and points (5.6.2.3)."""
+    everything = np.concatenate([*(body.vertices for body in bodies), np.reshape(points, (-1, 3))])
+    return np.round([everything.min(axis=0), everything.max(axis=0)], 6)
+
+
+def gaps(bodies: Sequence[Body]) -> Iterator[tuple[Body, Body, float]]:
+    """Pairs of bodies that nearly meet and have only air between them, with the width of the gap."""
+    lows, highs = bounds(bodies, GAP / 2)
+    close = ((lows[:, None] <= highs) & (highs[:, None] >= lows)).all(axis=2)
+    for one, other in np.argwhere(np.triu(close, 1)):
+        planes = np.concatenate([bodies[one].planes, bodies[other].planes])
+        if len(meeting_points(planes + np.array([0, 0, 0, TOUCH / 2]))):
+            continue
+        between = meeting_points(planes + np.array([0, 0, 0, GAP / 2]))
+        if len(between):
+            middle = np.unique(between.round(6), axis=0).mean(axis=0)
+            if not any(bodies[third].contains(middle) for third in np.flatnonzero(close[one] & close[other])):
+                width = bodies[one].heights(middle).max() + bodies[other].heights(middle).max()
+                yield bodies[one], bodies[other], float(width)
 
 
 def box_corners(limits: Sequence[float]) -> Array:

@@ -13,15 +13,17 @@ from .index import SourceIndex, candidates
 ARC_RADIUS = 5000.0  # m, 5.7.2
 MAX_DISTANCE = 5000.0  # m, Gl. 22
 
-# In the range frame, over a flat plane z = 0.
-RECEIVER = np.dtype(
+# A way to a receiver: straight, or to its mirror image in a facade. In the range frame, over a flat plane z = 0.
+PATH = np.dtype(
     [
+        ("receiver", "i8"),
         ("x", "f8"),
         ("y", "f8"),
         ("z", "f8"),  # z_eff
         ("source_ground", "f8"),  # G of the three regions of ISO 9613-2
         ("middle_ground", "f8"),
         ("receiver_ground", "f8"),
+        ("loss", "f8", (BANDS,)),  # dB: A_bar, and the loss at a facade
     ]
 )
 
@@ -59,12 +61,13 @@ def source_height_terms(points: Array) -> Array:
 
 
 @inner
-def collect_arrivals(index: SourceIndex, terms: Array, medium: Medium, receiver: Record, found: Arrivals) -> int:
-    """Fill `found` and return the number of arrivals, which may be more than it has room for."""
+def collect_arrivals(
+    index: SourceIndex, terms: Array, medium: Medium, receiver: Record, found: Arrivals, count: int
+) -> int:
+    """Add the arrivals of one PATH to the `count` in `found`. The new count may be more than it has room for."""
     receiver_terms = height_terms(receiver.z)
     ground = (receiver.source_ground, receiver.middle_ground, receiver.receiver_ground)
     transfer = found.transfer
-    count = 0
     for number in range(len(index.points)):
         point = index.points[number]
         dx, dy = receiver.x - point.x, receiver.y - point.y
@@ -80,16 +83,30 @@ def collect_arrivals(index: SourceIndex, terms: Array, medium: Medium, receiver:
             for place in range(first, end):
                 entry = index.entries[place]
                 in_sector = entry.first_azimuth <= azimuth < entry.last_azimuth
-                if not (in_sector and entry.lowest <= elevation < entry.highest and distance >= entry.blind_distance):
+                if not (
+                    in_sector
+                    and entry.lowest <= elevation < entry.highest
+                    and distance >= entry.blind_distance
+                ):
                     continue
                 if not known:
                     known = True
-                    own = (terms[number, 0], terms[number, 1], terms[number, 2], terms[number, 3], terms[number, 4])
-                    ground_attenuation(plan_distance, abs(point.z) + receiver.z, own, receiver_terms, ground, transfer)
+                    own = (
+                        terms[number, 0],
+                        terms[number, 1],
+                        terms[number, 2],
+                        terms[number, 3],
+                        terms[number, 4],
+                    )
+                    ground_attenuation(
+                        plan_distance, abs(point.z) + receiver.z, own, receiver_terms, ground, transfer
+                    )
                     divergence = 10 * point.divergence * math.log10(distance) + 11  # Gl. 27
                     for band in range(BANDS):
-                        attenuation = divergence + medium.absorption[band] * distance / 1000 + transfer[band]  # Gl. 26
-                        level = medium.correction + A_WEIGHTING_DB[band] - attenuation
+                        attenuation = (
+                            divergence + medium.absorption[band] * distance / 1000 + transfer[band]
+                        )  # Gl. 26
+                        level = medium.correction + A_WEIGHTING_DB[band] - attenuation - receiver.loss[band]
                         transfer[band] = math.exp(level * NEPER_PER_DB)
                 for pulse in range(entry.first_pulse, entry.last_pulse):
                     if count < len(found.times):

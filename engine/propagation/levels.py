@@ -21,7 +21,7 @@ from ..acoustics.fast import (
 from ..emission.source_list import BATCHES, SourceList
 from ..kernels import Array, inner, kernel, spread
 from ..progress import SILENT, Progress
-from .arrivals import RECEIVER, Arrivals, Medium, collect_arrivals, make_arrivals, source_height_terms
+from .arrivals import PATH, Arrivals, Medium, collect_arrivals, make_arrivals, source_height_terms
 from .index import SourceIndex, build_index
 
 RECEIVERS_PER_TASK = 512
@@ -46,13 +46,14 @@ class ShotLevels:
         return self.maximum + RATING_OVER_MAXIMUM_DB
 
 
-def make_receivers(points: ArrayLike, ground: ArrayLike = 1.0) -> Array:
-    """Receivers at (n, 3) points of the range frame, with one G for all or one for each."""
+def open_paths(points: ArrayLike, ground: float = 1.0) -> Array:
+    """Unscreened paths to receivers at (n, 3) points of the range frame, over ground with one G."""
     x, y, z = np.reshape(np.asarray(points, dtype=float), (-1, 3)).T
-    receivers = np.zeros(len(x), RECEIVER)
-    receivers["x"], receivers["y"], receivers["z"] = x, y, z
-    receivers["source_ground"] = receivers["middle_ground"] = receivers["receiver_ground"] = ground
-    return receivers
+    paths = np.zeros(len(x), PATH)
+    paths["receiver"] = np.arange(len(x))
+    paths["x"], paths["y"], paths["z"] = x, y, z
+    paths["source_ground"] = paths["middle_ground"] = paths["receiver_ground"] = ground
+    return paths
 
 
 class Propagator:
@@ -67,19 +68,28 @@ class Propagator:
         self._all_round = all_round[sources.pulses["beam"]]
 
     def levels(
-        self, receivers: Array, series: Sequence[tuple[int, float]] = (), progress: Progress = SILENT
+        self, paths: Array, series: Sequence[tuple[int, float]] = (), progress: Progress = SILENT
     ) -> ShotLevels:
-        """`series` are (shots, seconds between them), as in Table 2."""
+        """`paths` are ordered by receiver, and each has one or more. `series` are (shots, seconds between them)."""
+        first_path = np.concatenate([[0], np.cumsum(np.bincount(paths["receiver"]))])
+        count = len(first_path) - 1
         shots = np.array([count for count, _ in series], np.int64)
         intervals = np.array([interval for _, interval in series], float)
-        sums, maxima = np.zeros(len(receivers), _SUMS), np.zeros((len(receivers), len(series)))
+        sums, maxima = np.zeros(count, _SUMS), np.zeros((count, len(series)))
 
         def run(start: int) -> None:
             part = slice(start, start + RECEIVERS_PER_TASK)
             sources = (self._index, self._terms, self._all_round)
-            _levels(sources, self._medium, receivers[part], (shots, intervals), sums[part], maxima[part])
+            _levels(
+                sources,
+                self._medium,
+                (paths, first_path[start:]),
+                (shots, intervals),
+                sums[part],
+                maxima[part],
+            )
 
-        spread(run, range(0, len(receivers), RECEIVERS_PER_TASK), progress.report)
+        spread(run, range(0, count, RECEIVERS_PER_TASK), progress.report)
         return ShotLevels(
             exposure=to_level(sums["exposure"]),
             maximum=to_level(sums["maximum"]) + FAST_OVER_EXPOSURE_DB,
@@ -93,18 +103,21 @@ class Propagator:
 def _levels(
     sources: tuple[SourceIndex, Array, Array],
     medium: Medium,
-    receivers: Array,
+    receivers: tuple[Array, Array],
     series: tuple[Array, Array],
     sums: Array,
     maxima: Array,
 ) -> None:
     index, terms, all_round = sources
+    paths, first_path = receivers
     shots, intervals = series
     found = make_arrivals(1024)
     classes, batches = np.empty(int(LONGEST_HISTORY / CLASS_WIDTH)), np.empty(BATCHES)
-    for number in range(len(receivers)):
+    for number in range(len(sums)):
         while True:
-            count = collect_arrivals(index, terms, medium, receivers[number], found)
+            count = 0
+            for path in range(first_path[number], first_path[number + 1]):
+                count = collect_arrivals(index, terms, medium, paths[path], found, count)
             if count <= len(found.times):
                 break
             found = make_arrivals(2 * count)
@@ -115,11 +128,15 @@ def _levels(
             total.exposure += found.energies[arrival]
             total.scattered += found.energies[arrival] if all_round[found.pulses[arrival]] else 0.0
         start = onset(found.times, found.energies, count)
-        loudest = loudest_class(classes, fast_history(found.times, found.energies, count, start, 1, 0.0, classes))
+        loudest = loudest_class(
+            classes, fast_history(found.times, found.energies, count, start, 1, 0.0, classes)
+        )
         total.maximum = classes[loudest]
         total.error = _error(index.pulses, found, count, start, loudest, batches) / total.maximum
         for mode in range(len(shots)):
-            used = fast_history(found.times, found.energies, count, start, shots[mode], intervals[mode], classes)
+            used = fast_history(
+                found.times, found.energies, count, start, shots[mode], intervals[mode], classes
+            )
             maxima[number, mode] = classes[loudest_class(classes, used)]
 
 

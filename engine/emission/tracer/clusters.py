@@ -39,7 +39,9 @@ def make_clusters(points: Array, worth: Array, box: Array, count: int) -> Cluste
     """Up to `count` clusters of weighted (n, 3) points, around a range body with the corners `box`."""
     if len(points) == 0:
         points, worth = box.mean(axis=0, keepdims=True), np.ones(1)
-    box = np.array([np.minimum(box[0], -box[1] * (0, 0, 1) + box[0] * (1, 1, 0)), box[1]])  # and its ground image
+    box = np.array(
+        [np.minimum(box[0], -box[1] * (0, 0, 1) + box[0] * (1, 1, 0)), box[1]]
+    )  # and its ground image
     places = _squeezed(points, box)
     cuts: list[tuple[int, float, int]] = []
     centres: list[Array] = []

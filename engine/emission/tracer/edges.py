@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...kernels import Array
-from ..bodies import TOUCH, Body
+from ..bodies import TOUCH, Body, bounds
 
 TURN = 2 * math.pi
 FLUSH = math.radians(3)  # a joint that is bent by less does not diffract
@@ -33,7 +33,9 @@ class Edge:
         return math.cos(theta) * self.face + math.sin(theta) * np.cross(self.axis, self.face)
 
 
-Wedge = tuple[Edge, ...]  # parallel edges over the same stretch, each one's last face being the next one's first
+Wedge = tuple[
+    Edge, ...
+]  # parallel edges over the same stretch, each one's last face being the next one's first
 
 
 def wedge_angle(wedge: Wedge) -> float:
@@ -42,8 +44,7 @@ def wedge_angle(wedge: Wedge) -> float:
 
 def diffracting_edges(bodies: Sequence[Body]) -> list[Edge]:
     """The convex edges of the bodies' union, however that is cut into bodies. The ground has none."""
-    lows = np.array([body.vertices.min(axis=0) for body in bodies]).reshape(-1, 3) - PROBE
-    highs = np.array([body.vertices.max(axis=0) for body in bodies]).reshape(-1, 3) + PROBE
+    lows, highs = bounds(bodies, PROBE)
     found = []
     for index, body in enumerate(bodies):
         if body.is_floor:
@@ -138,7 +139,9 @@ def neighbouring_edges(edges: Sequence[Edge], bodies: Sequence[Body]) -> list[tu
     """(distance, one, next) of parallel edges with one face between them, the closest first."""
     if not edges:
         return []
-    feet, axes, faces = (np.array([getattr(edge, name) for edge in edges]) for name in ("foot", "axis", "face"))
+    feet, axes, faces = (
+        np.array([getattr(edge, name) for edge in edges]) for name in ("foot", "axis", "face")
+    )
     planes = np.array([body.planes for body in bodies])
     pairs = []
     for index, edge in enumerate(edges):

@@ -70,7 +70,9 @@ def merge(parts: list[Array], clusters: Clusters, cells: Cells, muzzle: Vector, 
 
     def merge_cluster(cluster: int) -> SourceList:
         own = starts[cluster * len(cells.need) : (cluster + 1) * len(cells.need) + 1]
-        return SourceList(*_merge(ordered, own, clusters, cluster, cells, muzzle, random_state(seed, cluster)))
+        return SourceList(
+            *_merge(ordered, own, clusters, cluster, cells, muzzle, random_state(seed, cluster))
+        )
 
     return joined(spread(merge_cluster, range(len(clusters.points))))
 
@@ -91,7 +93,13 @@ def _sort_by_delay(samples: Array, order: Array, count: int) -> None:
 
 @kernel
 def _merge(
-    samples: Array, starts: Array, clusters: Clusters, cluster: int, cells: Cells, muzzle: Vector, state: Array
+    samples: Array,
+    starts: Array,
+    clusters: Clusters,
+    cluster: int,
+    cells: Cells,
+    muzzle: Vector,
+    state: Array,
 ) -> tuple[Array, Array]:
     beams, pulses = np.zeros(len(starts), BEAM), np.zeros(starts[-1] - starts[0], PULSE)
     order, shares = np.empty(np.diff(starts).max(), np.int64), np.empty(BATCHES)
@@ -129,7 +137,9 @@ def _merge(
 
 
 @inner
-def _fill_pulse(pulse: Record, samples: Array, members: Array, worth: float, shares: Array, state: Array) -> None:
+def _fill_pulse(
+    pulse: Record, samples: Array, members: Array, worth: float, shares: Array, state: Array
+) -> None:
     """Rays within one time step get their mean delay. Others go to one of them, drawn by its worth."""
     for batch in range(BATCHES):
         shares[batch] = 0.0

@@ -4,15 +4,18 @@ Their beams are narrow, sharp-edged and far louder than the diffracted sound aro
 random rays would leave them speckled. The random rays only find the images, and roughly where each shines.
 """
 
+import functools
 import math
 from collections.abc import Sequence
 
 import numpy as np
+from scipy import sparse
 
 from ...acoustics.bands import BANDS
 from ...kernels import Array, kernel, spread
-from ..source_list import BEAM, PULSE, SourceList, joined
+from ..source_list import BEAM, PULSE, SourceList
 from ..weapons import directivity
+from .hierarchy import inverse
 from .scenery import Scenery
 from .search import NO_WALL, Leg
 from .settings import Settings
@@ -27,6 +30,7 @@ ELEVATIONS = np.unique(
     np.concatenate([np.arange(-90, 91.0), np.arange(-8, 16, 0.5), np.arange(-3, 7, 0.25)])
 )  # limits of the rings
 BLOCK = 4  # rings and sectors around a random ray that are searched
+BLUR_ASPECT = 4  # degrees of azimuth for each degree of elevation, as in the cells of diffracted sound
 SAME_POINT = 2e-3  # m
 
 IMAGE_CELL = np.dtype([("image", "i4"), ("ring", "i4"), ("sector", "i4")])
@@ -39,7 +43,9 @@ def mirror_sources(
     directions = as_points(rays["direction"])
     elevations = np.degrees(np.arcsin(np.clip(directions[:, 2], -1, 1)))
     direct = rays["reflections"] == 0
-    eligible = direct | ((elevations >= LOWEST) & (elevations < HIGHEST) & (rays["reflections"] < LOGGED_FACES))
+    eligible = direct | (
+        (elevations >= LOWEST) & (elevations < HIGHEST) & (rays["reflections"] < LOGGED_FACES)
+    )
     kept = rays[eligible]
     _, first, image_of_ray = np.unique(_image_keys(kept), return_index=True, return_inverse=True)
     ranking = np.argsort(-np.bincount(image_of_ray, worth[eligible]), kind="stable")[:MAX_IMAGES]
@@ -51,16 +57,21 @@ def mirror_sources(
     cells = _cells_around(image_of_ray[image_of_ray >= 0], directions[replaced], elevations[replaced], images)
     subdivisions = max(2, round(3 * math.sqrt(settings.effort.rays)))
 
-    def trace_run(start: int) -> SourceList:
-        run = cells[start : start + 4096]
-        energies, reach = np.zeros((len(run), BANDS), np.float32), np.full(len(run), np.inf)
-        for band, scenery in enumerate(sceneries):
-            state = random_state(settings.seed, band, start)
-            energies[:, band] = _trace_cells(scenery, shot, images, run, subdivisions, reach, state)
-        lit = energies.any(axis=1)
-        return _as_list(images, run[lit], energies[lit], reach[lit])
+    # What a small cylinder catches, a larger one catches too. Only absorbers, which choose by chance, break that.
+    nested = bool(np.isinf(sceneries[0].body_decay).all())
 
-    return joined(spread(trace_run, range(0, max(len(cells), 1), 4096))), replaced
+    def trace_run(start: int) -> Array:
+        run = cells[start : start + 4096]
+        energies, alive = np.zeros((len(run), BANDS)), np.ones((len(run), subdivisions), bool)
+        for band in reversed(range(BANDS)):
+            state = random_state(settings.seed, band, start)
+            energies[:, band] = _trace_cells(
+                sceneries[band], shot, images, run, alive if nested else alive.copy(), state
+            )
+        return energies
+
+    energies = np.concatenate(spread(trace_run, range(0, max(len(cells), 1), 4096)))
+    return _as_list(images, *_blurred(cells, energies, settings.beam_blur), sceneries[0].range_body), replaced
 
 
 def _image_keys(rays: Array) -> Array:
@@ -82,7 +93,9 @@ def _cells_around(image_of_ray: Array, directions: Array, elevations: Array, ima
     blocks |= np.roll(blocks, 1, axis=2) | np.roll(blocks, -1, axis=2)
     blocks[:, 1:] |= blocks[:, :-1].copy()
     blocks[:, :-1] |= blocks[:, 1:].copy()
-    blocks[images["reflections"] == 0, :2] = blocks[images["reflections"] == 0, -3:] = True  # few rays at the poles
+    blocks[images["reflections"] == 0, :2] = blocks[images["reflections"] == 0, -3:] = (
+        True  # few rays at the poles
+    )
     wanted = blocks.repeat(BLOCK, axis=1).repeat(BLOCK, axis=2)[:, : len(ELEVATIONS) - 1]
     steep = (ELEVATIONS[:-1] < LOWEST) | (ELEVATIONS[:-1] >= HIGHEST)
     wanted &= ~((images["reflections"] > 0)[:, None] & steep)[:, :, None]
@@ -93,9 +106,9 @@ def _cells_around(image_of_ray: Array, directions: Array, elevations: Array, ima
 
 @kernel
 def _trace_cells(
-    scenery: Scenery, shot: Shot, images: Array, cells: Array, subdivisions: int, reach: Array, state: Array
+    scenery: Scenery, shot: Shot, images: Array, cells: Array, alive: Array, state: Array
 ) -> Array:
-    """The energy that each image sends through each of its cells. Lowers `reach` to where it gets out."""
+    """The energy that each image sends through each of its cells. `alive` marks the rays that still get out."""
     walker = make_walker(state)
     energies = np.zeros(len(cells))
     for index in range(len(cells)):
@@ -107,28 +120,87 @@ def _trace_cells(
         z_axis = (hand * (xy * yz - xz * yy), hand * (xz * yx - xx * yz), hand * (xx * yy - xy * yx))
         lowest, highest = ELEVATIONS[cell.ring], ELEVATIONS[cell.ring + 1]
         low, high = math.sin(math.radians(lowest)), math.sin(math.radians(highest))
-        count = subdivisions if LOWEST <= lowest < HIGHEST else 1
+        count = alive.shape[1] if LOWEST <= lowest < HIGHEST else 1
         for ray in range(count):
+            if not alive[index, ray]:
+                continue
             across = fraction(0.5 + (ray - (count - 1) / 2) * GOLDEN)
             wanted = heading((cell.sector + across) * 360 / SECTORS, low + (ray + 0.5) / count * (high - low))
             launch = (dot(wanted, x_axis), dot(wanted, y_axis), dot(wanted, z_axis))
-            end = walk(scenery, walker, Leg(shot.muzzle, launch, shot.muzzle, False, NO_WALL), 0.0, 1.0, False)
-            if end.fate != ESCAPED or dot(end.direction, wanted) < 1 - 1e-9:
-                continue
-            if distance(end.image, load(image.image)) < SAME_POINT:
+            end = walk(
+                scenery, walker, Leg(shot.muzzle, launch, shot.muzzle, False, NO_WALL), 0.0, 1.0, False
+            )
+            same_image = (
+                distance(end.image, load(image.image)) < SAME_POINT and dot(end.direction, wanted) > 1 - 1e-9
+            )
+            alive[index, ray] = end.fate == ESCAPED and same_image
+            if alive[index, ray]:
                 share = (high - low) / (2 * SECTORS * count)  # Ω / 4π
                 energies[index] += share * directivity(-launch[0], shot.eccentricity) * end.energy
-                reach[index] = min(reach[index], end.length)
     return energies
 
 
-def _as_list(images: Array, cells: Array, energies: Array, reach: Array) -> SourceList:
+def _overlaps(limits: Array, window: float) -> Array:
+    """(to, from): the share of each interval's content that a moving average puts into each other one."""
+
+    def ramp_integral(offset: Array) -> Array:
+        inside = np.clip(offset + window / 2, 0, window)
+        return inside**2 / (2 * window) + np.maximum(offset - window / 2, 0)
+
+    shares = -np.diff(np.diff(ramp_integral(limits[:, None] - limits), axis=0), axis=1) / np.diff(limits)
+    return np.where(shares > 1e-9, shares, 0)
+
+
+@functools.lru_cache(maxsize=4)
+def _blur(height: float) -> sparse.csr_array:
+    """(to, from) over all cells. It keeps the energy, and an even intensity even."""
+    rings = _overlaps(ELEVATIONS, height)
+    np.fill_diagonal(rings, 0)
+    # The exchange between two rings is made equal both ways, for their unequal solid angles.
+    areas = np.diff(np.sin(np.radians(ELEVATIONS)))
+    rings = np.minimum(rings * areas, (rings * areas).T) / areas
+    rings += np.diag(1 - rings.sum(axis=0))
+    around = _overlaps(np.arange(SECTORS + 1) * 360 / SECTORS, BLUR_ASPECT * height)[:, SECTORS // 2]
+    sectors = np.array([np.roll(around, sector - SECTORS // 2) for sector in range(SECTORS)])
+    return sparse.kron(sparse.csr_array(rings), sparse.csr_array(sectors), format="csr")
+
+
+def _blurred(cells: Array, energies: Array, height: float) -> tuple[Array, Array]:
+    """The cells with energy, and that energy, after averaging over a window `height` degrees high."""
+    count = (len(ELEVATIONS) - 1) * SECTORS
+    row, band = np.nonzero(energies)
+    places = (cells["ring"][row] * SECTORS + cells["sector"][row], cells["image"][row] * BANDS + band)
+    table = sparse.csr_array((energies[row, band], places), shape=(count, MAX_IMAGES * BANDS))
+    table = (_blur(height) @ table if height > 0 else table).tocoo()
+    image, band = np.divmod(table.col.astype(np.int64), BANDS)
+    keys, row = np.unique(image * count + table.row, return_inverse=True)
+    cells, energies = np.empty(len(keys), IMAGE_CELL), np.zeros((len(keys), BANDS))
+    cells["image"], cells["ring"], cells["sector"] = keys // count, keys % count // SECTORS, keys % SECTORS
+    energies[row, band] = table.data
+    return cells, energies
+
+
+def _as_list(images: Array, cells: Array, energies: Array, range_body: Array) -> SourceList:
     beams, pulses = np.zeros(len(cells), BEAM), np.zeros(len(cells), PULSE)
     for axis in "xyz":
-        beams[axis] = np.round(images["image"][axis][cells["image"]], 3)
+        beams[axis] = np.round(images["image"][axis][cells["image"]], 3) + 0.0
     lowest, highest = ELEVATIONS[cells["ring"]], ELEVATIONS[cells["ring"] + 1]
     beams["azimuth"], beams["azimuth_width"] = (cells["sector"] + 0.5) * 360 / SECTORS, 360 / SECTORS
     beams["elevation"], beams["elevation_width"] = (lowest + highest) / 2, highest - lowest
-    beams["divergence"], beams["blind_distance"] = 2, np.floor(reach * 10) / 10
+    beams["divergence"] = 2
+    _set_blind_distances(beams, range_body)
     pulses["beam"], pulses["energy"] = np.arange(len(cells)), energies
     return SourceList(beams, pulses)
+
+
+@kernel
+def _set_blind_distances(beams: Array, range_body: Array) -> None:
+    """d_u: to where the first of a beam's sides leaves the range body, seen from above."""
+    low, high = range_body[0].low, range_body[0].high
+    for beam in beams:
+        nearest = np.inf
+        for side in (-0.5, 0.5):
+            per_x, per_y, _ = inverse(heading(beam.azimuth + side * beam.azimuth_width, 0.0))
+            across_x = max((low.x - beam.x) * per_x, (high.x - beam.x) * per_x)
+            nearest = min(nearest, across_x, max((low.y - beam.y) * per_y, (high.y - beam.y) * per_y))
+        beam.blind_distance = math.floor(max(nearest, 0.0) * 10) / 10

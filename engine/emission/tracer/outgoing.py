@@ -191,7 +191,10 @@ def survey(scenery: Scenery, edges: EdgeStore, directions: Array) -> Array:
             if buried > 0 and math.sin(buried) * outlet.cosine > reach[cell]:
                 continue
             for piece in range(wedge.first_piece, wedge.first_piece + wedge.pieces):
-                first, windows = edges.first_window[piece], edges.first_window[piece + 1] - edges.first_window[piece]
+                first, windows = (
+                    edges.first_window[piece],
+                    edges.first_window[piece + 1] - edges.first_window[piece],
+                )
                 tried = min(windows, SURVEYED_WINDOWS)
                 density = 2e-3  # Ψ has zeros, and the probe may lie on one
                 for trial in range(tried):
@@ -252,7 +255,10 @@ def send(
             due[cell] += planned
             while due[cell] >= 1:
                 due[cell] -= 1
-                across[cell], upward[cell] = fraction(across[cell] + R2_FIRST), fraction(upward[cell] + R2_SECOND)
+                across[cell], upward[cell] = (
+                    fraction(across[cell] + R2_FIRST),
+                    fraction(upward[cell] + R2_SECOND),
+                )
                 direction = _direction_in(directions[cell], across[cell], upward[cell])
                 outlet = _outlet(wedge, direction)
                 if outlet.theta > wedge.angle:
@@ -274,7 +280,9 @@ def send(
                 escape = escapes[count]
                 count += 1
                 escape.azimuth, escape.elevation = angles(end.direction)
-                escape.cell = cell_of(cells, escape.azimuth, escape.elevation, NO_SHIFT) if end.reflections else cell
+                escape.cell = (
+                    cell_of(cells, escape.azimuth, escape.elevation, NO_SHIFT) if end.reflections else cell
+                )
                 trial.squares += (end.energy * plan.cell_worth[escape.cell] / plan.cell_worth[cell]) ** 2
                 store(escape.image, end.image)
                 store(escape.direction, end.direction)

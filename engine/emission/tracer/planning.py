@@ -15,7 +15,9 @@ from .vectors import as_points
 
 # (2, bands): a rifle as it is heard 250 m and 2 km away. One trace serves all weapons.
 HEARD = to_energy(
-    np.array(WEAPON_CLASSES["G"].octaves) + A_WEIGHTING_DB - np.outer([0.25, 2.0], Air().absorption_db_per_km())
+    np.array(WEAPON_CLASSES["G"].octaves)
+    + A_WEIGHTING_DB
+    - np.outer([0.25, 2.0], Air().absorption_db_per_km())
 )
 NEAR = 60.0  # m; receivers this close to a weak part of the range are served too
 MOST_RAYS_PER_ESCAPE = 4.0
@@ -23,13 +25,20 @@ MOST_RAYS_PER_ESCAPE = 4.0
 
 class Planner:
     def __init__(
-        self, sceneries: Sequence[Scenery], expected: Sequence[Array], cells: Cells, directions: Array, scattered: Array
+        self,
+        sceneries: Sequence[Scenery],
+        expected: Sequence[Array],
+        cells: Cells,
+        directions: Array,
+        scattered: Array,
     ) -> None:
         """`expected` is the survey, and `scattered` the scatter source's energy, of each band."""
         self._cells, self._directions, self._expected = cells, directions, expected
         self._centres = [as_points(scenery.pieces["centre"]) for scenery in sceneries]
         started = np.array([survey.sum(axis=0, dtype=float) for survey in expected])
-        self._floor = np.outer(scattered + 1e-4 * started.sum(axis=1) + 1e-12, directions["solid_angle"] / (4 * np.pi))
+        self._floor = np.outer(
+            scattered + 1e-4 * started.sum(axis=1) + 1e-12, directions["solid_angle"] / (4 * np.pi)
+        )
         self._leaving = started / 4
         self._piece_worth = [np.ones(len(centres)) for centres in self._centres]
         self.trials = [np.zeros((len(centres), BLOCKS), TRIALS) for centres in self._centres]
@@ -66,13 +75,17 @@ class Planner:
         worth = self.cell_worth()
         loudness = np.concatenate(
             [
-                np.bincount(rays["piece"], rays["energy"] * worth[band, rays["cell"]], len(self._centres[band]))
+                np.bincount(
+                    rays["piece"], rays["energy"] * worth[band, rays["cell"]], len(self._centres[band])
+                )
                 for band, rays in enumerate(escapes)
             ]
         )
         if not loudness.any():
             return
-        squares, square_of = np.unique(np.round(np.concatenate(self._centres)[:, :2] / 10), axis=0, return_inverse=True)
+        squares, square_of = np.unique(
+            np.round(np.concatenate(self._centres)[:, :2] / 10), axis=0, return_inverse=True
+        )
         apart = ((squares[:, None] - squares) ** 2).sum(axis=2) * 10**2
         heard = (NEAR**2 / (NEAR**2 + apart)) @ np.bincount(square_of, loudness) / loudness.sum()
         boost = np.minimum(heard**-0.7, 10.0)[square_of]

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...acoustics.bands import BANDS, NEPER_PER_DB, NOMINAL_HZ, SPEED_OF_SOUND, to_energy
 from ...kernels import Array
-from ..bodies import TOUCH, Body
+from ..bodies import TOUCH, Body, bounds, range_body
 from . import hierarchy
 from .diffraction import SLANT_NODES, THETA_NODES, log_norms
 from .edges import TURN, Wedge, diffracting_edges, neighbouring_edges, wedge_angle, wedges
@@ -64,19 +64,12 @@ class Scenery(NamedTuple):
     air_decay: float  # per metre
 
 
-def range_body(bodies: Sequence[Body], *points: Sequence[float]) -> Array:
-    """(2, 3): the lowest and highest corner of the box around all bodies and points."""
-    everything = np.concatenate([*(body.vertices for body in bodies), np.reshape(points, (-1, 3))])
-    return np.round([everything.min(axis=0), everything.max(axis=0)], 6)
-
-
 def sceneries(bodies: Sequence[Body], muzzle: Sequence[float], settings: Settings) -> list[Scenery]:
     edges = diffracting_edges(bodies)
     pairs = neighbouring_edges(edges, bodies)
     box = np.array([tuple(as_xyz(range_body(bodies, muzzle)))], BOX)
     # A sharp corner moves farther out than the faces, which `_faces` moves by TOUCH / 2.
-    lows = np.array([body.vertices.min(axis=0) for body in bodies]).reshape(-1, 3) - 5 * TOUCH
-    highs = np.array([body.vertices.max(axis=0) for body in bodies]).reshape(-1, 3) + 5 * TOUCH
+    lows, highs = bounds(bodies, 5 * TOUCH)
     body_nodes = hierarchy.build(lows, highs)
     decay = np.array([math.inf if body.volume_loss is None else body.volume_loss for body in bodies])
     cap_angle = math.radians(settings.cap_angle)
@@ -152,7 +145,16 @@ def _edge_records(found: Sequence[Wedge]) -> tuple[Array, Array, Array, list[flo
             lift = edge.towards(edge.angle / 2) * TOUCH / sharpness
             start = edge.foot + edge.start * edge.axis
             cylinders.append(
-                (tuple(start), tuple(edge.axis), length, tuple(lift), theta, theta + edge.angle, index, walls[index])
+                (
+                    tuple(start),
+                    tuple(edge.axis),
+                    length,
+                    tuple(lift),
+                    theta,
+                    theta + edge.angle,
+                    index,
+                    walls[index],
+                )
             )
             theta += edge.angle - math.pi
         for at in first.start + (np.arange(count) + 0.5) * length / count:

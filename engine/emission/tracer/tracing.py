@@ -43,7 +43,11 @@ class Trace:
 
 
 def trace(
-    bodies: Sequence[Body], muzzle: Vector, eccentricity: float, settings: Settings, progress: Progress = SILENT
+    bodies: Sequence[Body],
+    muzzle: Vector,
+    eccentricity: float,
+    settings: Settings,
+    progress: Progress = SILENT,
 ) -> Trace:
     x, y, z = map(float, muzzle)
     shot = Shot((x, y, z), float(eccentricity))
@@ -68,7 +72,9 @@ def trace(
     return Trace(joined([mirrors, diffracted, scattered]), balance)
 
 
-def _transport(scenes: Sequence[Scenery], shot: Shot, settings: Settings, progress: Progress) -> list[Transported]:
+def _transport(
+    scenes: Sequence[Scenery], shot: Shot, settings: Settings, progress: Progress
+) -> list[Transported]:
     """Each band's deposits and mirrored rays of all batches together; losses and scattering by batch."""
 
     def run(task: int) -> Transported:
@@ -85,7 +91,9 @@ def _transport(scenes: Sequence[Scenery], shot: Shot, settings: Settings, progre
     for band in range(BANDS):
         deposits, rays, losses, scattered = zip(*results[band * BATCHES : (band + 1) * BATCHES], strict=True)
         bands.append(
-            Transported(np.concatenate(deposits), np.concatenate(rays), np.concatenate(losses), np.array(scattered))
+            Transported(
+                np.concatenate(deposits), np.concatenate(rays), np.concatenate(losses), np.array(scattered)
+            )
         )
     return bands
 
@@ -100,10 +108,14 @@ class _Outgoing:
         self._cells: Cells = make_cells(settings.effort.resolution)
         self._directions = direction_cells(self._cells)
         self._edges = spread(
-            lambda band: collect(scenes[band], bands[band].deposits, random_state(settings.seed, _COLLECT, band)),
+            lambda band: collect(
+                scenes[band], bands[band].deposits, random_state(settings.seed, _COLLECT, band)
+            ),
             range(BANDS),
         )
-        expected = spread(lambda band: survey(scenes[band], self._edges[band], self._directions), range(BANDS))
+        expected = spread(
+            lambda band: survey(scenes[band], self._edges[band], self._directions), range(BANDS)
+        )
         self._planner = Planner(scenes, expected, self._cells, self._directions, scattered)
         self._rounds = 0
 
@@ -122,7 +134,9 @@ class _Outgoing:
             band, first, last = task
             state = random_state(self._settings.seed, _SEND, self._rounds, band, first)
             grid, trials = (self._cells, self._directions), self._planner.trials[band]
-            escapes = send(self._scenes[band], self._edges[band], plans[band], grid, (first, last), trials, state)
+            escapes = send(
+                self._scenes[band], self._edges[band], plans[band], grid, (first, last), trials, state
+            )
             return band, keep(escapes, band)
 
         return spread(run, tasks, progress.report)
@@ -136,12 +150,16 @@ class _Outgoing:
             trial = [np.concatenate([rays for own, rays in parts if own == band]) for band in range(BANDS)]
             self._planner.learn(trial)
         worth = self._planner.cell_worth()
-        mirrored = [escapes_of_mirrored(rays, self._cells, worth[band]) for band, rays in enumerate(mirrored_rays)]
+        mirrored = [
+            escapes_of_mirrored(rays, self._cells, worth[band]) for band, rays in enumerate(mirrored_rays)
+        ]
         known = np.concatenate(trial + mirrored, dtype=ESCAPE)
         known = known[known["worth"] > 0]
         box = self._scenes[0].range_body[0]
         corners = np.array([tuple(box["low"]), tuple(box["high"])])
-        clusters = make_clusters(as_points(known["image"]), known["worth"].astype(float), corners, effort.clusters)
+        clusters = make_clusters(
+            as_points(known["image"]), known["worth"].astype(float), corners, effort.clusters
+        )
 
         def sampled(escapes: Array, band: int) -> Array:
             return as_samples(escapes[escapes["worth"] > 0], band, clusters, self._cells)

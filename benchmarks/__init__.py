@@ -1,0 +1,1 @@
+"""Baselines, validation and benchmarks. Nothing here is part of the installed package."""

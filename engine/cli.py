@@ -1,0 +1,184 @@
+"""The command. Each subcommand imports what it needs when it runs, which keeps --help quick."""
+
+import contextlib
+import io
+import signal
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from . import __version__
+from .console import Console, JsonConsole
+from .messages import InputError, Note
+
+BAD_INPUT, FAILED, CANCELLED = 2, 1, 130
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="The study file (TOML).")]
+AsJson = Annotated[
+    bool, typer.Option("--json", help="Report progress and messages as JSON lines on standard output.")
+]
+
+
+@contextlib.contextmanager
+def _talking(as_json: bool = False) -> Iterator[Console]:
+    """Turn what a user can cure into a message and an exit code."""
+    console = JsonConsole() if as_json else Console()
+    try:
+        yield console
+    except InputError as error:
+        console.say("error", str(error))
+        raise typer.Exit(BAD_INPUT) from None
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        console.say(
+            "error", f"{place}{error.strerror or error}. Check the disk's free space and your rights."
+        )
+        raise typer.Exit(FAILED) from None
+    except KeyboardInterrupt:
+        console.say("error", "Cancelled. Earlier results are unchanged.")
+        raise typer.Exit(CANCELLED) from None
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"leitgestand {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Predict the noise of shooting ranges by the German guideline LeitGeStand."""
+
+
+@app.command()
+def run(
+    study: StudyFile,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")],
+    as_json: AsJson = False,
+) -> None:
+    """Compute a study: levels, ratings, operating numbers and maps."""
+    with _talking(as_json) as console:
+        with console.progress() as progress:
+            from .run import run
+
+            record = run(study, out, progress)
+        console.notes(record)
+        console.say("done", f"Results are in {out}.")
+
+
+@app.command()
+def check(study: StudyFile) -> None:
+    """Read a study and all its files, and print what was understood. Computes nothing."""
+    with _talking() as console:
+        from .gis.surroundings import read_surroundings
+        from .output.record import as_lines, understood
+        from .run import notes_of
+        from .study import load_study
+
+        loaded = load_study(study)
+        surroundings = read_surroundings(loaded)
+        print("\n".join(as_lines(understood(loaded, surroundings))))
+        for kind, notes in notes_of(loaded, surroundings).items():
+            print(f"{kind}:" if notes else f"{kind}: none", *notes, sep="\n  ")
+        console.say("done", "The study can be run.")
+
+
+@app.command()
+def show(
+    study: StudyFile,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the drawings.")] = Path("drawings"),
+) -> None:
+    """Draw each range in plan, sections and 3D, and export its bodies for the 3D view of QGIS."""
+    with _talking() as console:
+        from .output.drawings import write_drawings
+        from .study import load_study
+
+        loaded = load_study(study)
+        names = write_drawings(loaded, out)
+        console.notes({"assumptions": loaded.assumptions(), "warnings": loaded.warnings})
+        console.say("done", f"Wrote {', '.join(names)} to {out}.")
+
+
+@app.command()
+def source(
+    study: StudyFile,
+    situation: Annotated[str, typer.Option(help="range/weapon/zone/stance, such as A1/G/Z150/T.")],
+    out: Annotated[Path, typer.Option(metavar="LIST.csv", help="The file to write.")],
+    as_json: AsJson = False,
+) -> None:
+    """Export the partial sources (Table 4) of one emission situation."""
+    with _talking(as_json) as console:
+        from .emission.cache import sources_of
+        from .inputs.source_table import write_source_list
+        from .output.staging import check_folder, staged
+        from .study import load_study
+
+        loaded = load_study(study)
+        chosen = loaded.situation(situation)
+        check_folder(out.parent, [out.name], loaded.files)
+        with console.progress() as progress:
+            sources = sources_of(
+                chosen, loaded.settings, progress.part(0, 0.8, Note("Tracing {name}", name=chosen.name))
+            ).sources
+            progress.part(0.8, 1, Note("Writing the list"))
+            with (
+                staged(out.parent) as aside,
+                (aside / out.name).open("w", encoding="utf-8", newline="") as file,
+            ):
+                write_source_list(sources, file)
+        console.notes({"assumptions": loaded.assumptions([chosen]), "warnings": loaded.warnings})
+        console.say("done", f"Wrote {len(sources)} partial sources to {out}.")
+
+
+@app.command()
+def levels(
+    sources: Annotated[Path, typer.Argument(metavar="LIST.csv", help="Partial sources (Table 4).")],
+    points: Annotated[Path, typer.Argument(metavar="POINTS.csv", help="name,x,y,z in the range frame.")],
+    ground: Annotated[float, typer.Option(metavar="G", help="0 for hard to 1 for porous ground.")] = 1.0,
+    temperature: Annotated[float, typer.Option(help="°C")] = 10.0,
+    humidity: Annotated[float, typer.Option(help="% relative")] = 70.0,
+    pressure: Annotated[float, typer.Option(help="hPa")] = 1013.25,
+) -> None:
+    """Print L_AE and L_AFmax of a list of partial sources at points over flat ground."""
+    with _talking() as console:
+        import pandas as pd
+
+        from .acoustics.air import Air
+        from .inputs.schema import SurroundingsSpec, validated
+        from .inputs.source_table import read_points, read_source_list
+        from .output.tables import write_csv
+        from .propagation.levels import Propagator, open_paths
+
+        validated(
+            SurroundingsSpec,
+            {"ground": ground, "temperature": temperature, "humidity": humidity, "pressure": pressure},
+        )
+        names, places = read_points(points)
+        with console.progress() as progress:
+            progress.part(0, 0.8, Note("Reading the list"))
+            propagator = Propagator(read_source_list(sources), Air(temperature, humidity, pressure))
+            found = propagator.levels(
+                open_paths(places, ground), progress=progress.part(0.8, 1, Note("Propagating"))
+            )
+        write_csv(
+            pd.DataFrame({"name": names, "lae_db": found.exposure, "lafmax_db": found.maximum}), sys.stdout
+        )
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # a request to stop tidies up like Ctrl-C
+    app(prog_name="leitgestand")

@@ -1,0 +1,167 @@
+"""Emission situations: zones (Table 3), stances (Table 1) and fire modes (Table 2)."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from ..messages import InputError, choose
+from .site import Range, Scene
+from .weapons import Weapon
+
+# Zone: the greatest firing distance in it, and the distance that stands for it, in m.
+ZONES = {
+    "ZI": (15.0, 12.5),
+    "ZII": (35.0, 25.0),
+    "Z50": (70.0, 50.0),
+    "Z100": (125.0, 100.0),
+    "Z150": (175.0, 150.0),
+    "Z200": (225.0, 200.0),
+    "Z250": (250.0, 250.0),
+}
+STANCE_HEIGHTS = {"T": 0.2, "M": 0.7, "H": 1.6}  # m above the local ground
+STANCE_NAMES = {
+    "liegend": "T",
+    "kniend": "M",
+    "knieend": "M",
+    "sitzend": "M",
+    "sitzend aufgelegt": "M",
+    "aus Hüfte": "M",
+    "stehend": "H",
+    "prone": "T",
+    "kneeling": "M",
+    "sitting": "M",
+    "standing": "H",
+}
+CLEARANCE = 0.005  # m that a muzzle keeps from every body
+
+
+@dataclass(frozen=True)
+class FireMode:
+    shots: int
+    interval: float  # s
+
+
+FIRE_MODES = {"ES": FireMode(1, 0.0), "DS": FireMode(2, 0.5), "SF": FireMode(5, 0.5), "FS": FireMode(5, 0.08)}
+
+
+@dataclass(frozen=True)
+class Situation:
+    """One shot of one weapon from one place. Two with the same name are the same."""
+
+    name: str  # range/weapon/zone/stance, and /lane where one is chosen
+    scene: Scene = field(compare=False)
+    weapon: Weapon = field(compare=False)
+    muzzle: tuple[float, float, float] = field(compare=False)
+    assumed_lane: str | None = field(default=None, compare=False)
+
+
+def _metres(text: str) -> float | None:
+    match = re.fullmatch(r"([+-]?\d+(?:[.,]\d+)?)\s*m?", text.strip().replace("−", "-"))
+    return float(match[1].replace(",", ".")) if match else None
+
+
+def _zone(text: str, own: Range) -> str:
+    """The zone or position of a name, or the zone of a firing distance. A limit is in the nearer zone."""
+    distance = _metres(text)
+    if distance is None or text in own.positions:
+        return choose("zone", text, [*own.positions, *ZONES])
+    for zone, (farthest, _) in ZONES.items():
+        if 0 <= distance <= farthest:
+            return zone
+    raise InputError(
+        "the firing distance {text} is in no zone of Table 3, which ends at 250 m. "
+        "Add a position to the range under [[ranges.positions]], and give its name as the zone.",
+        text=text,
+    )
+
+
+def _stance(text: str) -> str:
+    name = choose("stance", text, [*STANCE_HEIGHTS, *STANCE_NAMES])
+    return STANCE_NAMES.get(name, name)
+
+
+def _lane(text: str, own: Range, zone: str) -> tuple[float, str, str | None]:
+    """y of the muzzle, the lane's part of the situation's name, and the lane if it had to be assumed."""
+    offset = _metres(text.removeprefix("y=")) if text else 0.0
+    if offset is None:
+        if not own.lanes:
+            raise InputError("the lane '{text}' is no number. Give its y in metres, such as -3.5.", text=text)
+        name = choose("lane", text, own.lanes)
+        offset, lanes = own.lanes[name].centre, {name: own.lanes[name]}
+        label = name if len(own.lanes) > 1 else ""
+    else:
+        label = f"y={offset:g}" if offset else ""
+        lanes = {
+            name: lane
+            for name, lane in own.lanes.items()
+            if not text or abs(offset - lane.centre) < lane.width / 2
+        }
+    if not own.lanes:
+        return offset, label, None
+    if not lanes:
+        spans = ", ".join(
+            f"{lane.centre - lane.width / 2:g} … {lane.centre + lane.width / 2:g}"
+            for lane in own.lanes.values()
+        )
+        raise InputError(
+            "y = {y:g} m is on no lane of range '{range}'. Give a y within {spans} m.",
+            y=offset,
+            range=own.name,
+            spans=spans,
+        )
+    for name, lane in lanes.items():
+        if ZONES[zone][1] <= lane.length:
+            return (offset, label, None) if text else (lane.centre, "", name if len(lanes) > 1 else None)
+    longest = max(lane.length for lane in lanes.values())
+    raise InputError(
+        "range '{range}' (type {type}) has no zone {zone}: the lane is {length:g} m long. Use one of: {zones}.",
+        range=own.name,
+        type=own.type,
+        zone=zone,
+        length=longest,
+        zones=", ".join([*own.positions, *(name for name, (_, x) in ZONES.items() if x <= longest)]),
+    )
+
+
+def make_situation(scene: Scene, weapon: Weapon, zone: str, stance: str, lane: str = "") -> Situation:
+    own = scene.range
+    zone = _zone(zone, own)
+    z, label, assumed_lane = None, "", None
+    if zone in own.positions:
+        if lane:
+            raise InputError("the position '{zone}' has its own y. Leave the lane empty.", zone=zone)
+        x, y, z = own.positions[zone].x, own.positions[zone].y, own.positions[zone].z
+    else:
+        x = ZONES[zone][1]
+        y, label, assumed_lane = _lane(lane, own, zone)
+    if z is None:
+        stance = _stance(stance)
+        z = round(own.floor_height(x, y) + STANCE_HEIGHTS[stance], 6)
+    else:
+        stance = ""
+    name = "/".join(part for part in (own.name, weapon.name, zone, stance, label) if part)
+    for body in scene.bodies:
+        if body.contains((x, y, z), CLEARANCE):
+            raise InputError(
+                "the muzzle of {situation} at x = {x:g}, y = {y:g}, z = {z:g} m is inside body '{body}'. "
+                "Move one of them, or set floor = true on a body that the shooters stand on.",
+                situation=name,
+                x=x,
+                y=y,
+                z=z,
+                body=body.name,
+            )
+    return Situation(name, scene, weapon, (x, y, z), assumed_lane)
+
+
+def parse_situation(name: str, scenes: Mapping[str, Scene], weapons: Mapping[str, Weapon]) -> Situation:
+    """The situation with a name such as A1/G/Z150/T."""
+    parts = [part.strip() for part in name.split("/")]
+    if not 3 <= len(parts) <= 5:
+        raise InputError(
+            "'{name}' is no situation. Write range/weapon/zone/stance, such as A1/G/Z150/T.", name=name
+        )
+    own, weapon, zone, stance, lane = [*parts, "", ""][:5]
+    return make_situation(
+        scenes[choose("range", own, scenes)], weapons[choose("weapon", weapon, weapons)], zone, stance, lane
+    )

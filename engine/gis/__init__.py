@@ -1,0 +1,1 @@
+"""Geodata in and out. No other package touches geodata files."""

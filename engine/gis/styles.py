@@ -1,0 +1,169 @@
+"""QGIS styles (QML) for the result layers, from the palettes in `styles/`."""
+
+import math
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from importlib import resources
+from typing import Any
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+OPACITY = "0.75"  # lets a base map show through
+
+
+@dataclass(frozen=True)
+class Palette:
+    limits: list[float]
+    colours: list[str]
+
+    def classes(self) -> list[tuple[float, float, str, str]]:
+        """Lower and upper limit, colour and label of each class."""
+        first, *_, last = self.limits
+        between = [
+            f"> {lower:g} … {upper:g} dB" for lower, upper in zip(self.limits, self.limits[1:], strict=False)
+        ]
+        labels = [f"≤ {first:g} dB", *between, f"> {last:g} dB"]
+        return list(
+            zip([-math.inf, *self.limits], [*self.limits, math.inf], self.colours, labels, strict=True)
+        )
+
+
+@cache
+def palette(name: str) -> Palette:
+    """'levels' or 'conflicts'."""
+    text = (resources.files("leitgestand.styles") / "palettes.toml").read_text("utf-8")
+    return Palette(**tomllib.loads(text)[name])
+
+
+def palette_of(raster: str) -> Palette:
+    return palette("conflicts" if raster.startswith("conflict") else "levels")
+
+
+def _add(parent: Element, tag: str, **attributes: Any) -> Element:
+    return SubElement(parent, tag, {name: str(value) for name, value in attributes.items()})
+
+
+def _text(root: Element) -> str:
+    indent(root)
+    return "<!DOCTYPE qgis>\n" + tostring(root, encoding="unicode") + "\n"
+
+
+def _root(**attributes: str) -> Element:
+    return Element("qgis", version="3.22.0", styleCategories="Symbology|Labeling|Rendering", **attributes)
+
+
+def raster_style(colours: Palette) -> str:
+    root = _root()
+    span = {"classificationMin": colours.limits[0], "classificationMax": colours.limits[-1]}
+    renderer = _add(
+        _add(root, "pipe"), "rasterrenderer", type="singlebandpseudocolor", band=1, opacity=OPACITY, **span
+    )
+    shader = _add(
+        _add(renderer, "rastershader"),
+        "colorrampshader",
+        colorRampType="DISCRETE",
+        classificationMode=2,
+        clip=0,
+    )
+    for _, upper, colour, label in colours.classes():
+        _add(shader, "item", value=f"{upper:g}", color=colour, alpha=255, label=label)
+    return _text(root)
+
+
+def _symbol(symbols: Element, kind: str, options: Mapping[str, object], alpha: str = "1") -> str:
+    name = str(len(symbols))
+    symbol = _add(symbols, "symbol", name=name, type=kind, alpha=alpha)
+    layer = SubElement(symbol, "layer", {"class": f"Simple{kind.title()}", "enabled": "1"})
+    values = _add(layer, "Option", type="Map")
+    for key, value in options.items():
+        _add(values, "Option", name=key, value=value, type="QString")
+    return name
+
+
+def _categorised(
+    root: Element, field: str, kind: str, classes: list[tuple[str, str, dict[str, object]]], alpha: str = "1"
+) -> None:
+    renderer = _add(root, "renderer-v2", type="categorizedSymbol", attr=field)
+    categories, symbols = _add(renderer, "categories"), _add(renderer, "symbols")
+    for value, label, options in classes:
+        _add(
+            categories,
+            "category",
+            value=value,
+            label=label,
+            symbol=_symbol(symbols, kind, options, alpha),
+            render="true",
+        )
+
+
+def _label(root: Element, expression: str, placement: int) -> None:
+    settings = _add(_add(root, "labeling", type="simple"), "settings")
+    text = _add(
+        settings, "text-style", fieldName=expression, isExpression=1, fontSize=8, textColor="30,30,30,255"
+    )
+    _add(text, "text-buffer", bufferDraw=1, bufferSize=0.7, bufferColor="255,255,255,255", bufferOpacity=0.8)
+    _add(
+        settings,
+        "placement",
+        placement=placement,
+        placementFlags=1,
+        repeatDistance=120,
+        repeatDistanceUnits="MM",
+    )
+    _add(settings, "rendering", drawLabels=1, minFeatureSize=15 if placement else 0)
+
+
+def band_style(colours: Palette) -> str:
+    root = _root()
+    classes: list[tuple[str, str, dict[str, object]]] = [
+        (label, label, {"color": colour, "outline_style": "no"}) for _, _, colour, label in colours.classes()
+    ]
+    _categorised(root, "label", "fill", classes, OPACITY)
+    return _text(root)
+
+
+def _single(root: Element, kind: str, options: Mapping[str, object]) -> None:
+    _symbol(_add(_add(root, "renderer-v2", type="singleSymbol"), "symbols"), kind, options)
+
+
+def line_style() -> str:
+    root = _root(labelsEnabled="1")
+    _single(root, "line", {"line_color": "#303030", "line_width": 0.2})
+    _label(root, "format_number(level_db, 0) || ' dB'", placement=2)
+    return _text(root)
+
+
+def range_style() -> str:
+    root = _root(labelsEnabled="1")
+    _single(root, "fill", {"color": "#d9d9d9", "outline_color": "#000000", "outline_width": 0.3})
+    _label(root, '"name"', placement=0)
+    return _text(root)
+
+
+def receiver_style() -> str:
+    """Coloured by the worst conflict; the deciding receivers get a ring."""
+    root = _root()
+    renderer = _add(root, "renderer-v2", type="RuleRenderer")
+    rules, symbols = _add(renderer, "rules", key="root"), _add(renderer, "symbols")
+    cases = [
+        (f"conflict_db > {max(lower, -1e6):g} AND conflict_db <= {min(upper, 1e6):g}", colour, label)
+        for lower, upper, colour, label in palette("conflicts").classes()
+    ]
+    for condition, colour, label in [*cases, ("conflict_db IS NULL", "#bbbbbb", "–")]:
+        name = _symbol(
+            symbols,
+            "marker",
+            {"color": colour, "size": 1.5, "outline_color": "#202020", "outline_width": 0.05},
+        )
+        _add(rules, "rule", key=name, filter=condition, label=label, symbol=name)
+    ring = {"color": "0,0,0,0", "size": 3.4, "outline_color": "#000000", "outline_width": 0.4}
+    _add(
+        rules,
+        "rule",
+        key="deciding",
+        filter="deciding",
+        label="maßgeblich / deciding",
+        symbol=_symbol(symbols, "marker", ring),
+    )
+    return _text(root)

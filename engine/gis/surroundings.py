@@ -1,0 +1,289 @@
+"""All that a study's [surroundings] name, read and checked against each other."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from ..inputs.tables import Row
+from ..kernels import Array
+from ..messages import InputError, Note, blamed
+from ..propagation.arrivals import MAX_DISTANCE
+from ..propagation.outdoors import Outdoors
+from ..propagation.relief import Relief, heights_at, level_ground
+from ..propagation.segments import SEGMENT, file_segments
+from ..rating.ta_laerm import NO_AREA, area_name
+from ..study import Study
+from . import obstacles, receivers
+from .areas import LAYERS, Areas, classify, read_areas
+from .buildings import STOREY_HEIGHT, read_buildings
+from .files import Source
+from .grid import Grid
+from .layers import LINES, POLYGONS, Window, read_layer
+from .terrain import read_terrain
+
+MARGIN = 100.0  # m around all that needs terrain
+_LAYER_KEYS = ("buildings", "settlements", "building_edges", "walls", "areas", "receivers", "ground")
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    outdoors: Outdoors
+    areas: Areas
+    # name, easting, northing, height above the ground, terrain, area, guessed, origin
+    receivers: pd.DataFrame
+    buildings: gpd.GeoDataFrame | None
+    grid: Grid | None
+    has_terrain: bool
+    files: list[Path]
+    warnings: list[Note]
+    assumptions: list[Note]
+
+
+def read_surroundings(study: Study) -> Surroundings:
+    spec = study.spec.surroundings
+    warnings: list[Note] = []
+    assumptions: list[Note] = []
+
+    def source(key: str, text: str) -> Source:
+        with blamed(f"{study.path}: surroundings, {key}"):
+            return Source.parse(text, study.path.parent)
+
+    sources = {key: source(key, text) for key in _LAYER_KEYS if isinstance(text := getattr(spec, key), str)}
+    tiles = [
+        source("terrain", text)
+        for text in ([spec.terrain] if isinstance(spec.terrain, str) else spec.terrain or [])
+    ]
+    with blamed(f"{study.path}: surroundings, default_area"):
+        default_area = area_name(spec.default_area) if spec.default_area else NO_AREA
+    with blamed(f"{study.path}: surroundings, area_mapping"):
+        mapping = {value: area_name(area) if area else NO_AREA for value, area in spec.area_mapping.items()}
+    with blamed(f"{study.path}: grid"):
+        grid = Grid.around(study.centre, study.spec.grid) if study.spec.grid else None
+    # A little beyond the method's end, so that buildings just outside are counted as left out.
+    reach = _window(study, study.reference_points, 2 * MAX_DISTANCE)
+    polygons = (
+        read_areas(sources["areas"], reach, spec.area_field, mapping, warnings)
+        if "areas" in sources
+        else None
+    )
+    areas = Areas(polygons, default_area)
+    buildings = None
+    if "buildings" in sources:
+        buildings = read_buildings(sources["buildings"], reach, spec.height_field, spec.storeys_field)
+    points, rows = _receivers(study, sources, reach, buildings, mapping, warnings, assumptions)
+    points = _within_reach(study, points, rows, warnings)
+    needed = [study.reference_points, points[["easting", "northing"]].to_numpy(), study.muzzles]
+    if grid:
+        limit = np.array(_window(study, study.reference_points, MAX_DISTANCE).bounds).reshape(2, 2)
+        needed.append(np.clip(np.reshape(grid.bounds, (2, 2)), *limit))
+    window = _window(study, np.concatenate(needed), MARGIN)
+    relief = read_terrain(tiles, window, warnings) if tiles else level_ground()
+    _check_ground_of_ranges(study, relief)
+    points = _classed(_on_ground(points, rows, relief, warnings), areas, warnings, assumptions)
+    if points.empty and grid is None:
+        raise InputError(
+            "{path}: there is nothing to compute. Add a [grid], or buildings or receivers under [surroundings].",
+            path=study.path,
+        )
+    outdoors = _outdoors(study, sources, reach, relief, buildings, warnings, assumptions)
+    files = [file for entry in (*tiles, *sources.values()) for file in entry.all_files()]
+    return Surroundings(outdoors, areas, points, buildings, grid, bool(tiles), files, warnings, assumptions)
+
+
+def _window(study: Study, points: Array, margin: float) -> Window:
+    (west, south), (east, north) = points.min(axis=0) - margin, points.max(axis=0) + margin
+    return Window(study.crs, (west, south, east, north))
+
+
+def _receivers(
+    study: Study,
+    sources: Mapping[str, Source],
+    window: Window,
+    buildings: gpd.GeoDataFrame | None,
+    mapping: Mapping[str, str],
+    warnings: list[Note],
+    assumptions: list[Note],
+) -> tuple[pd.DataFrame, Mapping[str, Row]]:
+    height, site = study.spec.surroundings.receiver_height, study.muzzles
+    parts, rows = [receivers.none()], receivers.NO_ROWS
+    if "receivers" in sources:
+        named, rows = receivers.named(sources["receivers"], window, height, warnings)
+        parts.append(named)
+    if buildings is not None:
+        parts.append(receivers.on_facades(buildings, site, height))
+        assumptions += _building_notes(buildings[buildings["inhabited"]], height)
+    if "settlements" in sources:
+        layer = read_layer(sources["settlements"], window, POLYGONS, LAYERS)
+        classes, _ = classify(layer, None, mapping) or (pd.Series("any", layer.index), None)
+        own = classes[classes != NO_AREA]
+        unions = [shapely.union_all(layer.geometry.to_numpy()[classes == area]) for area in sorted(set(own))]
+        parts.append(receivers.on_settlement_edges(np.array(unions, object), site, height))
+    if "building_edges" in sources:
+        parts.append(receivers.on_lines(read_layer(sources["building_edges"], window, LINES), height))
+    if {"settlements", "building_edges"} & set(
+        sources
+    ) and "receiver_height" not in study.spec.surroundings.model_fields_set:
+        assumptions.append(
+            Note("Receivers on edges are assumed {height:g} m above the ground.", height=height)
+        )
+    points = pd.concat(parts, ignore_index=True)
+    if len(points) > receivers.MOST_RECEIVERS:
+        raise receivers.too_many().at(study.path)
+    while (repeated := points["name"].duplicated()).any():  # a user's name keeps its spelling
+        points.loc[repeated, "name"] += "'"
+    return points, rows
+
+
+def _building_notes(inhabited: gpd.GeoDataFrame, height: float) -> list[Note]:
+    counts = {
+        "Receivers are assumed {height:g} m above the ground at buildings without height or storeys: {count}.": (
+            inhabited["height"].isna()
+        ),
+        "Receivers are assumed {below:g} m below the top of buildings with a height but no storeys: {count}.": (
+            inhabited["height"].notna() & inhabited["storeys"].isna()
+        ),
+        "Receivers are assumed {first:g} m above the ground, and {storey:g} m higher in each further storey, "
+        "at buildings with storeys: {count}.": inhabited["storeys"].notna(),
+    }
+    values = {
+        "height": height,
+        "below": receivers.BELOW_TOP,
+        "first": receivers.FIRST_WINDOW,
+        "storey": STOREY_HEIGHT,
+    }
+    return [
+        Note(template, count=int(which.sum()), **values) for template, which in counts.items() if which.any()
+    ]
+
+
+def _without(
+    points: pd.DataFrame,
+    unfit: Array,
+    rows: Mapping[str, Row],
+    error: str,
+    warning: str,
+    warnings: list[Note],
+) -> pd.DataFrame:
+    """Refuse an unfit receiver that the user has named; leave the others out and count them."""
+    for name in points["name"][unfit & (points["origin"] == "named")].head(1):
+        with rows[name].blamed():
+            raise InputError(error, name=name)
+    if unfit.any():
+        warnings.append(Note(warning, count=int(unfit.sum())))
+    return points[~unfit].reset_index(drop=True)
+
+
+def _within_reach(
+    study: Study, points: pd.DataFrame, rows: Mapping[str, Row], warnings: list[Note]
+) -> pd.DataFrame:
+    for unfit, error, warning in (
+        (
+            lambda xy: study.is_too_far(xy) & ~study.is_too_far(xy[:, ::-1]),
+            "easting and northing of receiver '{name}' seem to be swapped. Exchange them.",
+            "",
+        ),
+        (
+            study.is_too_far,
+            "receiver '{name}' is more than 5000 m from a range, where the method ends (Gl. 22). "
+            "Remove it, or check that its coordinates are in the study's CRS.",
+            "Receivers more than 5000 m from a range, where the method ends, are left out: {count}.",
+        ),
+        (
+            study.is_inside_range,
+            "receiver '{name}' is inside the range body, where the method does not apply. Move or remove it.",
+            "Receivers inside a range body are left out: {count}.",
+        ),
+    ):
+        xy = points[["easting", "northing"]].to_numpy()
+        points = _without(points, unfit(xy), rows, error, warning, warnings)
+    return points
+
+
+def _check_ground_of_ranges(study: Study, relief: Relief) -> None:
+    for own in study.ranges_in_use:
+        if np.isnan(heights_at(relief, own.frame.to_site([0, 0]))).any():
+            raise InputError(
+                "{path}: range '{name}' lies outside the terrain model, or on its nodata. "
+                "Give a model that covers it, and check the range's coordinates.",
+                path=study.path,
+                name=own.name,
+            )
+
+
+def _on_ground(
+    points: pd.DataFrame, rows: Mapping[str, Row], relief: Relief, warnings: list[Note]
+) -> pd.DataFrame:
+    points = points.assign(terrain=heights_at(relief, points[["easting", "northing"]].to_numpy()))
+    error = "receiver '{name}' lies outside the terrain model, or on its nodata. Give a model that covers it."
+    warning = "Receivers without ground in the terrain model are left out, so that nothing is known of them: {count}."
+    return _without(points, points["terrain"].isna().to_numpy(), rows, error, warning, warnings)
+
+
+def _classed(
+    points: pd.DataFrame, areas: Areas, warnings: list[Note], assumptions: list[Note]
+) -> pd.DataFrame:
+    inside = ["inside_easting", "inside_northing"]
+    found, guessed = areas.at(points[["easting", "northing"]].to_numpy(), points[inside].to_numpy())
+    is_open = (points["area"] == NO_AREA).to_numpy()
+    points = points.drop(columns=inside).assign(
+        area=np.where(is_open, found, points["area"]), guessed=guessed & is_open
+    )
+    if areas.polygons is not None and areas.polygons["guessed"].any():
+        template = "Area classes are guessed from land use, not taken from a binding plan. Receivers with a guess: {count}."
+        assumptions.append(Note(template, count=int(points["guessed"].sum())))
+    if unclassed := int((points["area"] == NO_AREA).sum()):
+        template = "Receivers without an area class have no conflict and limit no exercise: {count}. Set default_area."
+        warnings.append(Note(template, count=unclassed))
+    return points
+
+
+def _outdoors(
+    study: Study,
+    sources: Mapping[str, Source],
+    window: Window,
+    relief: Relief,
+    buildings: gpd.GeoDataFrame | None,
+    warnings: list[Note],
+    assumptions: list[Note],
+) -> Outdoors:
+    spec = study.spec.surroundings
+    walls = facades = borders = np.zeros(0, SEGMENT)
+    if "walls" in sources:
+        walls = obstacles.read_walls(sources["walls"], window, relief, bool(spec.terrain), warnings)
+        if study.is_inside_range(
+            np.column_stack([walls["x0"] + walls["x1"], walls["y0"] + walls["y1"]]) / 2
+        ).any():
+            warnings.append(
+                Note(
+                    "Walls inside a range body do not screen. Add them to the range under [[ranges.bodies]]."
+                )
+            )
+    if spec.building_screening or spec.building_reflection:
+        if buildings is None:
+            raise InputError(
+                "{path}: screening or reflection by buildings needs the key buildings. Add it.",
+                path=study.path,
+            )
+        outside = buildings[~study.is_inside_range(shapely.get_coordinates(buildings.representative_point()))]
+        facades = obstacles.facades(outside, relief, spec.building_height)
+        if count := int(outside["height"].isna().sum()):
+            template = "Buildings without a height screen or reflect with an assumed {height:g} m: {count}."
+            assumptions.append(Note(template, height=spec.building_height, count=count))
+    ground = spec.default_ground if isinstance(spec.ground, str) else spec.ground
+    if "ground" in sources:
+        borders = obstacles.read_ground(sources["ground"], window, ground)
+    return Outdoors(
+        relief,
+        spec.terrain_screening,
+        file_segments(
+            obstacles.grouped(np.concatenate([walls, facades if spec.building_screening else facades[:0]]))
+        ),
+        facades if spec.building_reflection else facades[:0],
+        ground,
+        file_segments(borders),
+    )

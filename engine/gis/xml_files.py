@@ -1,0 +1,73 @@
+"""What all XML geodata share: nothing is fetched, and no entity is expanded."""
+
+import contextlib
+import re
+import shutil
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from lxml import etree
+
+from ..messages import InputError
+
+_SAFE = {"resolve_entities": False, "no_network": True, "load_dtd": False, "remove_comments": True}
+_ADV_SYSTEMS = {
+    "ETRS89_UTM32": "EPSG:25832",
+    "ETRS89_UTM33": "EPSG:25833",
+    "DE_DHDN_3GK2": "EPSG:31466",
+    "DE_DHDN_3GK3": "EPSG:31467",
+    "DE_DHDN_3GK4": "EPSG:31468",
+    "DE_DHDN_3GK5": "EPSG:31469",
+}
+
+
+def elements(path: Path, event: str, tag: str | None = None) -> Iterator[Any]:
+    try:
+        with path.open("rb") as file:
+            for _, element in etree.iterparse(file, events=(event,), tag=tag, **_SAFE):
+                yield element
+    except etree.XMLSyntaxError as error:
+        raise InputError("no valid XML ({reason}). Download or export it again.", reason=error.msg) from None
+
+
+def root_name(path: Path) -> str | None:
+    """The name of an XML file's first element, or None for another file. Refuses what could reach outside it."""
+    with path.open("rb") as file:
+        head = file.read(4096).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    is_virtual = b"OGRVRTDataSource" in head or b"gdal_streamed_alg" in head
+    if not head.startswith(b"<") and not is_virtual:
+        return None
+    root = None if is_virtual else next(elements(path, "start"))
+    if root is None or root.getroottree().docinfo.doctype or re.search("VRT|WFS_Capab|OGRWFS", root.tag):
+        raise InputError(
+            "the file has a DOCTYPE or refers to other data, which is not followed. "
+            "Remove the DOCTYPE, or export the layer as a GeoPackage."
+        )
+    return str(etree.QName(root).localname)
+
+
+def declared_crs(path: Path) -> str | None:
+    """The first srsName of a GML file, also in the notation of the German survey offices."""
+    with path.open("rb") as file:
+        match = re.search(rb"srsName=[\"']([^\"']+)", file.read(1 << 20).replace(b"\0", b""))
+    name = match[1].decode("ascii", "replace") if match else ""
+    if code := re.search(r"EPSG(?::[\d.]*:|:|/\d+/|\.xml#)(\d+)", name, re.IGNORECASE):
+        return f"EPSG:{code[1]}"
+    return next((system for key, system in _ADV_SYSTEMS.items() if key in name), None)
+
+
+@contextlib.contextmanager
+def isolated(path: Path) -> Iterator[tuple[Path, dict[str, str]]]:
+    """The file and the options with which GDAL reads it without its schemas, and writes nothing beside it."""
+    if path.suffix.lower() not in (".gml", ".xml"):
+        yield path, {}
+        return
+    with tempfile.TemporaryDirectory(prefix="leitgestand-") as folder:
+        copy = Path(folder) / f"{path.stem}.gml"
+        # Listing layers takes no options, so the addresses of schemas are taken out of GDAL's sight.
+        with path.open("rb") as original, copy.open("wb") as file:
+            file.write(original.read(1 << 20).replace(b"schemaLocation", b"schemaLocatio_"))
+            shutil.copyfileobj(original, file)
+        yield copy, {"DOWNLOAD_SCHEMA": "NO"}

@@ -1,0 +1,62 @@
+"""Text files, however an editor or a spreadsheet has saved them."""
+
+import codecs
+import unicodedata
+from pathlib import Path
+
+from ..messages import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def local_path(name: str, folder: Path) -> Path:
+    """A path from a study file, which may have been written on Windows."""
+    return folder / Path(name.strip().replace("\\", "/")).expanduser()
+
+
+def read_bytes(path: Path, most_megabytes: int) -> bytes:
+    try:
+        if path.stat().st_size > most_megabytes * 1e6:
+            raise InputError(
+                "{path}: the file is larger than the limit of {limit} MB. Check that it is the right file.",
+                path=path,
+                limit=most_megabytes,
+            )
+        return path.read_bytes()
+    except FileNotFoundError:
+        raise missing(path) from None
+    except OSError as error:
+        raise InputError(
+            "{path}: cannot be read ({reason}). Give a file that you may read.",
+            path=path,
+            reason=error.strerror,
+        ) from None
+
+
+def missing(path: Path) -> InputError:
+    return InputError(
+        "{path}: file not found. Check the name; paths in a study file are relative to that file.", path=path
+    )
+
+
+def decode(data: bytes, path: Path) -> str:
+    """UTF-8, UTF-16 or UTF-32; anything else is taken as Windows-1252, as German Windows saves it."""
+    encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
+    head = data[:2000]
+    if not encodings and head.count(0) > len(head) / 4:
+        encodings = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
+    for encoding in encodings or ["utf-8", "cp1252"]:
+        try:
+            text = data.decode(encoding).lstrip("\ufeff").rstrip("\x1a\0")
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return unicodedata.normalize(
+                "NFC", text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+            )
+    raise InputError("{path}: this is no text file in a known encoding. Save it as UTF-8.", path=path)

@@ -1,0 +1,332 @@
+"""The paths from a range to its receivers through the surroundings: ground, screening and reflections.
+
+There is one path for each muzzle and receiver, and one more for each facade that reflects towards it. It starts
+where the scatter source is and uses true heights. What it loses, all partial sources lose.
+"""
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from ..acoustics.bands import BANDS
+from ..acoustics.ground import ground_attenuation, height_terms
+from ..acoustics.screening import around_the_side, less_ground, reflects
+from ..kernels import Array, Record, inner, kernel, spread
+from .arrivals import PATH
+from .lateral import WIDEST, add_corners, around, make_corners
+from .profile import Sight, above, add_peak, add_terrain, make_peaks, screen_over_top
+from .relief import Relief, height_at, level_ground
+from .segments import (
+    SEGMENT,
+    Crossings,
+    Point,
+    Segments,
+    cross,
+    file_segments,
+    leftward,
+    make_crossings,
+    value_at_crossing,
+)
+
+FACADE_LOSS_DB = -10 * math.log10(0.8)  # a building wall with windows, Table 4 of ISO 9613-2
+OWN_FACADE = 1.0  # m; a facade this close stands for the open window that a receiver is in front of
+NO_SOUND_DB = 300.0
+LONGEST_PATH = 12_000.0  # m
+TARGETS_PER_TASK = 4096
+
+# A receiver on the site.
+TARGET = np.dtype([("x", "f8"), ("y", "f8"), ("height", "f8"), ("z", "f8")])  # true height, and z_eff
+
+
+def _no_segments() -> Segments:
+    return file_segments(np.zeros(0, SEGMENT))
+
+
+@dataclass(frozen=True)
+class Outdoors:
+    relief: Relief = field(default_factory=level_ground)
+    terrain_screens: bool = True
+    obstacles: Segments = field(default_factory=_no_segments)
+    facades: Array = field(
+        default_factory=lambda: np.zeros(0, SEGMENT)
+    )  # that reflect, with the air on their right
+    ground: float = 1.0  # G outside all borders
+    borders: Segments = field(default_factory=_no_segments)  # closed rings across which G changes
+
+    def paths(self, origin: "Origin", targets: Array) -> Array:
+        """The PATH records of some TARGET records, with x and y still on the site."""
+        lit = self.facades
+        lit = lit[
+            (lit["x1"] - lit["x0"]) * (origin.y - lit["y0"])
+            < (lit["y1"] - lit["y0"]) * (origin.x - lit["x0"])
+        ]
+        screens = (
+            self.relief if self.terrain_screens else Relief(np.full((1, 1), np.nan, "f4"), 0.0, 0.0, 1e9)
+        )
+        scenery = _Scenery(self.relief, screens, self.obstacles, lit, float(self.ground), self.borders)
+
+        def run(start: int) -> Array:
+            return _paths(scenery, origin, targets[start : start + TARGETS_PER_TASK], start)
+
+        return np.concatenate(spread(run, range(0, max(len(targets), 1), TARGETS_PER_TASK)))
+
+
+class Origin(NamedTuple):
+    """Where the paths of one muzzle start."""
+
+    x: float
+    y: float
+    height: float  # true
+    z: float  # above the range
+    body: Array  # (n, 2) corners of the range body, anticlockwise. The tracer has dealt with all inside it.
+
+
+class _Scenery(NamedTuple):
+    relief: Relief
+    screening_relief: Relief
+    obstacles: Segments
+    facades: Array
+    ground: float
+    borders: Segments
+
+
+class _Room(NamedTuple):
+    crossings: Crossings
+    groups: Array  # of the obstacles that cut the sight
+    peaks: Array
+    corners: Array
+    a_gr: Array
+    d_z: Array
+
+
+@inner
+def _way_out(origin: Origin, end: Point, margin: float) -> float:
+    """Metres from the origin to where a path leaves the range body, widened by a margin."""
+    body, share = origin.body, np.inf
+    for corner in range(len(body)):
+        one, other = (body[corner - 1, 0], body[corner - 1, 1]), (body[corner, 0], body[corner, 1])
+        inside, at_end = leftward(one, other, origin.x, origin.y), leftward(one, other, end[0], end[1])
+        if at_end < inside:
+            share = min(
+                share,
+                (inside + margin * math.hypot(other[0] - one[0], other[1] - one[1])) / (inside - at_end),
+            )
+    return share * math.hypot(end[0] - origin.x, end[1] - origin.y) if share < np.inf else 0.0
+
+
+@inner
+def _jump(line: Record, start: Point) -> float:
+    """The change of G along a path from `start` where it crosses a border."""
+    return (
+        -line.value0
+        if leftward((line.x0, line.y0), (line.x1, line.y1), start[0], start[1]) > 0
+        else line.value0
+    )
+
+
+@inner
+def _ground_at(scenery: _Scenery, point: Point, found: Crossings) -> float:
+    outside, ground = (scenery.borders.west - 1.0, point[1]), scenery.ground
+    for crossing in range(cross(scenery.borders, outside, point, found)):
+        ground += _jump(scenery.borders.lines[found.lines[crossing]], outside)
+    return ground
+
+
+@inner
+def _set_ground(borders: Segments, origin: Origin, first: float, path: Record, found: Crossings) -> None:
+    """G of the three regions, each averaged by length. `first` is G at the origin."""
+    start, length = (origin.x, origin.y), math.hypot(path.x - origin.x, path.y - origin.y)
+    source_end = min(max(30 * origin.z / length, 1e-6), 1.0)
+    receiver_start = max(min(1 - 30 * path.z / length, 1 - 1e-6), 0.0)
+    source, middle, receiver = first, first, first
+    for crossing in range(cross(borders, start, (path.x, path.y), found)):
+        jump, at = _jump(borders.lines[found.lines[crossing]], start), found.shares[crossing]
+        source += jump * max(1 - at / source_end, 0.0)
+        receiver += jump * min((1 - at) / (1 - receiver_start), 1.0)
+        middle += jump * min(max((receiver_start - at) / max(receiver_start - source_end, 1e-6), 0.0), 1.0)
+    path.source_ground, path.middle_ground, path.receiver_ground = source, middle, receiver
+
+
+@inner
+def _add_obstacles(
+    obstacles: Segments,
+    leg: tuple[Point, Point],
+    stretch: tuple[float, float],
+    sight: Sight,
+    room: _Room,
+    count: int,
+) -> tuple[int, int]:
+    """Add the tops that cut the sight to the peaks, and note their groups. Returns the number of each.
+
+    `stretch` is how far along the sight the leg begins, and how much of its start is ignored.
+    """
+    offset, ignored = stretch
+    length = math.hypot(leg[1][0] - leg[0][0], leg[1][1] - leg[0][1])
+    groups = 0
+    for crossing in range(cross(obstacles, leg[0], leg[1], room.crossings)):
+        line, along = (
+            obstacles.lines[room.crossings.lines[crossing]],
+            room.crossings.shares[crossing] * length,
+        )
+        top = value_at_crossing(line, leg[0], leg[1])
+        if ignored < along < length - 1e-3 and above(sight, offset + along, top) > 0:
+            count = add_peak(room.peaks, count, offset + along, top, True)
+            known = False
+            for other in range(groups):
+                known |= room.groups[other] == line.group
+            room.groups[groups] = line.group
+            groups += not known
+    return count, groups
+
+
+@kernel
+def _screen(
+    scenery: _Scenery, origin: Origin, turn: Point, target: Record, path: Record, room: _Room
+) -> None:
+    """Add A_bar to a path, which goes by way of `turn` unless that is the target itself."""
+    start, end = (origin.x, origin.y), (target.x, target.y)
+    sight = Sight(math.hypot(path.x - origin.x, path.y - origin.y), origin.height, target.height)
+    first_length, is_reflected = math.hypot(turn[0] - origin.x, turn[1] - origin.y), turn != end
+    relief = scenery.screening_relief
+    fade = 0.0
+    for with_obstacles in (False, True):
+        # A berm in the terrain model spreads one cell beyond its foot.
+        ignored = _way_out(origin, turn, 1.5 * relief.spacing)
+        count = (
+            add_terrain(relief, (start, turn), 0.0, ignored, sight, room.peaks, 0)
+            if fade > 0 or not with_obstacles
+            else 0
+        )
+        if is_reflected and (fade > 0 or not with_obstacles):
+            count = add_terrain(relief, (turn, end), first_length, 0.0, sight, room.peaks, count)
+        terrain, groups = count, 0
+        if with_obstacles:
+            stretch = (0.0, _way_out(origin, turn, 0.0))
+            count, groups = _add_obstacles(scenery.obstacles, (start, turn), stretch, sight, room, count)
+            if is_reflected:
+                count, _ = _add_obstacles(
+                    scenery.obstacles, (turn, end), (first_length, 1e-3), sight, room, count
+                )
+        if count == (terrain if with_obstacles else 0):
+            continue
+        fade, depth = screen_over_top(sight, room.peaks, count, room.d_z)
+        ground = (path.source_ground, path.middle_ground, path.receiver_ground)
+        ground_attenuation(
+            sight.length, origin.z + path.z, height_terms(origin.z), height_terms(path.z), ground, room.a_gr
+        )
+        for band in range(BANDS):
+            room.d_z[band] = fade * less_ground(room.d_z[band], room.a_gr[band])
+        if groups and not is_reflected:
+            _add_lateral_paths(scenery.obstacles, (start, end), sight, depth, groups, room)
+        for band in range(BANDS):  # a way around a wall cannot undo the screening by terrain
+            path.loss[band] = max(path.loss[band], room.d_z[band])
+
+
+@inner
+def _add_lateral_paths(
+    obstacles: Segments, leg: tuple[Point, Point], sight: Sight, depth: float, groups: int, room: _Room
+) -> None:
+    """Lower A_bar in `room.d_z` by the energy that passes around the obstacles."""
+    count = 0
+    for group in range(groups):
+        count = add_corners(obstacles, room.groups[group], leg, sight, room.corners, count)
+    direct = math.hypot(sight.length, sight.receiver_height - sight.source_height)
+    for side in (1.0, -1.0):
+        detour, width = around(room.corners, count, side, direct)
+        if width <= WIDEST * depth * sight.length / direct:
+            for band in range(BANDS):
+                energy = 10 ** (-room.d_z[band] / 10) + 10 ** (-around_the_side(detour, band) / 10)
+                room.d_z[band] = max(-10 * math.log10(energy), 0.0)
+
+
+@kernel
+def _reflect(
+    scenery: _Scenery, origin: Origin, facade: Record, target: Record, path: Record, room: _Room
+) -> bool:
+    """Turn a copy of the straight path into the one by way of a facade, if there is one (ISO 9613-2, 7.5)."""
+    one, other = (facade.x0, facade.y0), (facade.x1, facade.y1)
+    east, north = facade.x1 - facade.x0, facade.y1 - facade.y0
+    width = math.hypot(east, north)
+    source_off = -leftward(one, other, origin.x, origin.y) / width
+    target_off = -leftward(one, other, target.x, target.y) / width
+    path.x, path.y = target.x - 2 * target_off * north / width, target.y + 2 * target_off * east / width
+    share = source_off / (source_off + target_off)
+    turn = (origin.x + share * (path.x - origin.x), origin.y + share * (path.y - origin.y))
+    length = math.hypot(path.x - origin.x, path.y - origin.y)
+    height, foot = (
+        origin.height + share * (target.height - origin.height),
+        height_at(scenery.relief, turn[0], turn[1]),
+    )
+    if target_off <= OWN_FACADE or length > LONGEST_PATH or not foot <= height <= facade.value0:
+        return False
+    size = (
+        min(width, facade.value0 - foot),
+        (source_off + target_off) / length,
+        share * length,
+        (1 - share) * length,
+    )
+    if not reflects(BANDS - 1, *size):
+        return False
+    for band in range(BANDS):
+        path.loss[band] = 0.0
+    _screen(scenery, origin, turn, target, path, room)
+    for band in range(BANDS):
+        path.loss[band] += FACADE_LOSS_DB if reflects(band, *size) else NO_SOUND_DB
+    return True
+
+
+@inner
+def _mirrors(facade: Record, origin: Origin, target: Record) -> bool:
+    """Whether the point of reflection lies on a facade that faces the origin."""
+    east, north = facade.x1 - facade.x0, facade.y1 - facade.y0
+    source_x, source_y, target_x, target_y = (
+        origin.x - facade.x0,
+        origin.y - facade.y0,
+        target.x - facade.x0,
+        target.y - facade.y0,
+    )
+    source_off, target_off = north * source_x - east * source_y, north * target_x - east * target_y
+    along = (east * source_x + north * source_y) * target_off + (
+        east * target_x + north * target_y
+    ) * source_off
+    return (
+        (target_off > 0) & (along >= 0) & (along < (east * east + north * north) * (source_off + target_off))
+    )
+
+
+@kernel
+def _paths(scenery: _Scenery, origin: Origin, targets: Array, first_number: int) -> Array:
+    obstacles = scenery.obstacles
+    room = _Room(
+        make_crossings(obstacles),
+        np.empty(len(obstacles.lines) + 1, np.int64),
+        make_peaks(scenery.screening_relief, LONGEST_PATH, len(obstacles.lines)),
+        make_corners(obstacles),
+        np.empty(BANDS),
+        np.empty(BANDS),
+    )
+    borders = make_crossings(scenery.borders)
+    first_ground = _ground_at(scenery, (origin.x, origin.y), borders)
+    paths, count = np.zeros(len(targets) + len(scenery.facades), PATH), 0
+    for number in range(len(targets)):
+        if count + 1 + len(scenery.facades) > len(paths):
+            paths = np.concatenate((paths, np.zeros(len(paths), PATH)))
+        target, straight = targets[number], paths[count]
+        straight.receiver, straight.x, straight.y, straight.z = (
+            first_number + number,
+            target.x,
+            target.y,
+            target.z,
+        )
+        for band in range(BANDS):
+            straight.loss[band] = 0.0
+        count += 1
+        _set_ground(scenery.borders, origin, first_ground, straight, borders)
+        _screen(scenery, origin, (target.x, target.y), target, straight, room)
+        for facade in range(len(scenery.facades)):
+            if _mirrors(scenery.facades[facade], origin, target):
+                paths[count] = straight
+                count += _reflect(scenery, origin, scenery.facades[facade], target, paths[count], room)
+    return paths[:count].copy()

@@ -1,0 +1,43 @@
+"""Exercises (Betriebssituationen), and how their shots fall into the periods of the day (A.2.3)."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from ..emission.situations import FireMode, Situation
+from .ta_laerm import PERIOD_HOURS, PERIODS, REST_HOURS
+
+
+@dataclass(frozen=True)
+class Series:
+    situation: Situation
+    fire_mode: FireMode
+    shots: int  # in one run of the exercise; each shot of a burst counts
+    start: float  # hour of the day
+    end: float  # before the start if the series runs past midnight
+
+    def shots_within(self, spans: Iterable[tuple[float, float]]) -> float:
+        """The shots in some spans of the day's hours, with all spread evenly from start to end."""
+        end = self.end if self.end > self.start else self.end + 24
+        hours = sum(
+            max(min(end, last + day) - max(self.start, first + day), 0)
+            for first, last in spans
+            for day in (0, 24)
+        )
+        return self.shots * hours / (end - self.start)
+
+    def shots_in(self, period: str) -> float:
+        return self.shots_within(PERIOD_HOURS[period])
+
+    def rest_shots_in(self, period: str) -> float:
+        return self.shots_within(REST_HOURS) if period == "day" else 0.0
+
+
+@dataclass(frozen=True)
+class Exercise:
+    name: str
+    series: tuple[Series, ...]
+    per_day: float  # runs on the day that is mapped
+
+    @property
+    def periods(self) -> list[str]:
+        return [period for period in PERIODS if any(series.shots_in(period) > 0 for series in self.series)]

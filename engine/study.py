@@ -1,0 +1,200 @@
+"""The validated input of a run, as far as it needs no geodata file."""
+
+import os
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import pyproj
+import shapely
+
+from .acoustics.air import Air
+from .emission.bodies import gaps
+from .emission.site import Range, Scene, scene_of
+from .emission.situations import Situation, parse_situation
+from .emission.tracer.settings import Settings
+from .emission.weapons import Weapon
+from .gis.georeference import frame_of, parse_crs
+from .inputs.catalogues import fire_modes_of, surfaces_of, weapons_of
+from .inputs.exercises import read_exercises
+from .inputs.ranges import build_range
+from .inputs.schema import MOST_BODIES, StudySpec, read_spec
+from .inputs.text import local_path
+from .inputs.weather import read_corrections, read_wind
+from .kernels import Array
+from .messages import InputError, Note, blamed, listed
+from .propagation.arrivals import MAX_DISTANCE
+from .rating.exercises import Exercise
+from .rating.weather import Correction
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    path: Path
+    spec: StudySpec
+    crs: pyproj.CRS
+    scenes: dict[str, Scene]  # of each range
+    weapons: dict[str, Weapon]
+    exercises: list[Exercise]
+    corrections: dict[str, Correction]  # C'met of each period that has one
+    files: list[Path]
+    warnings: list[Note]
+
+    @property
+    def settings(self) -> Settings:
+        outside, method = self.spec.surroundings, self.spec.method
+        air = Air(outside.temperature, outside.humidity, outside.pressure)
+        return Settings(
+            self.spec.quality, self.spec.seed, method.cylinder_radius, method.cap_angle, method.beam_blur, air
+        )
+
+    @cached_property
+    def situations(self) -> list[Situation]:
+        return list(
+            dict.fromkeys(series.situation for exercise in self.exercises for series in exercise.series)
+        )
+
+    def situation(self, name: str) -> Situation:
+        """Any situation on the study's ranges, such as A1/G/Z150/T, whether an exercise uses it or not."""
+        with blamed(self.path):
+            return parse_situation(name, self.scenes, self.weapons)
+
+    @cached_property
+    def ranges_in_use(self) -> list[Range]:
+        return list(dict.fromkeys(situation.scene.range for situation in self.situations))
+
+    @property
+    def reference_points(self) -> Array:
+        return np.array([scene.range.frame.to_site([0, 0]) for scene in self.scenes.values()])
+
+    @property
+    def centre(self) -> Array:
+        return self.reference_points.mean(axis=0)
+
+    @property
+    def muzzles(self) -> Array:
+        """(n, 2) places on the site from which shots are fired."""
+        return np.unique(
+            [each.scene.range.frame.to_site(each.muzzle[:2]) for each in self.situations], axis=0
+        )
+
+    @cached_property
+    def outlines(self) -> dict[str, shapely.Geometry]:
+        """The range body of each range, on the site."""
+        return {
+            name: scene.outline(*(each.muzzle for each in self.situations if each.scene is scene))
+            for name, scene in self.scenes.items()
+        }
+
+    def is_inside_range(self, points: Array) -> Array:
+        outlines = [self.outlines[own.name] for own in self.ranges_in_use]
+        return np.any([shapely.intersects_xy(outline, *points.T) for outline in outlines], axis=0)
+
+    def is_too_far(self, points: Array) -> Array:
+        """Whether each of (n, 2) points is beyond the method's end for any range in use."""
+        origins = [own.frame.to_site([0, 0]) for own in self.ranges_in_use]
+        return np.any([~(np.hypot(*(points - origin).T) <= MAX_DISTANCE) for origin in origins], axis=0)
+
+    def basis(self, situations: list[Situation], with_rating: bool = True) -> str:
+        """In a few words, what among the input of these situations is an estimate; empty if nothing is."""
+        ranges = {own for each in situations for own in (each.scene.range, *each.scene.neighbours)}
+        words = {
+            "estimated weapon": any(each.weapon.estimated for each in situations),
+            "assumed dimensions": any(own.assumed for own in ranges)
+            or any(each.assumed_lane for each in situations),
+            "estimated C'met": with_rating and self.spec.surroundings.wind,
+        }
+        return "; ".join(word for word, applies in words.items() if applies)
+
+    def assumptions(self, situations: list[Situation] | None = None) -> list[Note]:
+        """The estimates and assumed defaults behind the sources of some situations, or of all exercises."""
+        situations = self.situations if situations is None else situations
+        notes = [
+            Note(
+                "Weapon {name} is an estimate, not measured data: {figures}.",
+                name=name,
+                figures=", ".join(figures),
+            )
+            for name, figures in {each.weapon.name: each.weapon.estimated for each in situations}.items()
+            if figures
+        ]
+        for own in dict.fromkeys(
+            own for each in situations for own in (each.scene.range, *each.scene.neighbours)
+        ):
+            if own.assumed:
+                values = ", ".join(f"{key} = {_as_typed(value)}" for key, value in own.assumed.items())
+                notes.append(
+                    Note(
+                        "Range {name} has assumed dimensions and surfaces: {values}.",
+                        name=own.name,
+                        values=values,
+                    )
+                )
+        template = "{situation} is assumed to be fired on the lane '{lane}'."
+        return notes + [
+            Note(template, situation=each.name, lane=each.assumed_lane)
+            for each in situations
+            if each.assumed_lane
+        ]
+
+
+def _as_typed(value: object) -> str:
+    if isinstance(value, tuple):
+        return "[" + " ".join(map(_as_typed, value)) + "]"
+    return f"{value:g}" if isinstance(value, float) else str(value)
+
+
+def load_study(path: str | os.PathLike[str]) -> Study:
+    """Read and check a study file and its tables. Raises InputError."""
+    path = Path(path)
+    spec = read_spec(path)
+    warnings: list[Note] = []
+    with blamed(path):
+        with blamed("crs"):
+            crs = parse_crs(spec.crs)
+        weapons, fire_modes = weapons_of(spec.weapons, warnings), fire_modes_of(spec.fire_modes)
+        surfaces, ranges = surfaces_of(spec.surfaces, warnings), []
+        for entry in spec.ranges:
+            with blamed(f"ranges '{entry.name}'"):
+                ranges.append(build_range(entry, frame_of(entry, crs), surfaces, warnings))
+        scenes = {
+            own.name: _checked(scene_of(own, ranges, spec.method.neighbour_distance), warnings)
+            for own in ranges
+        }
+        if spec.surroundings.cmet and spec.surroundings.wind:
+            raise InputError("surroundings: give either cmet or wind, not both.")
+    files = [path, local_path(spec.exercises, path.parent)]
+    exercises = read_exercises(files[-1], scenes, weapons, fire_modes, warnings)
+    corrections = {}
+    for name, read in ((spec.surroundings.cmet, read_corrections), (spec.surroundings.wind, read_wind)):
+        if name:
+            files.append(local_path(name, path.parent))
+            corrections = read(files[-1], warnings)
+    study = Study(path, spec, crs, scenes, weapons, exercises, corrections, files, warnings)
+    if study.is_too_far(study.reference_points).any():
+        raise InputError(
+            "{path}: the ranges are more than 5000 m apart. Check their coordinates, or give each site its own study.",
+            path=path,
+        )
+    return study
+
+
+def _checked(scene: Scene, warnings: list[Note]) -> Scene:
+    own = scene.range
+    if len(scene.bodies) > MOST_BODIES:
+        raise InputError(
+            "range '{name}' and its neighbours have {count} bodies, more than the limit of {limit}. Simplify them.",
+            name=own.name,
+            count=len(scene.bodies),
+            limit=MOST_BODIES,
+        )
+    found = [
+        f"'{one.name}' – '{other.name}' ({100 * width:.1f} cm)"
+        for one, other, width in gaps(scene.bodies)
+        if one in own.bodies
+    ]
+    if found:
+        template = "Range {name} has a gap between bodies that nearly meet: {pairs}. Sound passes through it; close it."
+        warnings.append(Note(template, name=own.name, pairs=listed(found, 20)))
+    return scene
