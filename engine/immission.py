@@ -26,6 +26,7 @@ class Shots:
         propagator: Propagator,
         places: Array,
         progress: Progress,
+        with_error: bool = False,
     ) -> None:
         """`places` are (n, 3): easting, northing and height above the ground."""
         # The series that are fired in this situation, each with its exercise.
@@ -54,7 +55,7 @@ class Shots:
         paths = outdoors.paths(origin, targets)
         paths["x"], paths["y"] = frame.to_range(np.column_stack([paths["x"], paths["y"]])).T
         self.levels: ShotLevels = propagator.levels(
-            paths, [(mode.shots, mode.interval) for mode in modes], progress
+            paths, [(mode.shots, mode.interval) for mode in modes], progress, with_error
         )
         self._maxima: dict[FireMode, Array] = dict(zip(modes, self.levels.series_maximum, strict=True))
         east, north = (places[:, :2] - muzzle).T

@@ -50,7 +50,7 @@ class ReceiverResults:
     def add(self, situation: Situation, propagator: Propagator, progress: Progress) -> None:
         places = self.receivers[["easting", "northing", "height"]].to_numpy(float)
         shots = self._shots[situation] = Shots(
-            self._study, self._outdoors, situation, propagator, places, progress
+            self._study, self._outdoors, situation, propagator, places, progress, with_error=True
         )
         _add_programme(shots, self._programme)
         for exercise, series in shots.series:

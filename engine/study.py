@@ -107,6 +107,15 @@ class Study:
         }
         return "; ".join(word for word, applies in words.items() if applies)
 
+    @staticmethod
+    def assumed_dimensions(own: Range) -> Note | None:
+        values = ", ".join(f"{key} = {_as_typed(value)}" for key, value in own.assumed.items())
+        return (
+            Note("Range {name} has assumed dimensions and surfaces: {values}.", name=own.name, values=values)
+            if values
+            else None
+        )
+
     def assumptions(self, situations: list[Situation] | None = None) -> list[Note]:
         """The estimates and assumed defaults behind the sources of some situations, or of all exercises."""
         situations = self.situations if situations is None else situations
@@ -119,18 +128,10 @@ class Study:
             for name, figures in {each.weapon.name: each.weapon.estimated for each in situations}.items()
             if figures
         ]
-        for own in dict.fromkeys(
+        ranges = dict.fromkeys(
             own for each in situations for own in (each.scene.range, *each.scene.neighbours)
-        ):
-            if own.assumed:
-                values = ", ".join(f"{key} = {_as_typed(value)}" for key, value in own.assumed.items())
-                notes.append(
-                    Note(
-                        "Range {name} has assumed dimensions and surfaces: {values}.",
-                        name=own.name,
-                        values=values,
-                    )
-                )
+        )
+        notes += filter(None, map(self.assumed_dimensions, ranges))
         template = "{situation} is assumed to be fired on the lane '{lane}'."
         return notes + [
             Note(template, situation=each.name, lane=each.assumed_lane)

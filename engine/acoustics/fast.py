@@ -57,13 +57,3 @@ def fast_history(
     for v in range(1, used):
         classes[v] += classes[v - 1] * CLASS_DECAY  # Gl. 41
     return used
-
-
-@inner
-def loudest_class(classes: Array, used: int) -> int:
-    """The class that gives L_AFmax, Gl. 42."""
-    loudest = 0
-    for v in range(used):
-        if classes[v] > classes[loudest]:
-            loudest = v
-    return loudest

@@ -50,7 +50,9 @@ def _text(root: Element) -> str:
 
 
 def _root(**attributes: str) -> Element:
-    return Element("qgis", version="3.22.0", styleCategories="Symbology|Labeling|Rendering", **attributes)
+    return Element(
+        "qgis", version="3.22.0", styleCategories="Symbology|Symbology3D|Labeling|Rendering", **attributes
+    )
 
 
 def raster_style(colours: Palette) -> str:
@@ -137,6 +139,33 @@ def line_style() -> str:
 def range_style() -> str:
     root = _root(labelsEnabled="1")
     _single(root, "fill", {"color": "#d9d9d9", "outline_color": "#000000", "outline_width": 0.3})
+    _label(root, '"name"', placement=0)
+    return _text(root)
+
+
+def body_style() -> str:
+    """In the 3D view, a body stands on the terrain below its middle."""
+    root = _root()
+    _single(root, "fill", {"color": "#c9c2b4", "outline_color": "#404040", "outline_width": 0.1})
+    symbol = _add(_add(root, "renderer-3d", type="vector"), "symbol", type="polygon", material_type="phong")
+    SubElement(
+        symbol, "data", {"alt-clamping": "relative", "alt-binding": "centroid", "culling-mode": "no-culling"}
+    )
+    _add(
+        symbol,
+        "material",
+        diffuse="201,194,180,255",
+        ambient="60,60,60,255",
+        specular="0,0,0,255",
+        shininess=0,
+    )
+    _add(symbol, "edges", enabled=1, width=1, color="64,64,64,255")
+    return _text(root)
+
+
+def muzzle_style() -> str:
+    root = _root(labelsEnabled="1")
+    _single(root, "marker", {"color": "#d7191c", "size": 2})
     _label(root, '"name"', placement=0)
     return _text(root)
 

@@ -10,12 +10,10 @@ from numpy.typing import ArrayLike
 from ..acoustics.air import Air
 from ..acoustics.bands import to_level
 from ..acoustics.fast import (
-    CLASS_DECAY,
     CLASS_WIDTH,
     FAST_OVER_EXPOSURE_DB,
     RATING_OVER_MAXIMUM_DB,
     fast_history,
-    loudest_class,
     onset,
 )
 from ..emission.source_list import BATCHES, SourceList
@@ -37,7 +35,7 @@ class ShotLevels:
     exposure: Array  # L_AE
     maximum: Array  # L_AFmax of one shot, Gl. 42
     series_maximum: Array  # (series, receivers): L_AFmax of each series of shots
-    error: Array  # standard error of L_AFmax that the tracer's sampling leaves
+    error: Array  # standard error of L_AFmax that the tracer's sampling leaves; 0 unless asked for
     scattered_share: Array  # of the energy, from sources that radiate all round; not in dB
 
     @property
@@ -68,7 +66,11 @@ class Propagator:
         self._all_round = all_round[sources.pulses["beam"]]
 
     def levels(
-        self, paths: Array, series: Sequence[tuple[int, float]] = (), progress: Progress = SILENT
+        self,
+        paths: Array,
+        series: Sequence[tuple[int, float]] = (),
+        progress: Progress = SILENT,
+        with_error: bool = False,
     ) -> ShotLevels:
         """`paths` are ordered by receiver, and each has one or more. `series` are (shots, seconds between them)."""
         first_path = np.concatenate([[0], np.cumsum(np.bincount(paths["receiver"]))])
@@ -85,8 +87,8 @@ class Propagator:
                 self._medium,
                 (paths, first_path[start:]),
                 (shots, intervals),
-                sums[part],
-                maxima[part],
+                (sums[part], maxima[part]),
+                with_error,
             )
 
         spread(run, range(0, count, RECEIVERS_PER_TASK), progress.report)
@@ -105,14 +107,15 @@ def _levels(
     medium: Medium,
     receivers: tuple[Array, Array],
     series: tuple[Array, Array],
-    sums: Array,
-    maxima: Array,
+    results: tuple[Array, Array],
+    with_error: bool,
 ) -> None:
     index, terms, all_round = sources
     paths, first_path = receivers
     shots, intervals = series
+    sums, maxima = results
     found = make_arrivals(1024)
-    classes, batches = np.empty(int(LONGEST_HISTORY / CLASS_WIDTH)), np.empty(BATCHES)
+    classes = np.empty(int(LONGEST_HISTORY / CLASS_WIDTH))
     for number in range(len(sums)):
         while True:
             count = 0
@@ -128,32 +131,37 @@ def _levels(
             total.exposure += found.energies[arrival]
             total.scattered += found.energies[arrival] if all_round[found.pulses[arrival]] else 0.0
         start = onset(found.times, found.energies, count)
-        loudest = loudest_class(
-            classes, fast_history(found.times, found.energies, count, start, 1, 0.0, classes)
-        )
-        total.maximum = classes[loudest]
-        total.error = _error(index.pulses, found, count, start, loudest, batches) / total.maximum
+        total.maximum = _loudest(found.times, found.energies, count, start, (1, 0.0), classes)
+        if with_error:
+            total.error = _error(index.pulses, found, count, classes)
         for mode in range(len(shots)):
-            used = fast_history(
-                found.times, found.energies, count, start, shots[mode], intervals[mode], classes
-            )
-            maxima[number, mode] = classes[loudest_class(classes, used)]
+            own = (shots[mode], intervals[mode])
+            maxima[number, mode] = _loudest(found.times, found.energies, count, start, own, classes)
 
 
 @inner
-def _error(pulses: Array, found: Arrivals, count: int, start: float, loudest: int, batches: Array) -> float:
-    """10/ln 10 times the standard error of the loudest class's energy, from the spread of the batches."""
+def _loudest(
+    times: Array, energies: Array, count: int, start: float, series: tuple[int, float], classes: Array
+) -> float:
+    """Gl. 42."""
+    loudest = 0.0
+    for v in range(fast_history(times, energies, count, start, series[0], series[1], classes)):
+        loudest = max(loudest, classes[v])
+    return loudest
+
+
+@kernel
+def _error(pulses: Array, found: Arrivals, count: int, classes: Array) -> float:
+    """The standard error of L_AFmax in dB, by the jackknife: from its values with one batch left out in turn."""
+    energies, levels = np.empty(count), np.empty(BATCHES)
     for batch in range(BATCHES):
-        batches[batch] = 0.0
-    for arrival in range(count):
-        age = loudest - int(max(found.times[arrival] - start, 0.0) / CLASS_WIDTH)
-        if age >= 0:
-            weight = found.energies[arrival] * CLASS_DECAY**age * BATCHES / 255
-            for batch in range(BATCHES):
-                batches[batch] += weight * pulses[found.pulses[arrival]].batches[batch]
-    mean, squares = 0.0, 0.0
-    for batch in range(BATCHES):
-        mean += batches[batch] / BATCHES
-    for batch in range(BATCHES):
-        squares += (batches[batch] - mean) ** 2
-    return 10 / math.log(10) * math.sqrt(squares / (BATCHES * (BATCHES - 1)))
+        for arrival in range(count):
+            shares = pulses[found.pulses[arrival]].batches
+            total = shares.sum()
+            left = (1 - shares[batch] / total) * BATCHES / (BATCHES - 1) if total else 1.0
+            energies[arrival] = found.energies[arrival] * left
+        loudest = _loudest(
+            found.times, energies, count, onset(found.times, energies, count), (1, 0.0), classes
+        )
+        levels[batch] = 10 * math.log10(max(loudest, 1e-300))
+    return math.sqrt(BATCHES - 1) * levels.std()

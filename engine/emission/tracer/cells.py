@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...kernels import Array, inner
+from ...kernels import Array, Record, inner
+from .vectors import Vector, heading
 
 ANGLE_STEP = 1 / 64  # degrees. Limits are multiples of it, so that cells still meet exactly in a text file.
 
@@ -31,6 +32,22 @@ _RINGS = np.array(
 )
 # Angle off the range's axis, and the relative width of a sector there.
 _SECTORS = np.array([(0, 0.35), (8, 0.4), (30, 1.0), (90, 1.0)])
+
+
+NO_SHIFT = (0.0, 0.0)
+DIRECTION_CELL = np.dtype(
+    [
+        ("first_azimuth", "f8"),
+        ("azimuth_width", "f8"),
+        ("lowest_sine", "f8"),
+        ("sine_width", "f8"),
+        ("solid_angle", "f8"),
+        ("block", "i8"),  # neighbouring cells share what is learnt about getting out
+    ]
+)
+_BLOCK_ELEVATIONS = np.array([-40, -15, -4, 0, 2, 5, 10, 20, 40])
+_BLOCK_SECTORS = 16
+BLOCKS = (len(_BLOCK_ELEVATIONS) + 1) * _BLOCK_SECTORS
 
 
 class Cells(NamedTuple):
@@ -121,3 +138,22 @@ def limits_of(cells: Cells, cell: int, shift: tuple[float, float]) -> tuple[floa
     lowest = _look_up(cells.elevations, ring + ring_shift) if ring > 0 else -90.0
     highest = _look_up(cells.elevations, ring + 1 + ring_shift) if ring < len(cells.elevations) - 2 else 90.0
     return first, last + (360 if sector == sectors - 1 else 0), _snapped(lowest), _snapped(highest)
+
+
+def direction_cells(cells: Cells) -> Array:
+    limits = np.array([limits_of(cells, cell, NO_SHIFT) for cell in range(len(cells.need))])
+    first, last, lowest, highest = limits.T
+    records = np.zeros(len(limits), DIRECTION_CELL)
+    records["first_azimuth"], records["azimuth_width"] = first, last - first
+    records["lowest_sine"] = np.sin(np.radians(lowest))
+    records["sine_width"] = np.sin(np.radians(highest)) - records["lowest_sine"]
+    records["solid_angle"] = np.radians(last - first) * records["sine_width"]
+    sector = (np.interp((first + last) / 2, np.arange(361), cells.turn_at) * _BLOCK_SECTORS).astype(int)
+    records["block"] = np.searchsorted(_BLOCK_ELEVATIONS, (lowest + highest) / 2) * _BLOCK_SECTORS + sector
+    return records
+
+
+@inner
+def direction_in(cell: Record, across: float, upward: float) -> Vector:
+    azimuth = cell.first_azimuth + across * cell.azimuth_width
+    return heading(azimuth, cell.lowest_sine + upward * cell.sine_width)

@@ -5,7 +5,6 @@ hears every point once, and the steps between cells cancel.
 """
 
 import heapq
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +16,7 @@ from .vectors import R2_FIRST, R2_SECOND, XYZ, Vector, as_xyz, load
 SCALES = (1.0, 0.7, 0.15)
 # How far beyond the range body, where mirror images lie, distances begin to matter less.
 MARGINS = (40.0, 40.0, 8.0)
-POINT_SIZE = 3.0  # a loud cluster is split even when it is small, to spread its cells
+POINT_SIZE = 6.0  # a loud cluster is split even when it is small, to spread its cells
 
 # A leaf has child = -1 - (its cluster). Otherwise `child` lies below the cut, and `child + 1` above.
 CUT = np.dtype([("axis", "i8"), ("at", "f8"), ("child", "i8")])
@@ -35,14 +34,15 @@ def _squeezed(points: Array, box: Array, stretch: bool = False) -> Array:
     return inside + MARGINS * (np.sinh if stretch else np.arcsinh)((points - inside) / MARGINS)
 
 
-def make_clusters(points: Array, worth: Array, box: Array, count: int) -> Clusters:
-    """Up to `count` clusters of weighted (n, 3) points, around a range body with the corners `box`."""
+def make_clusters(points: Array, worth: Array, cells: Array, box: Array, count: int) -> Clusters:
+    """Up to `count` clusters of the (n, 3) sources of rays that leave by `cells` of a range body's `box`."""
     if len(points) == 0:
-        points, worth = box.mean(axis=0, keepdims=True), np.ones(1)
+        points, worth, cells = box.mean(axis=0, keepdims=True), np.ones(1), np.zeros(1, int)
     box = np.array(
         [np.minimum(box[0], -box[1] * (0, 0, 1) + box[0] * (1, 1, 0)), box[1]]
     )  # and its ground image
     places = _squeezed(points, box)
+    cell_count = cells.max() + 1
     cuts: list[tuple[int, float, int]] = []
     centres: list[Array] = []
     waiting: list[tuple[float, int, int, Array]] = []
@@ -51,7 +51,10 @@ def make_clusters(points: Array, worth: Array, box: Array, count: int) -> Cluste
         total, centre, variances = _moments(places, worth, members)
         variances /= np.square(SCALES)
         if variances.max() > 1e-4:
-            urgency = total * math.sqrt(variances.sum() + POINT_SIZE**2)
+            # A cluster that is loud in few directions counts for more than one that spreads the same energy.
+            shares = np.bincount(cells[members], worth[members])
+            loudness = max(shares @ shares - (worth[members] ** 2).sum(), total**2 / cell_count)
+            urgency = loudness * (variances.sum() + POINT_SIZE**2)
             heapq.heappush(waiting, (-urgency, len(cuts), int(variances.argmax()), members))
         cuts.append((0, 0.0, -1))
         centres.append(centre)

@@ -15,6 +15,7 @@ from .vectors import uniform
 MAX_SLANT = 6.0  # 0.3° off the edge's own direction
 SLANT_NODES = 49
 THETA_NODES = 121
+EDGE_ON = math.radians(3)
 
 Turn = tuple[float, float]  # sine and cosine
 
@@ -84,7 +85,7 @@ def log_norms(theta_w: float, cap_angle: float) -> Array:
     slants = np.linspace(0, MAX_SLANT, SLANT_NODES)[:, None]
     # ϑ_R = atan(sinh(±κ − slant)), so that each step of κ has an exact width in ϑ_R.
     widths = np.diff(np.arctan(np.sinh(limits - slants)) + np.arctan(np.sinh(limits + slants)), axis=1)
-    return np.log(_theta_integrals(theta_w, cap_angle, kappas) @ widths.T)
+    return np.log(_theta_integrals(theta_w, cap_angle, kappas) @ widths.T + 1e-30)
 
 
 @inner
@@ -105,32 +106,48 @@ def fold(theta: float, theta_w: float) -> float:
     return abs(theta - 2 * theta_w * math.floor(theta / (2 * theta_w) + 0.5))
 
 
-_BROAD = 0.25  # share of the directions that is drawn evenly
+@inner
+def incidence(theta: float, theta_w: float) -> float:
+    """θ_S between the faces. Gl. 19 vanishes for a ray that meets a half plane edge-on, so θ_S keeps 3° off."""
+    theta = fold(theta, theta_w)
+    if theta_w > 2 * math.pi - 4 * EDGE_ON and abs(theta - theta_w / 2) < EDGE_ON:
+        return theta_w / 2 + math.copysign(EDGE_ON, theta - theta_w / 2)
+    return theta
+
+
+# Shares of the directions that are drawn evenly in ϑ, and evenly in slant. The rest goes to the two peaks.
+_EVEN, _GRAZING = 0.15, 0.15
 
 
 @inner
 def draw_direction(
     theta_w: float, theta_s: float, slant_s: float, cap_angle: float, state: Array
-) -> tuple[float, float, float]:
-    """A random θ_R and slant(ϑ_R), and Ψ² over the density in dϑ dθ with which they were drawn.
+) -> tuple[float, float, float, float]:
+    """A random θ_R and slant(ϑ_R), Ψ² there, and the density in dϑ dθ with which they were drawn.
 
     Most are drawn around the shadow and reflection boundaries on the Keller cone, where Ψ² peaks.
     """
     spread = math.log(1 + (math.pi / cap_angle) ** 2)
+    plateau = (
+        abs(slant_s) + 2
+    )  # a grazing ray spreads its energy evenly in slant, from the cone to the cross plane
     kind = uniform(state)
-    if kind < _BROAD:
-        theta_r = theta_w * uniform(state)
-        kappa = slant_of(math.sin(math.pi * (uniform(state) - 0.5))) + slant_s
+    if kind < _EVEN:
+        theta_r, kappa = (
+            theta_w * uniform(state),
+            math.asinh(math.tan(math.pi * (uniform(state) - 0.5))) + slant_s,
+        )
+    elif kind < _EVEN + _GRAZING:
+        theta_r, kappa = theta_w * uniform(state), slant_s / 2 + plateau * (uniform(state) - 0.5)
     else:
         radius = cap_angle * math.sqrt(math.exp(spread * uniform(state)) - 1)
         sine, cosine = turn(2 * math.pi * uniform(state))
-        boundary = math.pi + theta_s if kind < (1 + _BROAD) / 2 else math.pi - theta_s
+        boundary = math.pi + theta_s if kind < (1 + _EVEN + _GRAZING) / 2 else math.pi - theta_s
         theta_r, kappa = fold(boundary + radius * cosine, theta_w), radius * sine
-    peaks = 0.0
+    by_slant = _GRAZING / (plateau * theta_w) if abs(kappa - slant_s / 2) <= plateau / 2 else 0.0
     for offset in (theta_s + theta_r, theta_s - theta_r, theta_r - theta_s, -theta_s - theta_r):
         squared = kappa**2 + fold(math.pi + offset, theta_w) ** 2
         if squared < math.pi**2:
-            peaks += 1 / (math.pi * spread * (cap_angle**2 + squared))
-    slant_r = kappa - slant_s
-    density = _BROAD / (math.pi * theta_w) + (1 - _BROAD) / 2 * peaks * math.cosh(slant_r)
-    return theta_r, slant_r, psi_squared(theta_w, theta_s, theta_r, kappa, cap_angle) / density
+            by_slant += (1 - _EVEN - _GRAZING) / (2 * math.pi * spread * (cap_angle**2 + squared))
+    density = _EVEN / (math.pi * theta_w) + by_slant * math.cosh(kappa - slant_s)
+    return theta_r, kappa - slant_s, psi_squared(theta_w, theta_s, theta_r, kappa, cap_angle), density

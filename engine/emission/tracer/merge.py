@@ -1,4 +1,9 @@
-"""From escaped rays to partial sources (5.6.6, 7.3.1.1): one beam for each cluster and direction cell."""
+"""From escaped rays to partial sources (5.6.6, 7.3.1.1): beams for each cluster and direction cell.
+
+A beam is even over its solid angle (Gl. 24), so a level steps where one cell ends. Each cluster has its cells
+shifted in its own way, and the small steps of many clusters cancel. Where one cluster is loud, its steps would
+not: there its rays are shared among four sets of cells, shifted by quarters, which all clusters have in common.
+"""
 
 from collections.abc import Sequence
 
@@ -7,17 +12,20 @@ import numpy as np
 from ...acoustics.bands import SPEED_OF_SOUND
 from ...kernels import Array, Record, inner, kernel, spread
 from ..source_list import BATCHES, BEAM, PULSE, SourceList, joined
-from .cells import Cells, cell_of, limits_of
+from .cells import NO_SHIFT, Cells, cell_of, limits_of
 from .clusters import Clusters, centre_and_shift, cluster_of
 from .vectors import Vector, dot, heading, load, minus, random_state, uniform
 from .walk import TIME_STEP
 
+LOUD = 0.025  # share of a direction's energy
+COMMON_SHIFTS = ((-0.375, -0.125), (-0.125, 0.375), (0.125, -0.375), (0.375, 0.125))
 ONSET = 0.07  # s behind the straight path; what comes before that always keeps its time
 LUMP = 0.004  # later rays with less than this share of their direction's energy are drawn into one
 
 SAMPLE = np.dtype(
     [
-        ("beam", "i4"),  # cluster × cells + cell
+        ("azimuth", "f4"),
+        ("elevation", "f4"),
         ("delay", "f4"),
         ("length", "f4"),
         ("energy", "f4"),
@@ -29,58 +37,84 @@ SAMPLE = np.dtype(
 
 
 @kernel
-def as_samples(escapes: Array, band: int, clusters: Clusters, cells: Cells) -> Array:
-    """Move each ray's source to its cluster. Its delay changes so that it arrives far away as before."""
-    samples = np.empty(len(escapes), SAMPLE)
+def as_samples(escapes: Array, band: int, clusters: Clusters) -> tuple[Array, Array]:
+    """The rays ordered by cluster, and where those of each begin.
+
+    A ray's source moves to its cluster, and its delay changes so that it arrives far away as before.
+    """
+    cluster_of_ray, starts = np.empty(len(escapes), np.int64), np.zeros(len(clusters.points) + 1, np.int64)
     for index in range(len(escapes)):
-        escape, sample = escapes[index], samples[index]
-        cluster = cluster_of(clusters, load(escape.image))
-        centre, shift = centre_and_shift(clusters, cluster)
-        ahead = dot(minus(load(escape.image), centre), load(escape.direction))
-        sample.beam = cluster * len(cells.need) + cell_of(cells, escape.azimuth, escape.elevation, shift)
+        cluster_of_ray[index] = cluster_of(clusters, load(escapes[index].image))
+        starts[cluster_of_ray[index] + 1] += escapes[index].worth > 0
+    starts = np.cumsum(starts)
+    samples, next_place = np.empty(starts[-1], SAMPLE), starts.copy()
+    for index in range(len(escapes)):
+        escape, cluster = escapes[index], cluster_of_ray[index]
+        if not escape.worth > 0:
+            continue
+        sample = samples[next_place[cluster]]
+        next_place[cluster] += 1
+        ahead = dot(minus(load(escape.image), centre_and_shift(clusters, cluster)[0]), load(escape.direction))
+        sample.azimuth, sample.elevation = escape.azimuth, escape.elevation
         sample.delay = max(escape.delay - ahead / SPEED_OF_SOUND, 0.0)
         sample.length = max(escape.length + ahead, 0.0)
         sample.energy, sample.worth = escape.energy, escape.worth
         sample.band, sample.batch = band, escape.batch
-    return samples
+    return samples, starts
 
 
-@kernel
-def _count(samples: Array, counts: Array) -> None:
-    for index in range(len(samples)):
-        counts[samples[index].beam] += 1
-
-
-@kernel
-def _place(samples: Array, next_place: Array, ordered: Array) -> None:
-    for index in range(len(samples)):
-        ordered[next_place[samples[index].beam]] = samples[index]
-        next_place[samples[index].beam] += 1
-
-
-def merge(parts: list[Array], clusters: Clusters, cells: Cells, muzzle: Vector, seed: int) -> SourceList:
-    """The partial sources of all samples. Empties `parts`, to need their memory only once."""
-    counts = np.zeros(len(clusters.points) * len(cells.need), np.int64)
-    for part in parts:
-        _count(part, counts)
-    starts = np.concatenate([[0], np.cumsum(counts)])
-    ordered, next_place = np.empty(starts[-1], SAMPLE), starts.copy()
-    while parts:
-        _place(parts.pop(), next_place, ordered)
+def merge(
+    parts: Sequence[tuple[Array, Array]], clusters: Clusters, cells: Cells, muzzle: Vector, seed: int
+) -> SourceList:
+    """The partial sources of all `parts`, which come from `as_samples`."""
 
     def merge_cluster(cluster: int) -> SourceList:
-        own = starts[cluster * len(cells.need) : (cluster + 1) * len(cells.need) + 1]
-        return SourceList(
-            *_merge(ordered, own, clusters, cluster, cells, muzzle, random_state(seed, cluster))
+        samples = np.concatenate(
+            [own[starts[cluster] : starts[cluster + 1]] for own, starts in parts], dtype=SAMPLE
         )
+        centre, shift = centre_and_shift(clusters, cluster)
+        is_loud, state = _is_loud(samples, cells), random_state(seed, cluster)
+        lists = [SourceList(*_merge(samples[~is_loud], centre, shift, cells, muzzle, state))]
+        shared = [
+            SourceList(*_merge(samples[is_loud], centre, own, cells, muzzle, state)) for own in COMMON_SHIFTS
+        ]
+        return joined([*lists, joined(shared).scaled(np.array(1 / len(shared)))])
 
     return joined(spread(merge_cluster, range(len(clusters.points))))
 
 
+@kernel
+def _by_cell(samples: Array, cells: Cells, shift: tuple[float, float]) -> tuple[Array, Array]:
+    """The samples' indices ordered by cell, and where those of each cell begin."""
+    cell, starts = np.empty(len(samples), np.int64), np.zeros(len(cells.need) + 1, np.int64)
+    for index in range(len(samples)):
+        cell[index] = cell_of(cells, samples[index].azimuth, samples[index].elevation, shift)
+        starts[cell[index] + 1] += 1
+    starts = np.cumsum(starts)
+    order, next_place = np.empty(len(samples), np.int64), starts.copy()
+    for index in range(len(samples)):
+        order[next_place[cell[index]]] = index
+        next_place[cell[index]] += 1
+    return order, starts
+
+
+@kernel
+def _is_loud(samples: Array, cells: Cells) -> Array:
+    order, starts = _by_cell(samples, cells, NO_SHIFT)
+    is_loud = np.zeros(len(samples), np.bool_)
+    for cell in range(len(cells.need)):
+        members, worth = order[starts[cell] : starts[cell + 1]], 0.0
+        for member in members:
+            worth += samples[member].worth
+        for member in members:
+            is_loud[member] = worth > LOUD * max(cells.need[cell], 0.7)
+    return is_loud
+
+
 @inner
-def _sort_by_delay(samples: Array, order: Array, count: int) -> None:
-    """Shell sort of the first `count` indices in `order`."""
-    gap = count
+def _sort_by_delay(samples: Array, order: Array) -> None:
+    """Shell sort of the indices in `order`."""
+    gap = count = len(order)
     while gap > 1:
         gap = max(gap * 3 // 10, 1)
         for place in range(gap, count):
@@ -93,27 +127,20 @@ def _sort_by_delay(samples: Array, order: Array, count: int) -> None:
 
 @kernel
 def _merge(
-    samples: Array,
-    starts: Array,
-    clusters: Clusters,
-    cluster: int,
-    cells: Cells,
-    muzzle: Vector,
-    state: Array,
+    samples: Array, centre: Vector, shift: tuple[float, float], cells: Cells, muzzle: Vector, state: Array
 ) -> tuple[Array, Array]:
-    beams, pulses = np.zeros(len(starts), BEAM), np.zeros(starts[-1] - starts[0], PULSE)
-    order, shares = np.empty(np.diff(starts).max(), np.int64), np.empty(BATCHES)
-    centre, shift = centre_and_shift(clusters, cluster)
+    """The beams and pulses of one cluster's samples on one set of cells."""
+    by_cell, starts = _by_cell(samples, cells, shift)
+    beams, pulses, shares = np.empty(len(starts), BEAM), np.zeros(len(samples), PULSE), np.empty(BATCHES)
     beam_count, pulse_count = 0, 0
     for cell in range(len(starts) - 1):
-        count = starts[cell + 1] - starts[cell]
-        if count == 0:
+        order = by_cell[starts[cell] : starts[cell + 1]]
+        if len(order) == 0:
             continue
+        _sort_by_delay(samples, order)
         length = np.inf
-        for place in range(count):
-            order[place] = starts[cell] + place
-            length = min(length, samples[order[place]].length)
-        _sort_by_delay(samples, order, count)
+        for member in order:
+            length = min(length, samples[member].length)
         first, last, lowest, highest = limits_of(cells, cell, shift)
         beam = beams[beam_count]
         beam.x, beam.y, beam.z = centre
@@ -123,10 +150,12 @@ def _merge(
         direction = heading(beam.azimuth, np.sin(np.radians(beam.elevation)))
         onset = dot(minus(centre, muzzle), direction) / SPEED_OF_SOUND + ONSET
         begin = 0
-        while begin < count:
+        while begin < len(order):
             earliest, worth, end = samples[order[begin]].delay, 0.0, begin
             lump = LUMP * cells.need[cell] if earliest > onset else 0.0
-            while end < count and (samples[order[end]].delay < earliest + TIME_STEP - 2e-4 or worth < lump):
+            while end < len(order) and (
+                samples[order[end]].delay < earliest + TIME_STEP - 2e-4 or worth < lump
+            ):
                 worth += samples[order[end]].worth
                 end += 1
             pulses[pulse_count].beam = beam_count

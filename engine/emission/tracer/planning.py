@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...acoustics.air import Air
-from ...acoustics.bands import A_WEIGHTING_DB, BANDS, to_energy
-from ...kernels import Array
+from ...acoustics.bands import A_WEIGHTING_DB, BANDS, SPEED_OF_SOUND, to_energy
+from ...kernels import Array, kernel
 from ..weapons import WEAPON_CLASSES
-from .cells import Cells
-from .outgoing import BLOCKS, TRIALS, Plan, planned_rays
+from .cells import BLOCKS, NO_SHIFT, Cells, cell_of, direction_in
+from .outgoing import TRIALS, Plan, planned_rays
 from .scenery import Scenery
-from .vectors import as_points
+from .vectors import Vector, angles, as_points, dot, load, mirrored
 
 # (2, bands): a rifle as it is heard 250 m and 2 km away. One trace serves all weapons.
 HEARD = to_energy(
@@ -21,6 +21,34 @@ HEARD = to_energy(
 )
 NEAR = 60.0  # m; receivers this close to a weak part of the range are served too
 MOST_RAYS_PER_ESCAPE = 4.0
+REFLECTED = 0.15  # share of the worth of a direction that one reflection leads to, until trials know better
+MOST_NORMALS = 24
+LATE = 0.25  # s over which an echo loses its bearing on L_AFmax
+MOST_DIFFICULTY = 5.0
+
+
+def _main_normals(faces: Array) -> Array:
+    """The ways in which most faces look."""
+    _, first, counts = np.unique(
+        as_points(faces["normal"]).round(2) + 0.0, axis=0, return_index=True, return_counts=True
+    )
+    return faces[first[np.argsort(-counts, kind="stable")[:MOST_NORMALS]]]
+
+
+@kernel
+def _reflections(cells: Cells, directions: Array, faces: Array) -> Array:
+    """(cells, faces, 9): the cells into which each face reflects nine directions of each cell."""
+    reflections = np.empty((len(directions), len(faces), 9), np.int32)
+    for cell in range(len(directions)):
+        for probe in range(9):
+            direction = direction_in(directions[cell], (probe % 3 + 0.5) / 3, (probe + 0.5) / 9)
+            for face in range(len(faces)):
+                normal = load(faces[face].normal)
+                azimuth, elevation = angles(
+                    mirrored(direction, normal) if dot(direction, normal) < 0 else direction
+                )
+                reflections[cell, face, probe] = cell_of(cells, azimuth, elevation, NO_SHIFT)
+    return reflections
 
 
 class Planner:
@@ -41,7 +69,8 @@ class Planner:
         )
         self._leaving = started / 4
         self._piece_worth = [np.ones(len(centres)) for centres in self._centres]
-        self.trials = [np.zeros((len(centres), BLOCKS), TRIALS) for centres in self._centres]
+        self._reflections = _reflections(cells, directions, _main_normals(sceneries[0].faces))
+        self._trials = [np.zeros((len(centres), BLOCKS), TRIALS) for centres in self._centres]
 
     def cell_worth(self) -> Array:
         """(bands, cells): the share that a unit of energy has in its cell, times the cell's need."""
@@ -50,17 +79,25 @@ class Planner:
     def plans(self, escapes_per_cell: float) -> tuple[list[Plan], list[Array]]:
         """The plan of each band, and the number of rays from each of its pieces."""
         cell_worth = self.cell_worth()
-        plans = [
-            Plan(
-                self._expected[band],
-                cell_worth[band],
-                self._piece_worth[band],
-                np.sqrt((self.trials[band]["squares"] + 0.5) / (self.trials[band]["count"] + 1)),
-                escapes_per_cell,
+        plans = []
+        for band, trials in enumerate(self._trials):
+            reflected = np.sqrt((cell_worth[band, self._reflections] ** 2).mean(axis=2)).max(
+                axis=1, initial=0
             )
-            for band in range(BANDS)
-        ]
-        rays = [planned_rays(plan, self._directions) for plan in plans]
+            outlook = np.sqrt((trials["squares"] + 0.5) / (trials["count"] + 1))
+            worth = (cell_worth[band], cell_worth[band] + REFLECTED * reflected, self._piece_worth[band])
+            plans.append(
+                Plan(
+                    self._cells,
+                    self._directions,
+                    self._expected[band],
+                    *worth,
+                    outlook,
+                    trials,
+                    escapes_per_cell,
+                )
+            )
+        rays = [planned_rays(plan) for plan in plans]
         budget = MOST_RAYS_PER_ESCAPE * escapes_per_cell * self._cells.need.sum()
         scale = float(budget / max(budget, sum(counts.sum() for counts in rays)))
         plans = [plan._replace(rays_per_worth=escapes_per_cell * scale) for plan in plans]
@@ -91,3 +128,16 @@ class Planner:
         boost = np.minimum(heard**-0.7, 10.0)[square_of]
         boost /= np.average(boost, weights=loudness)
         self._piece_worth = np.split(boost, np.cumsum([len(centres) for centres in self._centres[:-1]]))
+
+
+def difficulty(escapes: Array, plan: Plan, muzzle: Vector) -> float:
+    """How many times more rays a typical direction needs than if all were equal and counted for L_AFmax."""
+    ahead = ((as_points(escapes["image"]) - muzzle) * as_points(escapes["direction"])).sum(axis=1)
+    worth = escapes["worth"] * np.exp(-np.maximum(escapes["delay"] - ahead / SPEED_OF_SOUND, 0) / LATE)
+    need = plan.cells.need
+    sums, squares = (np.bincount(escapes["cell"], worth**power, len(need)) for power in (1, 2))
+    heard = (need >= 0.7) & (squares > 0)
+    if not heard.any():
+        return 1.0
+    ratios = plan.rays_per_worth * need[heard] * squares[heard] / sums[heard] ** 2
+    return float(np.clip(np.percentile(ratios, 70), 1, MOST_DIFFICULTY))

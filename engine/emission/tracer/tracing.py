@@ -10,12 +10,13 @@ from ...kernels import Array, Result, spread
 from ...progress import SILENT, Progress
 from ..bodies import Body
 from ..source_list import BATCHES, SourceList, joined
-from .cells import Cells, make_cells
+from .cells import Cells, direction_cells, make_cells
 from .clusters import make_clusters
+from .edge_store import collect, survey
 from .merge import as_samples, merge, scatter_source
 from .mirrors import mirror_sources
-from .outgoing import ESCAPE, collect, direction_cells, escapes_of_mirrored, send, survey
-from .planning import HEARD, Planner
+from .outgoing import ESCAPE, escapes_of_mirrored, send, send_spikes
+from .planning import HEARD, Planner, difficulty
 from .scenery import Scenery, sceneries
 from .settings import Settings
 from .transport import Shot, Transported, transport
@@ -25,7 +26,7 @@ from .vectors import Vector, as_points, random_state
 MUZZLE_RAYS = 200_000
 EDGE_RAYS = 100_000
 BAND_EFFORT = (0.1, 0.2, 0.6, 1.0, 1.4, 1.2, 0.5, 0.15)
-ESCAPES_PER_CELL = 2000
+ESCAPES_PER_CELL = 1400  # on a range without difficulty
 TRIAL_ESCAPES_PER_CELL = (15, 100)
 RAYS_PER_TASK = 200_000
 
@@ -125,6 +126,7 @@ class _Outgoing:
         """(band, what `keep` makes of the escaped rays and their band) for each task of one round."""
         self._rounds += 1
         plans, rays = self._planner.plans(escapes_per_cell)
+        self._last_plan = plans[0]
         tasks = []
         for band, counts in enumerate(rays):
             cuts = np.flatnonzero(np.diff(np.cumsum(counts) // RAYS_PER_TASK)) + 1
@@ -133,10 +135,8 @@ class _Outgoing:
         def run(task: tuple[int, int, int]) -> tuple[int, Result]:
             band, first, last = task
             state = random_state(self._settings.seed, _SEND, self._rounds, band, first)
-            grid, trials = (self._cells, self._directions), self._planner.trials[band]
-            escapes = send(
-                self._scenes[band], self._edges[band], plans[band], grid, (first, last), trials, state
-            )
+            arguments = (self._scenes[band], self._edges[band], plans[band], (first, last), state)
+            escapes = np.concatenate([send(*arguments), send_spikes(*arguments)])
             return band, keep(escapes, band)
 
         return spread(run, tasks, progress.report)
@@ -149,6 +149,7 @@ class _Outgoing:
             parts = self._round(min(wanted, escapes_per_cell / 5), lambda rays, _: rays, progress.part(0, 0))
             trial = [np.concatenate([rays for own, rays in parts if own == band]) for band in range(BANDS)]
             self._planner.learn(trial)
+        escapes_per_cell *= difficulty(np.concatenate(trial), self._last_plan, muzzle)
         worth = self._planner.cell_worth()
         mirrored = [
             escapes_of_mirrored(rays, self._cells, worth[band]) for band, rays in enumerate(mirrored_rays)
@@ -158,11 +159,11 @@ class _Outgoing:
         box = self._scenes[0].range_body[0]
         corners = np.array([tuple(box["low"]), tuple(box["high"])])
         clusters = make_clusters(
-            as_points(known["image"]), known["worth"].astype(float), corners, effort.clusters
+            as_points(known["image"]), known["worth"].astype(float), known["cell"], corners, effort.clusters
         )
 
-        def sampled(escapes: Array, band: int) -> Array:
-            return as_samples(escapes[escapes["worth"] > 0], band, clusters, self._cells)
+        def sampled(escapes: Array, band: int) -> tuple[Array, Array]:
+            return as_samples(escapes, band, clusters)
 
         samples = [part for _, part in self._round(escapes_per_cell, sampled, progress.part(0.1, 0.9))]
         samples += [sampled(escapes, band) for band, escapes in enumerate(mirrored)]

@@ -8,7 +8,7 @@ import numpy as np
 from ...acoustics.bands import SPEED_OF_SOUND
 from ...kernels import Array, Record, inner, kernel
 from ..weapons import directivity
-from .diffraction import draw_direction, fold, norm, slant_of
+from .diffraction import draw_direction, incidence, norm, slant_of
 from .scenery import Scenery
 from .search import NO_WALL, Leg, edge_point
 from .vectors import (
@@ -86,7 +86,7 @@ def _deposit(scenery: Scenery, end: End, delay: float, batch: int, deposit: Reco
     deposit.piece = wedge.first_piece + min(int(end.at / wedge.length * wedge.pieces), wedge.pieces - 1)
     deposit.batch = batch
     deposit.at = end.at
-    deposit.theta = fold(theta, wedge.angle)
+    deposit.theta = incidence(theta, wedge.angle)
     deposit.slant = slant_of(-dot(end.direction, load(wedge.axis)))
     deposit.delay = delay + end.length / SPEED_OF_SOUND
     deposit.energy = end.energy
@@ -95,6 +95,14 @@ def _deposit(scenery: Scenery, end: End, delay: float, batch: int, deposit: Reco
 @inner
 def _wrapped(angle: float) -> float:
     return angle - 2 * math.pi * math.floor(angle / (2 * math.pi) + 0.5)
+
+
+@inner
+def direction_from(wedge: Record, theta: float, slant: float) -> Vector:
+    across = 1 / math.cosh(slant)
+    direction = along((0.0, 0.0, 0.0), load(wedge.axis), math.tanh(slant))
+    direction = along(direction, load(wedge.face), across * math.cos(theta))
+    return along(direction, load(wedge.normal), across * math.sin(theta))
 
 
 @inner
@@ -183,10 +191,13 @@ def _from_edges(scenery: Scenery, walker: Walker, sources: Array, rays: int, bat
         drawn += CANDIDATES * source.energy / quantum
         while drawn >= 1 and count < room:
             drawn -= 1
-            theta_r, slant_r, weight = draw_direction(
+            theta_r, slant_r, psi_squared, density = draw_direction(
                 wedge.angle, source.theta, source.slant, scenery.cap_angle, walker.state
             )
-            weight /= CANDIDATES * norm(scenery.norms, wedge.norms, wedge.angle, source.theta, source.slant)
+            phi = psi_squared / norm(
+                scenery.norms, wedge.norms, wedge.angle, source.theta, source.slant
+            )  # Gl. 18
+            weight = phi / (CANDIDATES * density)
             kept += min(weight, 1.0)
             if kept >= 1:
                 kept -= 1
@@ -198,10 +209,7 @@ def _from_edges(scenery: Scenery, walker: Walker, sources: Array, rays: int, bat
     for ray in range(count):
         source = sources[parents[ray]]
         wedge = scenery.wedges[scenery.cylinders[source.cylinder].wedge]
-        across = 1 / math.cosh(slants[ray])
-        direction = along((0.0, 0.0, 0.0), load(wedge.axis), math.tanh(slants[ray]))
-        direction = along(direction, load(wedge.face), across * math.cos(thetas[ray]))
-        direction = along(direction, load(wedge.normal), across * math.sin(thetas[ray]))
+        direction = direction_from(wedge, thetas[ray], slants[ray])
         leg, delay = departure(scenery, source, thetas[ray], direction)
         end = walk(scenery, walker, leg, delay, energies[ray] * scale, True)
         if end.fate == CAUGHT:

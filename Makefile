@@ -1,0 +1,63 @@
+# `make demo` and `make test` set up all that they need.
+
+PYTHON ?= python3
+QGIS_PYTHON ?= /usr/bin/python3
+BIN := .venv/bin
+PLUGIN := .links/plugins/leitgestand_qgis
+SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
+APT := $(SUDO) apt-get update -qq && $(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends
+
+.PHONY: demo test lint test-engine test-qgis validate plugin qgis clean
+
+demo: .venv/fresh
+	$(BIN)/python examples/make_example.py demo
+	$(BIN)/leitgestand show demo/study.toml --out demo/drawings
+	$(BIN)/leitgestand run demo/study.toml --out demo/results
+	$(BIN)/python examples/plot_map.py demo/results lafmax demo/lafmax.png demo/surroundings.gpkg
+	@echo "The map is demo/lafmax.png; its layers for QGIS are in demo/results."
+
+test: lint test-engine test-qgis
+
+lint: .venv/fresh plugin
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	MYPYPATH=.links:.links/plugins $(BIN)/mypy -p leitgestand -p leitgestand_qgis -p benchmarks -p examples
+
+test-engine: .venv/fresh
+	$(BIN)/pytest tests/engine
+
+# QGIS loses Python if the first python3 on PATH is not its own.
+test-qgis: .venv/fresh .venv-qgis/installed plugin
+	PATH=$(dir $(QGIS_PYTHON)):$$PATH QT_QPA_PLATFORM=offscreen PYTHONPATH=.links/plugins .venv-qgis/bin/pytest tests/qgis
+
+validate: .venv/fresh
+	$(BIN)/python -m benchmarks.validate
+
+# The plugin and the engine under their installed names, as links into the checkout.
+plugin:
+	@rm -rf .links && mkdir -p $(PLUGIN)
+	@ln -s ../engine .links/leitgestand
+	@ln -s $(addprefix ../../../,$(wildcard leitgestand_qgis/*.py) processing_algorithms metadata.txt) $(PLUGIN)
+
+qgis:
+	@$(QGIS_PYTHON) -c "import ensurepip, qgis" 2>/dev/null && command -v qgis_process >/dev/null \
+		|| { $(APT) qgis python3-qgis python3-venv; }
+
+.venv/installed: pyproject.toml constraints.txt
+	@$(PYTHON) -c "import ensurepip" 2>/dev/null || { $(APT) python3 python3-venv; }
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[dev]"
+	@touch $@
+
+# numba notices a change in a kernel's own file, but not in one that the kernel calls.
+.venv/fresh: .venv/installed $(shell find engine -name '*.py')
+	@find engine -name '*.nb[ic]' -delete
+	@touch $@
+
+.venv-qgis/installed: tests/qgis/requirements.txt | qgis
+	$(QGIS_PYTHON) -m venv --system-site-packages .venv-qgis
+	.venv-qgis/bin/pip install --quiet --requirement tests/qgis/requirements.txt
+	@touch $@
+
+clean:
+	rm -rf .venv .venv-qgis .links demo

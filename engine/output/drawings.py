@@ -1,0 +1,61 @@
+"""What `leitgestand show` writes: a sheet for each range, and the bodies for the 3D view of QGIS."""
+
+import re
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from ..emission.bodies import FACE_CORNERS
+from ..gis import styles
+from ..gis.writers import Package
+from ..report.range_drawing import draw_range
+from ..study import Study
+from .staging import check_folder, staged
+
+BODIES_FILE = "bodies.gpkg"
+
+
+def write_drawings(study: Study, folder: Path) -> list[str]:
+    """Returns the names of the files."""
+    sheets: dict[str, str] = {}
+    for name in study.scenes:
+        stem = re.sub(r"[^\w-]+", "_", name)[:100]
+        while f"{stem}.png".casefold() in map(str.casefold, sheets.values()):
+            stem += "_"
+        sheets[name] = f"{stem}.png"
+    names = [*sheets.values(), BODIES_FILE]
+    check_folder(folder, names, study.files)
+    notes = {name: str(study.assumed_dimensions(scene.range) or "") for name, scene in study.scenes.items()}
+    with staged(folder) as aside:
+        for name, scene in study.scenes.items():
+            situations = [situation for situation in study.situations if situation.scene is scene]
+            draw_range(scene, situations, notes[name]).savefig(aside / sheets[name], dpi=120)
+        package = Package(aside / BODIES_FILE, " ".join(notes.values()))
+        package.add("bodies", _bodies(study), "MultiPolygon Z", styles.body_style())
+        muzzles = [shapely.Point(each.scene.range.frame.to_site(each.muzzle)) for each in study.situations]
+        layer = gpd.GeoDataFrame(
+            {"name": [each.name for each in study.situations]}, geometry=muzzles, crs=study.crs
+        )
+        package.add("muzzles", layer, "Point Z", styles.muzzle_style())
+        package.finish()
+    return names
+
+
+def _bodies(study: Study) -> gpd.GeoDataFrame:
+    """Z is the height above the range's floor. Faces run anticlockwise seen from outside."""
+    rows = []
+    for own in (scene.range for scene in study.scenes.values()):
+        for body in own.bodies:
+            faces = []
+            for corners, plane in zip(FACE_CORNERS, body.planes, strict=True):
+                quad = body.corners[list(corners)]
+                outward = np.cross(quad[2] - quad[0], quad[3] - quad[1]) @ plane[:3]
+                if abs(outward) > 1e-9:
+                    faces.append(shapely.Polygon(own.frame.to_site(quad if outward > 0 else quad[::-1])))
+            surfaces = ", ".join(dict.fromkeys(surface.name for surface in body.surfaces))
+            rows.append(
+                (own.name, body.name, surfaces, body.volume_loss is not None, shapely.MultiPolygon(faces))
+            )
+    return gpd.GeoDataFrame(rows, columns=["range", "name", "surface", "absorber", "geometry"], crs=study.crs)

@@ -1,0 +1,1 @@
+"""What goes into an approval file as a picture: the drawings of a range."""

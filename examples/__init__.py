@@ -1,0 +1,1 @@
+"""The generated example, and a plain picture of a result."""

@@ -1,0 +1,1 @@
+"""One Processing algorithm a file. The package is installed inside the plugin."""
