@@ -31,7 +31,7 @@ test-qgis: .venv/fresh .venv-qgis/installed plugin
 	PATH=$(dir $(QGIS_PYTHON)):$$PATH QT_QPA_PLATFORM=offscreen PYTHONPATH=.links/plugins .venv-qgis/bin/pytest tests/qgis
 
 validate: .venv/fresh
-	$(BIN)/python -m benchmarks.validate
+	$(BIN)/python -m benchmarks.validate $(REFERENCE)
 
 # The plugin and the engine under their installed names, as links into the checkout.
 plugin:

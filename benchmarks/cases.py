@@ -20,9 +20,7 @@ TYPES: dict[str, tuple[dict[str, Any], tuple[str, str, str]]] = {
     "N": ({}, ("G", "ZII", "H")),
     "school": ({}, ("G", "Z150", "T")),
 }
-EXAMPLE_RECEIVERS = np.array(
-    [(50, -250, 4), (50, -500, 4), (175, -217, 4), (267, -125, 4)], float
-)  # Table 10
+EXAMPLE_RECEIVERS = np.array([(50, -250, 4), (50, -500, 4), (175, -217, 4), (267, -125, 4)], float)  # Table 10
 DISTANCES = (50, 120, 300, 700, 1500, 3000, 4700)  # m outside the range body
 PER_RING = 48
 

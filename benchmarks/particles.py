@@ -51,15 +51,18 @@ def _world(bodies: Sequence[Body], band: int) -> World:
             first = sum(before.angle - math.pi for before in wedge[:place])
             start = edge.foot + edge.start * edge.axis + 0.004 * edge.towards(edge.angle / 2)
             frame = (wedge[0].face, wedge[0].towards(math.pi / 2), wedge_angle(wedge))
-            rows.append(
-                (start, edge.axis, edge.end - edge.start, *frame, (first, first + edge.angle), number)
-            )
+            rows.append((start, edge.axis, edge.end - edge.start, *frame, (first, first + edge.angle), number))
     starts, axes, lengths, faces, normals, angles, sectors, numbers = map(np.array, zip(*rows, strict=True))
     return World(
         np.array([body.planes for body in bodies]) + np.array([0, 0, 0, 1e-6]),
         10 ** (-np.array([[face.reflection_loss[band] for face in body.surfaces] for body in bodies]) / 10),
         10 ** (np.array([[face.scattering[band] for face in body.surfaces] for body in bodies]) / 10),
-        *(np.ascontiguousarray(column.T) for column in (starts, axes, lengths, faces, normals, angles)),
+        starts.T.copy(),
+        axes.T.copy(),
+        lengths,
+        faces.T.copy(),
+        normals.T.copy(),
+        angles,
         sectors,
         numbers,
         radius,
@@ -111,9 +114,7 @@ def _entries(world: World, point: Vector, heading: Vector, entries: Array) -> No
         s, climb = dot(offset, axis), dot(heading, axis) + 1e-30
         a, b = 1 - climb**2, dot(offset, heading) - s * climb
         discriminant = b * b - a * (dot(offset, offset) - s * s - radius**2)
-        first = max(
-            0.0, (-b - math.sqrt(abs(discriminant))) / a, min(-s / climb, (lengths[edge] - s) / climb)
-        )
+        first = max(0.0, (-b - math.sqrt(abs(discriminant))) / a, min(-s / climb, (lengths[edge] - s) / climb))
         last = min(-b / a, max(-s / climb, (lengths[edge] - s) / climb))
         entries[edge] = first if discriminant > 0 and first < last else np.inf
 
@@ -146,14 +147,11 @@ def _catcher(world: World, entries: Array, point: Vector, heading: Vector, birth
         born, offset = step(born_at, start, -1.0), step(point, start, -1.0)
         started_inside = dot(born, born) - dot(born, axis) ** 2 < world.radius**2
         still_inside = dot(offset, offset) - dot(offset, axis) ** 2 < world.radius**2
-        if born_wedge >= 0 and (
-            (started_inside and still_inside) or (unreflected and born_wedge == world.wedge[edge])
-        ):
+        if born_wedge >= 0 and ((started_inside and still_inside) or (unreflected and born_wedge == world.wedge[edge])):
             continue
         climb = dot(heading, axis)
         s = min(
-            max((dot(offset, axis) - climb * dot(offset, heading)) / (1 - climb**2), 0.002),
-            world.lengths[edge] - 0.002,
+            max((dot(offset, axis) - climb * dot(offset, heading)) / (1 - climb**2), 0.002), world.lengths[edge] - 0.002
         )
         inside = step(point, heading, entry)
         if _first_face(world.planes, inside, step(step(start, axis, s), inside, -1.0))[0] >= 1:
@@ -167,11 +165,7 @@ def _fly(world: World, muzzle: Vector, count: int, receivers: Array, window: Any
     scattered = [(0.0, 0.0, 0.0)]
     for particle in range(count):
         cos_phi, around = 2 * random.random() - 1, 2 * math.pi * random.random()
-        heading = (
-            -cos_phi,
-            math.sqrt(1 - cos_phi**2) * math.cos(around),
-            math.sqrt(1 - cos_phi**2) * math.sin(around),
-        )
+        heading = (-cos_phi, math.sqrt(1 - cos_phi**2) * math.cos(around), math.sqrt(1 - cos_phi**2) * math.sin(around))
         point, birth, energy, before, flown = muzzle, (muzzle, -1, True), 1.0, 0.0, 0.0
         while energy > 1e-5 and before + flown < 2700:
             t, body, face = _first_face(world.planes, point, heading)
@@ -179,19 +173,14 @@ def _fly(world: World, muzzle: Vector, count: int, receivers: Array, window: Any
             edge, s, inside = _catcher(world, entries, point, heading, birth, t)
             image = step(point, heading, -flown)
             if edge >= 0:
-                axis, zero, ninety = (
-                    column(world.axes, edge),
-                    column(world.faces, edge),
-                    column(world.normals, edge),
-                )
+                axis, zero, ninety = (column(world.axes, edge), column(world.faces, edge), column(world.normals, edge))
                 theta_w, offset = world.angles[edge], step(inside, column(world.starts, edge), -1.0)
-                side = (
-                    math.atan2(dot(offset, ninety), dot(offset, zero)) - world.sectors[edge].mean() + math.pi
-                ) % (2 * math.pi) + (world.sectors[edge].mean() - math.pi)
+                side = (math.atan2(dot(offset, ninety), dot(offset, zero)) - world.sectors[edge].mean() + math.pi) % (
+                    2 * math.pi
+                ) + (world.sectors[edge].mean() - math.pi)
                 theta_s = (
                     side
-                    + (math.atan2(-dot(heading, ninety), -dot(heading, zero)) - side + math.pi)
-                    % (2 * math.pi)
+                    + (math.atan2(-dot(heading, ninety), -dot(heading, zero)) - side + math.pi) % (2 * math.pi)
                     - math.pi
                 )
                 theta_r, cone_r = _diffract(theta_w, theta_s, math.asin(-dot(heading, axis)), random)
@@ -208,11 +197,7 @@ def _fly(world: World, muzzle: Vector, count: int, receivers: Array, window: Any
                 heading = step(heading, ninety, math.cos(cone_r) * math.sin(theta_r))
                 birth, flown = (point, world.wedge[edge], True), 0.0
             elif body >= 0:
-                normal = (
-                    world.planes[body, face, 0],
-                    world.planes[body, face, 1],
-                    world.planes[body, face, 2],
-                )
+                normal = (world.planes[body, face, 0], world.planes[body, face, 1], world.planes[body, face, 2])
                 point, flown, birth = step(point, heading, t), flown + t, (birth[0], birth[1], False)
                 if particle % 64 == 0:  # the scatter source needs few particles
                     share = 64 * world.scattering[body, face] * math.exp(-world.air * flown)
@@ -225,10 +210,7 @@ def _fly(world: World, muzzle: Vector, count: int, receivers: Array, window: Any
                     dx, dy = receivers[receiver, 0] - image[0], receivers[receiver, 1] - image[1]
                     if dx * heading[0] + dy * heading[1] < flown:
                         continue
-                    if (
-                        abs((math.atan2(dy, dx) - azimuth + math.pi) % (2 * math.pi) - math.pi)
-                        < window[0] / 2
-                    ):
+                    if abs((math.atan2(dy, dx) - azimuth + math.pi) % (2 * math.pi) - math.pi) < window[0] / 2:
                         for z in (receivers[receiver, 2], -receivers[receiver, 2]):
                             plan, dz = math.hypot(dx, dy), z - image[2]
                             launch = math.atan2(dz, plan) + math.asin(min(math.hypot(plan, dz) / 1e4, 1.0))
@@ -239,7 +221,9 @@ def _fly(world: World, muzzle: Vector, count: int, receivers: Array, window: Any
                                         cos_phi,
                                         energy,
                                         before / 340,
-                                        *image,
+                                        image[0],
+                                        image[1],
+                                        image[2],
                                         math.cos(elevation),
                                     )
                                 )
@@ -263,11 +247,7 @@ def _heard(band: int, sources: Array, receiver: Array) -> tuple[Array, Array]:
         1000: (5 * np.exp(-0.9 * heights**2) * rise).sum(axis=0),
     }.get(HERTZ[band], 0)
     level = (
-        A_WEIGHTS[band]
-        - 20 * np.log10(distance)
-        - 11
-        - Air().absorption_db_per_km()[band] * distance / 1000
-        - ground
+        A_WEIGHTS[band] - 20 * np.log10(distance) - 11 - Air().absorption_db_per_km()[band] * distance / 1000 - ground
     )
     return 10 ** (level / 10), distance / 340
 
@@ -302,15 +282,9 @@ def levels(
     def run(task: int) -> Array:
         band, batch = divmod(task, BATCHES)
         random = np.random.default_rng([seed, task])
-        hits, scattered = _fly(
-            worlds[band], tuple(map(float, muzzle)), counts[band], receivers, (wide, high), random
-        )
+        hits, scattered = _fly(worlds[band], tuple(map(float, muzzle)), counts[band], receivers, (wide, high), random)
         source = (
-            10 ** ((weapon.energy_level + weapon.octaves[band]) / 10)
-            * half
-            / math.sinh(half)
-            / counts[band]
-            / BATCHES
+            10 ** ((weapon.energy_level + weapon.octaves[band]) / 10) * half / math.sinh(half) / counts[band] / BATCHES
         )
         rows = []
         for number, receiver in enumerate(receivers):
@@ -320,21 +294,15 @@ def levels(
             rows.append(np.broadcast_arrays(number, batch, delay + flight, energy))
             cos_phi, energy, delay = scattered.T
             gain, flight = _heard(band, above, receiver)
-            energy = np.bincount(
-                (delay / 0.004).astype(int), 2 * source * np.exp(half * cos_phi) * energy * gain
-            )
-            rows.append(
-                np.broadcast_arrays(number, batch, (np.arange(len(energy)) + 0.5) * 0.004 + flight, energy)
-            )
+            energy = np.bincount((delay / 0.004).astype(int), 2 * source * np.exp(half * cos_phi) * energy * gain)
+            rows.append(np.broadcast_arrays(number, batch, (np.arange(len(energy)) + 0.5) * 0.004 + flight, energy))
         return np.concatenate(rows, axis=1)
 
     with ThreadPoolExecutor(2) as pool:
         number, batch, times, energies = np.concatenate(list(pool.map(run, range(8 * BATCHES))), axis=1)
     results = []
     for own in (number == receiver for receiver in range(len(receivers))):
-        without = [
-            _maximum(times[own & (batch != left)], energies[own & (batch != left)]) for left in range(BATCHES)
-        ]
+        without = [_maximum(times[own & (batch != left)], energies[own & (batch != left)]) for left in range(BATCHES)]
         error = math.sqrt(BATCHES - 1) * np.std(without)  # jackknife
         results.append((10 * math.log10(energies[own].sum()), _maximum(times[own], energies[own]), error))
     return np.array(results)

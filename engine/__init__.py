@@ -15,9 +15,7 @@ __all__ = ["InputError", "__version__", "run_study"]
 
 
 def run_study(
-    study: str | os.PathLike[str],
-    out: str | os.PathLike[str],
-    progress: Callable[[float, str], None] | None = None,
+    study: str | os.PathLike[str], out: str | os.PathLike[str], progress: Callable[[float, str], None] | None = None
 ) -> dict[str, Any]:
     """Run a study file, write its results into the folder `out`, and return the content of run.json.
 
@@ -25,6 +23,4 @@ def run_study(
     """
     from .run import run  # numba and GDAL take a second to load, which `leitgestand --help` should not
 
-    return run(
-        study, out, Progress(lambda done, step: progress(done, str(step or ""))) if progress else SILENT
-    )
+    return run(study, out, Progress(lambda done, step: progress(done, str(step or ""))) if progress else SILENT)

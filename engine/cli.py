@@ -19,9 +19,7 @@ BAD_INPUT, FAILED, CANCELLED = 2, 1, 130
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
 StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="The study file (TOML).")]
-AsJson = Annotated[
-    bool, typer.Option("--json", help="Report progress and messages as JSON lines on standard output.")
-]
+AsJson = Annotated[bool, typer.Option("--json", help="Report progress and messages as JSON lines on standard output.")]
 
 
 @contextlib.contextmanager
@@ -37,9 +35,7 @@ def _talking(as_json: bool = False) -> Iterator[Console]:
         raise
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
-        console.say(
-            "error", f"{place}{error.strerror or error}. Check the disk's free space and your rights."
-        )
+        console.say("error", f"{place}{error.strerror or error}. Check the disk's free space and your rights.")
         raise typer.Exit(FAILED) from None
     except KeyboardInterrupt:
         console.say("error", "Cancelled. Earlier results are unchanged.")
@@ -132,10 +128,7 @@ def source(
                 chosen, loaded.settings, progress.part(0, 0.8, Note("Tracing {name}", name=chosen.name))
             ).sources
             progress.part(0.8, 1, Note("Writing the list"))
-            with (
-                staged(out.parent) as aside,
-                (aside / out.name).open("w", encoding="utf-8", newline="") as file,
-            ):
+            with staged(out.parent) as aside, (aside / out.name).open("w", encoding="utf-8", newline="") as file:
                 write_source_list(sources, file)
         console.notes({"assumptions": loaded.assumptions([chosen]), "warnings": loaded.warnings})
         console.say("done", f"Wrote {len(sources)} partial sources to {out}.")
@@ -161,19 +154,14 @@ def levels(
         from .propagation.levels import Propagator, open_paths
 
         validated(
-            SurroundingsSpec,
-            {"ground": ground, "temperature": temperature, "humidity": humidity, "pressure": pressure},
+            SurroundingsSpec, {"ground": ground, "temperature": temperature, "humidity": humidity, "pressure": pressure}
         )
         names, places = read_points(points)
         with console.progress() as progress:
             progress.part(0, 0.8, Note("Reading the list"))
             propagator = Propagator(read_source_list(sources), Air(temperature, humidity, pressure))
-            found = propagator.levels(
-                open_paths(places, ground), progress=progress.part(0.8, 1, Note("Propagating"))
-            )
-        write_csv(
-            pd.DataFrame({"name": names, "lae_db": found.exposure, "lafmax_db": found.maximum}), sys.stdout
-        )
+            found = propagator.levels(open_paths(places, ground), progress=progress.part(0.8, 1, Note("Propagating")))
+        write_csv(pd.DataFrame({"name": names, "lae_db": found.exposure, "lafmax_db": found.maximum}), sys.stdout)
 
 
 def main() -> None:

@@ -49,9 +49,7 @@ class Shots:
         outline = shapely.orient_polygons(situation.scene.outline(situation.muzzle))
         corners = shapely.get_coordinates(outline)[:-1] if outline.area > 0 else np.zeros((0, 2))
         # On a slope the path starts above the ground at the muzzle, so that an even slope never cuts it.
-        origin = Origin(
-            float(muzzle[0]), float(muzzle[1]), float(np.fmax(datum, below_muzzle)) + top, top, corners
-        )
+        origin = Origin(float(muzzle[0]), float(muzzle[1]), float(np.fmax(datum, below_muzzle)) + top, top, corners)
         paths = outdoors.paths(origin, targets)
         paths["x"], paths["y"] = frame.to_range(np.column_stack([paths["x"], paths["y"]])).T
         self.levels: ShotLevels = propagator.levels(
@@ -60,9 +58,7 @@ class Shots:
         self._maxima: dict[FireMode, Array] = dict(zip(modes, self.levels.series_maximum, strict=True))
         east, north = (places[:, :2] - muzzle).T
         bearings, distances = np.degrees(np.arctan2(east, north)) % 360, np.hypot(east, north)
-        self.corrections = {
-            period: table.at(bearings, distances) for period, table in study.corrections.items()
-        }
+        self.corrections = {period: table.at(bearings, distances) for period, table in study.corrections.items()}
 
     def add_to(self, load: Load, series: Series, runs: float) -> None:
         rating = self.levels.rating - self.corrections.get(load.period, 0.0)  # Gl. 31

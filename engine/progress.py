@@ -21,9 +21,7 @@ class Progress:
     def part(self, start: float, end: float, step: Note | None = None) -> "Progress":
         """The stretch between two fractions of this one, which begins now."""
         width = self.end - self.start
-        part = replace(
-            self, start=self.start + start * width, end=self.start + end * width, step=step or self.step
-        )
+        part = replace(self, start=self.start + start * width, end=self.start + end * width, step=step or self.step)
         part.report(0.0)
         return part
 

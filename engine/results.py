@@ -42,9 +42,7 @@ class ReceiverResults:
         self._shots: dict[Situation, Shots] = {}
         self._programme = _programme(study, limits)
         self._runs = {
-            (exercise.name, period): Load(period, limits)
-            for exercise in study.exercises
-            for period in exercise.periods
+            (exercise.name, period): Load(period, limits) for exercise in study.exercises for period in exercise.periods
         }
 
     def add(self, situation: Situation, propagator: Propagator, progress: Progress) -> None:
@@ -96,10 +94,7 @@ class ReceiverResults:
         return self._table(parts, ["receiver", "easting", "northing", *parts[0]])
 
     def _exercise_situations(self) -> dict[str, list[Situation]]:
-        return {
-            exercise.name: [series.situation for series in exercise.series]
-            for exercise in self._study.exercises
-        }
+        return {exercise.name: [series.situation for series in exercise.series] for exercise in self._study.exercises}
 
     def ratings(self) -> pd.DataFrame:
         situations = self._exercise_situations()
@@ -112,16 +107,14 @@ class ReceiverResults:
         )
 
     def totals(self) -> pd.DataFrame:
-        parts = [
-            {**_columns(load), "basis": self._basis(self._study.situations)}
-            for load in self._programme.values()
-        ]
+        parts = [{**_columns(load), "basis": self._basis(self._study.situations)} for load in self._programme.values()]
         return self._table(
             parts, ["receiver", "area", "period", "rating_db", "lafmax_db", "k_eq_db", "k_max_db", "basis"]
         )
 
     def operating_numbers(self) -> pd.DataFrame:
-        rows, situations = [], self._exercise_situations()
+        rows: list[tuple[object, ...]] = []
+        situations = self._exercise_situations()
         for (name, period), load in self._runs.items():
             if number := operating_number(load):
                 deciding = (
@@ -131,9 +124,7 @@ class ReceiverResults:
                 rows.append((name, period, number.runs, *deciding))
             else:
                 rows.append((name, period, None, "", self._study.basis(situations[name])))
-        return pd.DataFrame(
-            rows, columns=["exercise", "period", "operating_number", "receiver", "basis"], dtype=object
-        )
+        return pd.DataFrame(rows, columns=["exercise", "period", "operating_number", "receiver", "basis"], dtype=object)
 
     def deciding(self) -> Array:
         """Whether each receiver has the worst conflict of an exercise or of the day in its area class and direction."""
@@ -144,9 +135,7 @@ class ReceiverResults:
         for load in (*self._runs.values(), *self._programme.values()):
             for conflict in (load.conflict_eq, load.conflict_max):
                 table = pd.DataFrame({"sector": sectors, "letter": letters, "conflict": conflict})
-                deciding[table[np.isfinite(conflict)].groupby(["sector", "letter"])["conflict"].idxmax()] = (
-                    True
-                )
+                deciding[table[np.isfinite(conflict)].groupby(["sector", "letter"])["conflict"].idxmax()] = True
         return deciding
 
     def summary(self) -> pd.DataFrame:
@@ -154,14 +143,10 @@ class ReceiverResults:
         columns: dict[str, object] = {"deciding": self.deciding()}
         for period, load in self._programme.items():
             columns |= {
-                f"{name[:-3]}_{period}_db": values
-                for name, values in _columns(load).items()
-                if name != "period"
+                f"{name[:-3]}_{period}_db": values for name, values in _columns(load).items() if name != "period"
             }
         conflicts = [
-            conflict
-            for load in self._programme.values()
-            for conflict in (load.conflict_eq, load.conflict_max)
+            conflict for load in self._programme.values() for conflict in (load.conflict_eq, load.conflict_max)
         ]
         columns["conflict_db"] = np.max(conflicts, axis=0) if conflicts else np.nan
         return self.receivers.assign(**columns, basis=self._basis(self._study.situations))
@@ -206,9 +191,7 @@ class MapResults:
 
     def warnings(self) -> Iterator[Note]:
         if self._without_ground:
-            yield Note(
-                "Cells without ground in the terrain model are nodata: {count}.", count=self._without_ground
-            )
+            yield Note("Cells without ground in the terrain model are nodata: {count}.", count=self._without_ground)
         if not any(tile.programme for tile in self._tiles):
             yield Note(
                 "There are no maps: either per_day is 0 for every exercise, or no cell lies outside the range body."
@@ -219,32 +202,20 @@ class MapResults:
         if not any(series.situation == situation for exercise in exercises for series in exercise.series):
             return
         for number, tile in enumerate(self._tiles):
-            places = np.column_stack(
-                [self.grid.centres(tile.cells), np.full(len(tile.cells), self.grid.height)]
-            )
+            places = np.column_stack([self.grid.centres(tile.cells), np.full(len(tile.cells), self.grid.height)])
             part = progress.part(number / len(self._tiles), (number + 1) / len(self._tiles))
-            _add_programme(
-                Shots(self._study, self._outdoors, situation, propagator, places, part), tile.programme
-            )
+            _add_programme(Shots(self._study, self._outdoors, situation, propagator, places, part), tile.programme)
 
     def rasters(self) -> Iterator[tuple[str, Array]]:
         """Each map by its file's name, with NaN for nodata."""
         periods = list(self._tiles[0].programme) if self._tiles else []
         if periods:
-            loudest = (
-                np.max([load.maximum for load in tile.programme.values()], axis=0) for tile in self._tiles
-            )
+            loudest = (np.max([load.maximum for load in tile.programme.values()], axis=0) for tile in self._tiles)
             yield "lafmax", self._raster(loudest)
         for period in periods:
             yield f"lr_{period}", self._raster(tile.programme[period].rating for tile in self._tiles)
-            yield (
-                f"conflict_eq_{period}",
-                self._raster(tile.programme[period].conflict_eq for tile in self._tiles),
-            )
-            yield (
-                f"conflict_max_{period}",
-                self._raster(tile.programme[period].conflict_max for tile in self._tiles),
-            )
+            yield (f"conflict_eq_{period}", self._raster(tile.programme[period].conflict_eq for tile in self._tiles))
+            yield (f"conflict_max_{period}", self._raster(tile.programme[period].conflict_max for tile in self._tiles))
 
     def _raster(self, values: Iterator[Array]) -> Array:
         raster = np.full(self.grid.size**2, np.nan, np.float32)

@@ -28,26 +28,20 @@ def notes_of(study: Study, surroundings: Surroundings) -> dict[str, list[str]]:
     }
 
 
-def run(
-    study_file: str | os.PathLike[str], out: str | os.PathLike[str], progress: Progress = SILENT
-) -> dict[str, Any]:
+def run(study_file: str | os.PathLike[str], out: str | os.PathLike[str], progress: Progress = SILENT) -> dict[str, Any]:
     progress.part(0, 0.02, Note("Reading the study"))
     study, folder = load_study(study_file), Path(out)
     surroundings = read_surroundings(study)
     check_folder(folder, FILES, [*study.files, *surroundings.files])
-    record = run_record(study, surroundings) | notes_of(study, surroundings) | {"situations": {}}
+    record: dict[str, Any] = run_record(study, surroundings) | notes_of(study, surroundings) | {"situations": {}}
     at_receivers = ReceiverResults(study, surroundings)
     maps = MapResults(study, surroundings, surroundings.grid) if surroundings.grid else None
     receivers, cells = len(surroundings.receivers), maps.cells if maps else 0
-    traced, heard = (
-        (PLACES_PER_TRACE + count) / (PLACES_PER_TRACE + receivers + cells) for count in (0, receivers)
-    )
+    traced, heard = ((PLACES_PER_TRACE + count) / (PLACES_PER_TRACE + receivers + cells) for count in (0, receivers))
     computing = progress.part(0.02, 0.96)
     for number, situation in enumerate(study.situations):
         own = computing.part(number / len(study.situations), (number + 1) / len(study.situations))
-        trace = sources_of(
-            situation, study.settings, own.part(0, traced, Note("Tracing {name}", name=situation.name))
-        )
+        trace = sources_of(situation, study.settings, own.part(0, traced, Note("Tracing {name}", name=situation.name)))
         record["situations"][situation.name] = situation_record(situation, trace)
         step = own.part(traced, heard, Note("Propagating {name}", name=situation.name))
         propagator = Propagator(trace.sources, study.settings.air)
@@ -55,9 +49,7 @@ def run(
         if maps:
             maps.add(situation, propagator, own.part(heard, 1, step.step))
     writing = progress.part(0.96, 1, Note("Writing the results"))
-    record["warnings"] += [
-        str(note) for note in (*at_receivers.warnings(), *(maps.warnings() if maps else ()))
-    ]
+    record["warnings"] += [str(note) for note in (*at_receivers.warnings(), *(maps.warnings() if maps else ()))]
     record["basis"] = study.basis(study.situations)
     with staged(folder, FILES) as aside:
         write_results(aside, study, at_receivers, maps, record)

@@ -51,9 +51,7 @@ class Study:
 
     @cached_property
     def situations(self) -> list[Situation]:
-        return list(
-            dict.fromkeys(series.situation for exercise in self.exercises for series in exercise.series)
-        )
+        return list(dict.fromkeys(series.situation for exercise in self.exercises for series in exercise.series))
 
     def situation(self, name: str) -> Situation:
         """Any situation on the study's ranges, such as A1/G/Z150/T, whether an exercise uses it or not."""
@@ -75,9 +73,7 @@ class Study:
     @property
     def muzzles(self) -> Array:
         """(n, 2) places on the site from which shots are fired."""
-        return np.unique(
-            [each.scene.range.frame.to_site(each.muzzle[:2]) for each in self.situations], axis=0
-        )
+        return np.unique([each.scene.range.frame.to_site(each.muzzle[:2]) for each in self.situations], axis=0)
 
     @cached_property
     def outlines(self) -> dict[str, shapely.Geometry]:
@@ -101,8 +97,7 @@ class Study:
         ranges = {own for each in situations for own in (each.scene.range, *each.scene.neighbours)}
         words = {
             "estimated weapon": any(each.weapon.estimated for each in situations),
-            "assumed dimensions": any(own.assumed for own in ranges)
-            or any(each.assumed_lane for each in situations),
+            "assumed dimensions": any(own.assumed for own in ranges) or any(each.assumed_lane for each in situations),
             "estimated C'met": with_rating and self.spec.surroundings.wind,
         }
         return "; ".join(word for word, applies in words.items() if applies)
@@ -120,23 +115,15 @@ class Study:
         """The estimates and assumed defaults behind the sources of some situations, or of all exercises."""
         situations = self.situations if situations is None else situations
         notes = [
-            Note(
-                "Weapon {name} is an estimate, not measured data: {figures}.",
-                name=name,
-                figures=", ".join(figures),
-            )
+            Note("Weapon {name} is an estimate, not measured data: {figures}.", name=name, figures=", ".join(figures))
             for name, figures in {each.weapon.name: each.weapon.estimated for each in situations}.items()
             if figures
         ]
-        ranges = dict.fromkeys(
-            own for each in situations for own in (each.scene.range, *each.scene.neighbours)
-        )
+        ranges = dict.fromkeys(own for each in situations for own in (each.scene.range, *each.scene.neighbours))
         notes += filter(None, map(self.assumed_dimensions, ranges))
         template = "{situation} is assumed to be fired on the lane '{lane}'."
         return notes + [
-            Note(template, situation=each.name, lane=each.assumed_lane)
-            for each in situations
-            if each.assumed_lane
+            Note(template, situation=each.name, lane=each.assumed_lane) for each in situations if each.assumed_lane
         ]
 
 
@@ -159,10 +146,7 @@ def load_study(path: str | os.PathLike[str]) -> Study:
         for entry in spec.ranges:
             with blamed(f"ranges '{entry.name}'"):
                 ranges.append(build_range(entry, frame_of(entry, crs), surfaces, warnings))
-        scenes = {
-            own.name: _checked(scene_of(own, ranges, spec.method.neighbour_distance), warnings)
-            for own in ranges
-        }
+        scenes = {own.name: _checked(scene_of(own, ranges, spec.method.neighbour_distance), warnings) for own in ranges}
         if spec.surroundings.cmet and spec.surroundings.wind:
             raise InputError("surroundings: give either cmet or wind, not both.")
     files = [path, local_path(spec.exercises, path.parent)]

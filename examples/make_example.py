@@ -65,9 +65,7 @@ def write_terrain(path: Path) -> None:
     for x, y, wide, long, rise in hills:
         heights += rise * np.exp(-(((east - x) / wide) ** 2) - ((north - y) / long) ** 2)
     profile = {"width": len(steps), "height": len(steps), "count": 1, "dtype": "float32", "crs": CRS}
-    with rasterio.open(
-        path, "w", transform=Affine(10, 0, EAST - 1500, 0, -10, NORTH + 1500), **profile
-    ) as raster:
+    with rasterio.open(path, "w", transform=Affine(10, 0, EAST - 1500, 0, -10, NORTH + 1500), **profile) as raster:
         raster.write(heights.astype("f4"), 1)
 
 
@@ -75,17 +73,10 @@ def write_villages(path: Path) -> None:
     random = np.random.default_rng(1)
     houses, zones = [], []
     for x, y, angle, area, storeys in VILLAGES:
-        plots = [
-            (column * 32, row * 45)
-            for column in range(-4, 5)
-            for row in range(-2, 3)
-            if random.random() < 0.7
-        ]
+        plots = [(column * 32, row * 45) for column in range(-4, 5) for row in range(-2, 3) if random.random() < 0.7]
         shapes = [shapely.box(a - random.uniform(5, 8), b - 5, a + 6, b + 5) for a, b in plots]
         shapes.append(shapely.box(-150, -115, 150, 115))
-        *built, zone = (
-            affinity.translate(affinity.rotate(s, angle, (0, 0)), EAST + x, NORTH + y) for s in shapes
-        )
+        *built, zone = (affinity.translate(affinity.rotate(s, angle, (0, 0)), EAST + x, NORTH + y) for s in shapes)
         houses += [(storeys, shape) for shape in built]
         zones.append((area, zone))
     path.unlink(missing_ok=True)

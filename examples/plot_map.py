@@ -20,18 +20,13 @@ def plot_map(results: Path, name: str, picture: Path, buildings: str | None = No
     colours = {label: colour for _, _, colour, label in palette_of(name).classes()}
     bands.plot(ax=axes, color=bands["label"].map(colours), alpha=0.85)
     if buildings:
-        gpd.read_file(buildings, layer="buildings").plot(
-            ax=axes, color="white", edgecolor="black", linewidth=0.3
-        )
+        gpd.read_file(buildings, layer="buildings").plot(ax=axes, color="white", edgecolor="black", linewidth=0.3)
     gpd.read_file(results / "results.gpkg", layer="ranges").plot(
         ax=axes, color="#cccccc", edgecolor="black", linewidth=0.5
     )
     with rasterio.open(results / f"{name}.tif") as raster:
         axes.set(
-            xlim=raster.bounds[::2],
-            ylim=raster.bounds[1::2],
-            xlabel=f"Easting, {record['crs']}",
-            ylabel="Northing",
+            xlim=raster.bounds[::2], ylim=raster.bounds[1::2], xlabel=f"Easting, {record['crs']}", ylabel="Northing"
         )
     axes.set_title(
         f"{record['study']}: {name}" + (f" ({record['basis']})" if record["basis"] else ""), parse_math=False

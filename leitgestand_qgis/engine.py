@@ -96,10 +96,7 @@ def run_engine(arguments: list[str], feedback: QgsProcessingFeedback) -> None:
         return
     if feedback.isCanceled():
         raise QgsProcessingException(
-            tr(
-                "Cancelled. Earlier results are unchanged.",
-                "Abgebrochen. Frühere Ergebnisse sind unverändert.",
-            )
+            tr("Cancelled. Earlier results are unchanged.", "Abgebrochen. Frühere Ergebnisse sind unverändert.")
         )
     if any("No module named" in line for line in noise):
         raise _not_installed(f"{python}: {noise[-1]}")

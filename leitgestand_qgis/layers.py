@@ -42,14 +42,11 @@ def result_layers(folder: Path) -> list[ResultLayer]:
     mark = tr(" (with estimates)", " (mit Schätzwerten)") if record["assumptions"] else ""
     titles, package = raster_titles(), folder / "results.gpkg"
     layers = [
-        ResultLayer(name, str(folder / f"{name}.tif"), titles[name] + mark)
-        for name in reversed(record["rasters"])
+        ResultLayer(name, str(folder / f"{name}.tif"), titles[name] + mark) for name in reversed(record["rasters"])
     ]
     vectors = {"contour_lines_lafmax": tr("Contours LAFmax", "Isolinien LAFmax")} if record["rasters"] else {}
     vectors |= {"ranges": tr("Ranges", "Schießstände"), "receivers": tr("Receivers", "Immissionsorte")}
-    return layers + [
-        ResultLayer(name, f"{package}|layername={name}", title + mark) for name, title in vectors.items()
-    ]
+    return layers + [ResultLayer(name, f"{package}|layername={name}", title + mark) for name, title in vectors.items()]
 
 
 class _Arranger(QgsProcessingLayerPostProcessorInterface):
@@ -78,13 +75,10 @@ class _Arranger(QgsProcessingLayerPostProcessorInterface):
         moved.setExpanded(self._layers[place].key == "lafmax")
         siblings = parent.children()
         places = [
-            self._place(sibling.layer()) if isinstance(sibling, QgsLayerTreeLayer) else -1
-            for sibling in siblings
+            self._place(sibling.layer()) if isinstance(sibling, QgsLayerTreeLayer) else -1 for sibling in siblings
         ]
         higher = [index + 1 for index, other in enumerate(places) if other > place]
-        parent.insertChildNode(
-            max(higher, default=next(i for i, other in enumerate(places) if other >= 0)), moved
-        )
+        parent.insertChildNode(max(higher, default=next(i for i, other in enumerate(places) if other >= 0)), moved)
         parent.removeChildNode(node)
 
 

@@ -44,15 +44,11 @@ class RunStudy(QgsProcessingAlgorithm):
         self.addParameter(
             QgsProcessingParameterFile("STUDY", tr("Study file", "Studiendatei"), fileFilter="TOML (*.toml)")
         )
-        self.addParameter(
-            QgsProcessingParameterFolderDestination("OUTPUT", tr("Result folder", "Ergebnisordner"))
-        )
+        self.addParameter(QgsProcessingParameterFolderDestination("OUTPUT", tr("Result folder", "Ergebnisordner")))
         for name, title in raster_titles().items():
             self.addOutput(QgsProcessingOutputRasterLayer(name.upper(), title))
         self.addOutput(QgsProcessingOutputVectorLayer("RECEIVERS", tr("Receivers", "Immissionsorte")))
-        self.addOutput(
-            QgsProcessingOutputFile("OPERATING_NUMBERS", tr("Operating numbers", "Betriebszahlen"))
-        )
+        self.addOutput(QgsProcessingOutputFile("OPERATING_NUMBERS", tr("Operating numbers", "Betriebszahlen")))
 
     def processAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
@@ -63,7 +59,5 @@ class RunStudy(QgsProcessingAlgorithm):
         layers = result_layers(folder)
         if context.project() is not None:
             load_on_completion(layers, context)
-        outputs = {
-            layer.key.upper(): layer.source for layer in layers if self.outputDefinition(layer.key.upper())
-        }
+        outputs = {layer.key.upper(): layer.source for layer in layers if self.outputDefinition(layer.key.upper())}
         return {"OUTPUT": str(folder), "OPERATING_NUMBERS": str(folder / "operating_numbers.csv"), **outputs}

@@ -27,9 +27,7 @@ class Air:
         saturation = 10 ** (4.6151 - 6.8346 * (273.16 / kelvin) ** 1.261)
         vapour = self.humidity * saturation / pressure  # molar concentration, %
         oxygen_hz = pressure * (24 + 4.04e4 * vapour * (0.02 + vapour) / (0.391 + vapour))
-        nitrogen_hz = (
-            pressure * warmth**-0.5 * (9 + 280 * vapour * math.exp(-4.170 * (warmth ** (-1 / 3) - 1)))
-        )
+        nitrogen_hz = pressure * warmth**-0.5 * (9 + 280 * vapour * math.exp(-4.170 * (warmth ** (-1 / 3) - 1)))
         squared = EXACT_HZ**2
         relaxation = 0.01275 * np.exp(-2239.1 / kelvin) / (oxygen_hz + squared / oxygen_hz)
         relaxation += 0.1068 * np.exp(-3352.0 / kelvin) / (nitrogen_hz + squared / nitrogen_hz)

@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -97,15 +98,15 @@ def range_body(bodies: Sequence[Body], *points: Sequence[float]) -> Array:
 def gaps(bodies: Sequence[Body]) -> Iterator[tuple[Body, Body, float]]:
     """Pairs of bodies that nearly meet and have only air between them, with the width of the gap."""
     lows, highs = bounds(bodies, GAP / 2)
-    close = ((lows[:, None] <= highs) & (highs[:, None] >= lows)).all(axis=2)
-    for one, other in np.argwhere(np.triu(close, 1)):
+    close: Any = ((lows[:, None] <= highs) & (highs[:, None] >= lows)).all(axis=2)
+    for one, other in np.argwhere(np.triu(close, 1)).tolist():
         planes = np.concatenate([bodies[one].planes, bodies[other].planes])
         if len(meeting_points(planes + np.array([0, 0, 0, TOUCH / 2]))):
             continue
         between = meeting_points(planes + np.array([0, 0, 0, GAP / 2]))
         if len(between):
             middle = np.unique(between.round(6), axis=0).mean(axis=0)
-            if not any(bodies[third].contains(middle) for third in np.flatnonzero(close[one] & close[other])):
+            if not any(bodies[third].contains(middle) for third in np.flatnonzero(close[one] & close[other]).tolist()):
                 width = bodies[one].heights(middle).max() + bodies[other].heights(middle).max()
                 yield bodies[one], bodies[other], float(width)
 

@@ -37,9 +37,7 @@ def _engine_digest() -> bytes:
 def trace_key(situation: Situation, settings: Settings) -> str:
     """Equal for situations that share a trace: weapons with one eccentricity differ only in band energies."""
     digest = hashlib.sha256(_engine_digest())
-    digest.update(
-        repr((situation.muzzle, situation.weapon.eccentricity, dataclasses.astuple(settings))).encode()
-    )
+    digest.update(repr((situation.muzzle, situation.weapon.eccentricity, dataclasses.astuple(settings))).encode())
     for body in situation.scene.bodies:
         faces = [(face.reflection_loss, face.scattering) for face in body.surfaces]
         digest.update(repr((body.corners.tolist(), faces, body.volume_loss, body.is_floor)).encode())
@@ -51,9 +49,7 @@ def sources_of(situation: Situation, settings: Settings, progress: Progress = SI
     path = cache_folder() / f"{trace_key(situation, settings)}.npz"
     result = _load(path)
     if result is None:
-        result = trace(
-            situation.scene.bodies, situation.muzzle, situation.weapon.eccentricity, settings, progress
-        )
+        result = trace(situation.scene.bodies, situation.muzzle, situation.weapon.eccentricity, settings, progress)
         with contextlib.suppress(OSError):  # a cache that cannot be written only costs time
             _store(path, result)
     return Trace(result.sources.scaled(situation.weapon.band_energies()), result.balance)

@@ -23,11 +23,7 @@ def _given(default: float, highest: float = 2000.0) -> Parameter:
 
 
 _FLOOR = {"floor_surface": Parameter("Schießstandfläche")}
-_WALLS = {
-    "wall_height": Parameter(5.0),
-    "wall_thickness": Parameter(0.25),
-    "wall_surface": Parameter("Beton"),
-}
+_WALLS = {"wall_height": Parameter(5.0), "wall_thickness": Parameter(0.25), "wall_surface": Parameter("Beton")}
 _BERMS = {
     "berm_height": Parameter(4.0),
     "berm_slope": Parameter(1.5, lowest=0.0, highest=10.0),  # run for each metre of rise
@@ -65,9 +61,7 @@ def parameters_of(kind: str, grade: str | None = None) -> dict[str, Parameter]:
             "width": _given(20.0),
             "sides": Parameter("berms", choices=_SIDES),
             "target_baffles": Parameter(target_baffles, assumed=not is_printed, lowest=0),
-            "height_baffles": Parameter(
-                _HEIGHT_BAFFLES[:height_baffles], assumed=grade != "I", highest=2000.0
-            ),
+            "height_baffles": Parameter(_HEIGHT_BAFFLES[:height_baffles], assumed=grade != "I", highest=2000.0),
             "floor_drop": Parameter(0.0, lowest=0.0, highest=10.0),
             "floor_step": Parameter(248.0, lowest=1.0, highest=2000.0),
         }
@@ -89,18 +83,14 @@ def parameters_of(kind: str, grade: str | None = None) -> dict[str, Parameter]:
         }
         return own | _FLOOR | _WALLS | _BAFFLES | _TRAP
     if kind == "school":
-        return (
-            {"length": _given(270.0), "short_length": _given(35.0), "width": _given(24.0)} | _FLOOR | _BERMS
-        )
+        return {"length": _given(270.0), "short_length": _given(35.0), "width": _given(24.0)} | _FLOOR | _BERMS
     return {}
 
 
 class Dimensions:
     """The parameters of one range. It remembers which of them the range was built from."""
 
-    def __init__(
-        self, known: Mapping[str, Parameter], given: Mapping[str, Any], surfaces: Mapping[str, Surface]
-    ):
+    def __init__(self, known: Mapping[str, Parameter], given: Mapping[str, Any], surfaces: Mapping[str, Surface]):
         self._known, self._surfaces = known, surfaces
         self._given = {}
         self._used: dict[str, Any] = {}
@@ -120,9 +110,7 @@ class Dimensions:
         numbers = value if isinstance(value, list) else [value]
         valid = many == isinstance(value, list) and len(numbers) <= 100
         valid = valid and all(type(number) in (int, float) and math.isfinite(number) for number in numbers)
-        if not valid or not all(
-            parameter.lowest <= n <= parameter.highest and not (whole and n % 1) for n in numbers
-        ):
+        if not valid or not all(parameter.lowest <= n <= parameter.highest and not (whole and n % 1) for n in numbers):
             limits = {"value": value, "lowest": parameter.lowest, "highest": parameter.highest}
             if many:
                 raise InputError(
@@ -132,9 +120,7 @@ class Dimensions:
                 raise InputError(
                     "{value!r} is not valid. Give a whole number from {lowest:g} to {highest:g}.", **limits
                 )
-            raise InputError(
-                "{value!r} is not valid. Give a number from {lowest:g} to {highest:g}.", **limits
-            )
+            raise InputError("{value!r} is not valid. Give a number from {lowest:g} to {highest:g}.", **limits)
         return tuple(map(float, numbers)) if many else value
 
     def __getitem__(self, name: str) -> Any:
@@ -160,9 +146,7 @@ class Dimensions:
     def assumed(self) -> dict[str, Any]:
         """What the range was built from that neither the guideline nor the user has given."""
         return {
-            name: value
-            for name, value in self.used().items()
-            if self._known[name].assumed and name not in self._given
+            name: value for name, value in self.used().items() if self._known[name].assumed and name not in self._given
         }
 
     def without_effect(self) -> list[str]:

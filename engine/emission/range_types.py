@@ -34,9 +34,7 @@ class Layout:
         self, name: str, x: tuple[float, float], y: tuple[float, float], z: tuple[float, float], surface: str
     ) -> None:
         corners = box_corners([*sorted(x), *sorted(y), *z])
-        self.bodies.append(
-            make_body(name, corners, self.size.surface(surface), is_floor=surface == "floor_surface")
-        )
+        self.bodies.append(make_body(name, corners, self.size.surface(surface), is_floor=surface == "floor_surface"))
 
     def floor(self, name: str, x: tuple[float, float], centre: float = 0.0, top: float = 0.0) -> None:
         half = self.size["width"] / 2
@@ -100,9 +98,7 @@ class Layout:
         for side, sign in SIDES.items():
             self.box(f"trap side {side}", (back, 0), (sign * half, sign * outer), (0, height), "trap_surface")
         self.box("trap roof", (back, 0), (-half, half), (height - thickness, height), "trap_surface")
-        self.box(
-            "trap baffle", (-thickness, 0), (-half, half), (size["trap_opening"], height), "trap_surface"
-        )
+        self.box("trap baffle", (-thickness, 0), (-half, half), (size["trap_opening"], height), "trap_surface")
         fill = box_corners([back, 0, -half, half, 0, size["trap_fill_height"]])
         fill[4:, 0] = back
         self.bodies.append(make_body("trap fill", fill, size.surface("trap_fill_surface")))

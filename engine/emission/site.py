@@ -70,9 +70,7 @@ class Range:
     def footprint(self) -> shapely.Geometry:
         """The ground that its bodies cover, on the site."""
         hulls = [plan_of(self.frame.to_site(body.vertices)) for body in self.bodies]
-        return (
-            shapely.union_all(hulls, grid_size=1e-4) if hulls else shapely.Point(self.frame.to_site([0, 0]))
-        )
+        return shapely.union_all(hulls, grid_size=1e-4) if hulls else shapely.Point(self.frame.to_site([0, 0]))
 
     def floor_height(self, x: float, y: float) -> float:
         """z of the highest floor at a place, or 0 where there is none."""
@@ -124,9 +122,7 @@ def scene_of(own: Range, ranges: Sequence[Range], neighbour_distance: float = NE
 def _grass(bodies: Sequence[Body]) -> Iterator[Body]:
     """The ground of the range body that no floor covers, in strips across x."""
     (x0, y0, lowest), (x1, y1, _) = range_body(bodies)
-    floors = [
-        plan_of(body.vertices) for body in bodies if body.is_floor and body.vertices[:, 2].min() < TOUCH
-    ]
+    floors = [plan_of(body.vertices) for body in bodies if body.is_floor and body.vertices[:, 2].min() < TOUCH]
     bare = shapely.box(x0, y0, x1, y1).difference(shapely.union_all(floors)).simplify(1e-6)
     for start, end in itertools.pairwise(np.unique(shapely.get_coordinates(bare)[:, 0].round(6))):
         # Between two neighbouring corners, every part is a trapezium.

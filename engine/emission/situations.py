@@ -92,16 +92,13 @@ def _lane(text: str, own: Range, zone: str) -> tuple[float, str, str | None]:
     else:
         label = f"y={offset:g}" if offset else ""
         lanes = {
-            name: lane
-            for name, lane in own.lanes.items()
-            if not text or abs(offset - lane.centre) < lane.width / 2
+            name: lane for name, lane in own.lanes.items() if not text or abs(offset - lane.centre) < lane.width / 2
         }
     if not own.lanes:
         return offset, label, None
     if not lanes:
         spans = ", ".join(
-            f"{lane.centre - lane.width / 2:g} … {lane.centre + lane.width / 2:g}"
-            for lane in own.lanes.values()
+            f"{lane.centre - lane.width / 2:g} … {lane.centre + lane.width / 2:g}" for lane in own.lanes.values()
         )
         raise InputError(
             "y = {y:g} m is on no lane of range '{range}'. Give a y within {spans} m.",
@@ -158,9 +155,7 @@ def parse_situation(name: str, scenes: Mapping[str, Scene], weapons: Mapping[str
     """The situation with a name such as A1/G/Z150/T."""
     parts = [part.strip() for part in name.split("/")]
     if not 3 <= len(parts) <= 5:
-        raise InputError(
-            "'{name}' is no situation. Write range/weapon/zone/stance, such as A1/G/Z150/T.", name=name
-        )
+        raise InputError("'{name}' is no situation. Write range/weapon/zone/stance, such as A1/G/Z150/T.", name=name)
     own, weapon, zone, stance, lane = [*parts, "", ""][:5]
     return make_situation(
         scenes[choose("range", own, scenes)], weapons[choose("weapon", weapon, weapons)], zone, stance, lane

@@ -49,9 +49,7 @@ SURFACES = {
         Surface("Höhenblende", _WOOD, _ROUGH_FROM_500_HZ),
         Surface("Geschossfang", _WOOD, (-30.0,) * 2 + (-25.0,) * 6),
         Surface(
-            "Absorberelement",
-            (2.0, 3.0, 4.0, 5.0, 5.0, 7.0, 7.0, 10.0),
-            (-30.0,) * 2 + (-25.0,) * 4 + (-20.0,) * 2,
+            "Absorberelement", (2.0, 3.0, 4.0, 5.0, 5.0, 7.0, 7.0, 10.0), (-30.0,) * 2 + (-25.0,) * 4 + (-20.0,) * 2
         ),
     )
 }

@@ -59,8 +59,7 @@ _ATKIS = {
     **dict.fromkeys(("41006", "ax_flaechegemischternutzung", "fläche gemischter nutzung"), "MI?"),
     # Mines, roads, vegetation and water
     **dict.fromkeys(
-        map(str, (41003, 41004, 41005, *range(42001, 42017), *range(43001, 43009), *range(44001, 44008))),
-        NO_AREA,
+        map(str, (41003, 41004, 41005, *range(42001, 42017), *range(43001, 43009), *range(44001, 44008))), NO_AREA
     ),
 }
 _ATKIS_HEALTH = "1150"  # FKT of an area for health and cure
@@ -96,25 +95,19 @@ class Areas:
             return names, guessed
         best = np.full(len(names), -1)  # the polygons are sorted by strictness
         for xy in points:
-            polygon, place = shapely.STRtree(shapely.points(xy)).query(
-                self.polygons.geometry.to_numpy(), "intersects"
-            )
+            polygon, place = shapely.STRtree(shapely.points(xy)).query(self.polygons.geometry.to_numpy(), "intersects")
             np.maximum.at(best, place, polygon)
         names[best >= 0] = self.polygons["area"].to_numpy()[best[best >= 0]]
         guessed[best >= 0] = self.polygons["guessed"].to_numpy()[best[best >= 0]]
         return names, guessed
 
 
-def classify(
-    layer: pd.DataFrame, field: str | None, mapping: Mapping[str, str]
-) -> tuple[pd.Series, pd.Series] | None:
+def classify(layer: pd.DataFrame, field: str | None, mapping: Mapping[str, str]) -> tuple[pd.Series, pd.Series] | None:
     """The class of each polygon, with GUESS where it is one, and the values that are unknown; None without a field."""
     schemes = [(field_named(layer, names), table) for names, table in _SCHEMES]
     # A numeric field called "area" holds square metres.
     schemes = [
-        (name, table)
-        for name, table in schemes
-        if name and not (table is _BY_NAME and layer[name].dtype.kind in "fiu")
+        (name, table) for name, table in schemes if name and not (table is _BY_NAME and layer[name].dtype.kind in "fiu")
     ]
     if field:
         chosen = chosen_field(layer, field)
@@ -122,11 +115,7 @@ def classify(
     if not schemes:
         return None
     own = {value.casefold(): area for value, area in mapping.items()}
-    classes, unknown, open_rows = (
-        pd.Series(NO_AREA, layer.index, object),
-        pd.Series("", layer.index, object),
-        True,
-    )
+    classes, unknown, open_rows = (pd.Series(NO_AREA, layer.index, object), pd.Series("", layer.index, object), True)
     for name, table in schemes:
         values = as_text(layer[name])
         found = values.str.casefold().map({**table, **own})
@@ -166,7 +155,6 @@ def read_areas(
     columns = {"area": classes.str.rstrip(GUESS), "guessed": classes.str.endswith(GUESS).astype(bool)}
     polygons = gpd.GeoDataFrame(columns, geometry=layer.geometry)[classes != NO_AREA]
     strictness = [
-        (AREAS[area].letter, not guess)
-        for area, guess in zip(polygons["area"], polygons["guessed"], strict=True)
+        (AREAS[area].letter, not guess) for area, guess in zip(polygons["area"], polygons["guessed"], strict=True)
     ]
     return polygons.iloc[sorted(range(len(polygons)), key=strictness.__getitem__)].reset_index(drop=True)

@@ -54,9 +54,7 @@ def read_buildings(
     height = numbers(height_field, _HEIGHTS, 0.5, 250).fillna(storeys * STOREY_HEIGHT)
     function = field_named(layer, _FUNCTIONS)
     uses = as_text(layer[function]).str.casefold() if function else pd.Series("", layer.index)
-    empty = {
-        use for use in set(uses) if _UNINHABITED_CODES.fullmatch(use) or _UNINHABITED_WORDS.fullmatch(use)
-    }
+    empty = {use for use in set(uses) if _UNINHABITED_CODES.fullmatch(use) or _UNINHABITED_WORDS.fullmatch(use)}
     names = pd.Series("", layer.index, object)
     for candidate in _NAMES:
         if field := field_named(layer, [candidate]):

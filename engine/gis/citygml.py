@@ -43,8 +43,7 @@ def _rings(polygon: Any) -> list[Array]:
             rings.append(np.array(text.replace(",", " ").split(), float).reshape(-1, 3))
         except ValueError:
             raise InputError(
-                "line {line}: the coordinates are no triples of numbers. Export the model again.",
-                line=ring.sourceline,
+                "line {line}: the coordinates are no triples of numbers. Export the model again.", line=ring.sourceline
             ) from None
     return [ring for ring in rings if len(ring) >= 3]
 

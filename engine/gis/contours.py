@@ -1,5 +1,7 @@
 """Contour lines and bands of a raster, in the classes of its palette."""
 
+from typing import Any
+
 import contourpy
 import geopandas as gpd
 import numpy as np
@@ -11,12 +13,10 @@ from .grid import Grid
 from .styles import Palette
 
 
-def contours(
-    raster: Array, grid: Grid, colours: Palette, crs: pyproj.CRS
-) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
-    """Lines with `level_db`, and bands with `lower_db`, `upper_db` and `label`. Both end at the outer cells' centres."""
+def contours(raster: Array, grid: Grid, colours: Palette, crs: pyproj.CRS) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
+    """Lines with `level_db`; bands with `lower_db`, `upper_db` and `label`. They end at the cells' centres."""
     steps = (np.arange(grid.size) + 0.5) * grid.spacing
-    generator = contourpy.contour_generator(
+    generator: Any = contourpy.contour_generator(
         grid.west + steps,
         (grid.north - steps)[::-1],
         np.ma.masked_invalid(raster[::-1]),
@@ -24,9 +24,7 @@ def contours(
         fill_type=contourpy.FillType.OuterOffset,
     )
     lines = [
-        (float(level), shapely.LineString(points))
-        for level in colours.limits
-        for points in generator.lines(level)
+        (float(level), shapely.LineString(points)) for level in colours.limits for points in generator.lines(level)
     ]
     bands = []
     for lower, upper, _, label in colours.classes():

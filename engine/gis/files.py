@@ -32,8 +32,7 @@ class Source:
         name, *options = text.split("|")
         pairs = [option.partition("=") for option in options]
         source = cls(
-            local_path(name, folder),
-            {choose("option", key, OPTIONS): value.strip() for key, _, value in pairs},
+            local_path(name, folder), {choose("option", key, OPTIONS): value.strip() for key, _, value in pairs}
         )
         if not source.path.exists():
             raise missing(source.path)
@@ -45,11 +44,7 @@ class Source:
             with blamed(file):
                 return parse_crs(self.options["crs"])
         crs = horizontal(pyproj.CRS.from_user_input(found)) if found else None
-        if (
-            crs is None
-            or not (crs.is_projected or crs.is_geographic)
-            or crs.name.lower().startswith("undefined")
-        ):
+        if crs is None or not (crs.is_projected or crs.is_geographic) or crs.name.lower().startswith("undefined"):
             raise InputError(
                 "{file} has no coordinate system (CRS). Which one is it in? "
                 'State it after the name in the study file, such as "{name}|crs=EPSG:25832".',
@@ -62,10 +57,7 @@ class Source:
         """Every file that the source consists of, for checksums."""
         if self.path.is_dir():
             return sorted(file for file in self.path.rglob("*") if file.is_file())
-        return [
-            self.path,
-            *(file for suffix in SIDECARS if (file := self.path.with_suffix(suffix)).is_file()),
-        ]
+        return [self.path, *(file for suffix in SIDECARS if (file := self.path.with_suffix(suffix)).is_file())]
 
 
 @contextlib.contextmanager
@@ -120,8 +112,6 @@ def _unpacked(archive: Path, folder: Path, suffixes: Sequence[str]) -> list[tupl
                     found.append((target, f"{archive}: {entry.filename}"))
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, NotImplementedError) as error:
         raise InputError(
-            "{path}: the zip cannot be read ({reason}). Download it again, or unpack it.",
-            path=archive,
-            reason=error,
+            "{path}: the zip cannot be read ({reason}). Download it again, or unpack it.", path=archive, reason=error
         ) from None
     return found

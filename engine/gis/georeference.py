@@ -17,9 +17,7 @@ def parse_crs(text: str) -> pyproj.CRS:
     try:
         crs = pyproj.CRS.from_user_input(text)
     except pyproj.exceptions.CRSError:
-        raise InputError(
-            "'{text}' is no known coordinate system. Write one such as EPSG:25832.", text=text
-        ) from None
+        raise InputError("'{text}' is no known coordinate system. Write one such as EPSG:25832.", text=text) from None
     return horizontal(crs)
 
 
@@ -64,16 +62,12 @@ def frame_of(spec: RangeSpec, crs: pyproj.CRS) -> Frame:
         easting, northing = transformer(_DEGREES, crs).transform(longitude, latitude)
         swapped, names = (latitude, longitude), ("longitude", "latitude")
     else:
-        raise InputError(
-            "give the reference point either as easting and northing, or as longitude and latitude."
-        )
+        raise InputError("give the reference point either as easting and northing, or as longitude and latitude.")
     if not crs.is_projected or crs.axis_info[0].unit_conversion_factor != 1:
         raise _unfit(crs, longitude if abs(longitude) <= 180 else math.nan)
     if not _covers(crs, longitude, latitude):
         if _covers(crs, *swapped):
-            raise InputError(
-                "{first} and {second} seem to be swapped. Exchange them.", first=names[0], second=names[1]
-            )
+            raise InputError("{first} and {second} seem to be swapped. Exchange them.", first=names[0], second=names[1])
         raise InputError(
             "the reference point lies outside the area of {crs} ({name}). Check {first}, {second} and crs; "
             "an easting has its zone in front only in EPSG:4647 and EPSG:5650.",

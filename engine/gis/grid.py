@@ -52,6 +52,4 @@ class Grid:
 
     def centres(self, cells: Array) -> Array:
         row, column = np.divmod(cells, self.size)
-        return np.column_stack(
-            [self.west + (column + 0.5) * self.spacing, self.north - (row + 0.5) * self.spacing]
-        )
+        return np.column_stack([self.west + (column + 0.5) * self.spacing, self.north - (row + 0.5) * self.spacing])

@@ -25,12 +25,7 @@ SUFFIXES = (".gpkg", ".shp", ".geojson", ".json", ".fgb", ".gml", ".xml", ".osm"
 MOST_FEATURES = 500_000
 POINTS, LINES, POLYGONS = range(3)
 _KINDS = ("points", "lines", "polygons")
-_GDAL_ERRORS = (
-    pyogrio.errors.DataSourceError,
-    pyogrio.errors.DataLayerError,
-    shapely.errors.GEOSException,
-    ValueError,
-)
+_GDAL_ERRORS = (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, shapely.errors.GEOSException, ValueError)
 
 
 @dataclass(frozen=True)
@@ -46,9 +41,7 @@ class Window:
 
 def field_named(frame: pd.DataFrame, names: Iterable[str]) -> str | None:
     """The first of the fields that the layer has and that is not empty, spelling aside."""
-    fields = {
-        header_key(name): name for name in frame.columns if name != "geometry" and frame[name].notna().any()
-    }
+    fields = {header_key(name): name for name in frame.columns if name != "geometry" and frame[name].notna().any()}
     return next((fields[header_key(name)] for name in names if header_key(name) in fields), None)
 
 
@@ -93,9 +86,7 @@ def read_layer(
             if sum(map(len, frames)) > MOST_FEATURES:
                 raise _too_many().at(name)
     if not frames:
-        raise InputError(
-            "{path} holds no {kind}. Give a layer of {kind}.", path=source.path, kind=_KINDS[kind]
-        )
+        raise InputError("{path} holds no {kind}. Give a layer of {kind}.", path=source.path, kind=_KINDS[kind])
     moved = [frame.to_crs(window.crs) for frame in frames if len(frame)] or [
         frames[0].set_crs(window.crs, allow_override=True)
     ]
@@ -111,7 +102,7 @@ def read_layer(
         frame = frame[frame.intersects(shapely.box(*window.bounds))]
     if frame.empty:
         raise InputError(
-            "{path} has no {kind} within 5 km of the site. Check the layer, its coordinate system and the ranges' positions.",
+            "{path} has no {kind} near the site. Check the layer, its coordinate system and the ranges' positions.",
             path=source.path,
             kind=_KINDS[kind],
         )
@@ -119,9 +110,7 @@ def read_layer(
 
 
 def _too_many() -> InputError:
-    return InputError(
-        "more than the limit of {limit} features. Cut out the site's surroundings.", limit=MOST_FEATURES
-    )
+    return InputError("more than the limit of {limit} features. Cut out the site's surroundings.", limit=MOST_FEATURES)
 
 
 @contextlib.contextmanager
@@ -138,9 +127,7 @@ def _gdal() -> Iterator[None]:
 
 def _fits(geometry_type: str | None, kind: int) -> bool:
     words = (("Point",), ("LineString", "Curve"), ("Polygon", "Surface"))[kind]
-    return geometry_type is not None and any(
-        word in geometry_type for word in (*words, "Unknown", "Collection")
-    )
+    return geometry_type is not None and any(word in geometry_type for word in (*words, "Unknown", "Collection"))
 
 
 def _layer_names(path: Path, source: Source, kind: int, preferred: Sequence[str]) -> list[str]:

@@ -25,11 +25,7 @@ def _segments(corners: Array, line: Array, values: Array, groups: Array) -> Arra
     is_side &= np.isfinite(values[1:] + values[:-1])
     sides = np.zeros(is_side.sum(), SEGMENT)
     (sides["x0"], sides["y0"]), (sides["x1"], sides["y1"]) = corners[:-1][is_side].T, corners[1:][is_side].T
-    sides["value0"], sides["value1"], sides["group"] = (
-        values[:-1][is_side],
-        values[1:][is_side],
-        groups[:-1][is_side],
-    )
+    sides["value0"], sides["value1"], sides["group"] = (values[:-1][is_side], values[1:][is_side], groups[:-1][is_side])
     return sides
 
 
@@ -58,9 +54,7 @@ def facades(buildings: gpd.GeoDataFrame, relief: Relief, default_height: float) 
     return _outlines(shapely.simplify(buildings.geometry.to_numpy(), 0.02), tops)
 
 
-def read_walls(
-    source: Source, window: Window, relief: Relief, has_terrain: bool, warnings: list[Note]
-) -> Array:
+def read_walls(source: Source, window: Window, relief: Relief, has_terrain: bool, warnings: list[Note]) -> Array:
     """Lines with a field for their height above the ground or for their top, or with the top as their Z."""
     layer = read_layer(source, window, LINES).explode(index_parts=False)
     blank = np.full(len(layer), np.nan)
@@ -73,9 +67,7 @@ def read_walls(
     lines = np.where(follows, shapely.segmentize(lines, WALL_STEP), lines)
     corners, line = shapely.get_coordinates(lines, include_z=True, return_index=True)
     ground = heights_at(relief, corners[:, :2])
-    top = np.where(
-        follows[line], ground + heights[line], np.where(np.isfinite(tops[line]), tops[line], corners[:, 2])
-    )
+    top = np.where(follows[line], ground + heights[line], np.where(np.isfinite(tops[line]), tops[line], corners[:, 2]))
     rise = np.where(follows[line], heights[line], top - ground)
     highest = np.full(len(layer), -np.inf)
     np.fmax.at(highest, line, np.where(np.isnan(ground) & np.isfinite(top), 1.0, rise))

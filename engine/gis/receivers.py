@@ -36,16 +36,8 @@ COLUMNS = {
 
 def _receivers(names: object, points: Array, inside: Array, height: object, origin: str) -> pd.DataFrame:
     """`inside` are points of what each receiver stands for, where its area class is looked up too."""
-    columns = {
-        "name": names,
-        "easting": points[:, 0],
-        "northing": points[:, 1],
-        "height": height,
-        "origin": origin,
-    }
-    return pd.DataFrame(
-        columns | {"inside_easting": inside[:, 0], "inside_northing": inside[:, 1], "area": NO_AREA}
-    )
+    columns = {"name": names, "easting": points[:, 0], "northing": points[:, 1], "height": height, "origin": origin}
+    return pd.DataFrame(columns | {"inside_easting": inside[:, 0], "inside_northing": inside[:, 1], "area": NO_AREA})
 
 
 def none() -> pd.DataFrame:
@@ -102,14 +94,10 @@ def on_facades(buildings: gpd.GeoDataFrame, site: Array, default_height: float) 
     inside = points[chosen] - (FACADE_DISTANCE + 0.5) * normals[side[chosen]]
     storeys, top = own["storeys"].to_numpy(), own["height"].to_numpy()
     row, storey = _repeated(np.nan_to_num(storeys, nan=1).astype(int))
-    single = np.where(
-        np.isnan(top), default_height, np.maximum(top - BELOW_TOP, np.minimum(FIRST_WINDOW, 0.7 * top))
-    )
+    single = np.where(np.isnan(top), default_height, np.maximum(top - BELOW_TOP, np.minimum(FIRST_WINDOW, 0.7 * top)))
     # Storeys that would not fit below a known top are lower than assumed.
     squeeze = np.minimum(top / (storeys * STOREY_HEIGHT), 1)
-    height = np.where(
-        np.isnan(storeys[row]), single[row], (FIRST_WINDOW + storey * STOREY_HEIGHT) * squeeze[row]
-    )
+    height = np.where(np.isnan(storeys[row]), single[row], (FIRST_WINDOW + storey * STOREY_HEIGHT) * squeeze[row])
     floors = np.array(["", " EG", *(f" {number}.OG" for number in range(1, 60))], object)
     names = _numbered("B" + own["name"].reset_index(drop=True)).to_numpy(object)[row]
     names = names + floors[np.where(np.isnan(storeys[row]), 0, storey + 1)]
@@ -125,8 +113,7 @@ def _along(lines: Array) -> tuple[Array, Array, Array]:
     line, place = _repeated(counts)
     distances = (place + 0.5) / counts[line] * lengths[line]
     points, ahead = (
-        shapely.get_coordinates(shapely.line_interpolate_point(lines[line], distances + step))
-        for step in (0, 0.01)
+        shapely.get_coordinates(shapely.line_interpolate_point(lines[line], distances + step)) for step in (0, 0.01)
     )
     steps = ahead - points
     return points, steps[:, ::-1] * (1, -1) / np.maximum(np.hypot(*steps.T), 1e-9)[:, None], line
@@ -145,12 +132,10 @@ def on_lines(layer: gpd.GeoDataFrame, height: float) -> pd.DataFrame:
     """Receivers on lines that the user has drawn where they belong."""
     lines, owner = shapely.get_parts(layer.geometry.to_numpy(), return_index=True)
     points, _, line = _along(lines)
-    field = field_named(layer, COLUMNS["name"].aliases[:3] + ("name",))
+    field = field_named(layer, ("name", *COLUMNS["name"].aliases))
     labels = as_text(layer[field]) if field else pd.Series("", layer.index, object)
     labels = labels.where(labels != "", layer.index.astype(str))
-    return _receivers(
-        _numbered("L" + labels.iloc[owner[line]].reset_index(drop=True)), points, points, height, "line"
-    )
+    return _receivers(_numbered("L" + labels.iloc[owner[line]].reset_index(drop=True)), points, points, height, "line")
 
 
 def too_many() -> InputError:
@@ -197,9 +182,7 @@ def named(
         with row.blamed():
             if name in by_name:
                 raise InputError(
-                    "row {line} has the name '{name}' too. Give each its own.",
-                    line=by_name[name].line,
-                    name=name,
+                    "row {line} has the name '{name}' too. Give each its own.", line=by_name[name].line, name=name
                 )
             areas.append(area_name(row.text("area")) if "area" in row.cells else NO_AREA)
         by_name[name] = row

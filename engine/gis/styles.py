@@ -20,13 +20,9 @@ class Palette:
     def classes(self) -> list[tuple[float, float, str, str]]:
         """Lower and upper limit, colour and label of each class."""
         first, *_, last = self.limits
-        between = [
-            f"> {lower:g} … {upper:g} dB" for lower, upper in zip(self.limits, self.limits[1:], strict=False)
-        ]
+        between = [f"> {lower:g} … {upper:g} dB" for lower, upper in zip(self.limits, self.limits[1:], strict=False)]
         labels = [f"≤ {first:g} dB", *between, f"> {last:g} dB"]
-        return list(
-            zip([-math.inf, *self.limits], [*self.limits, math.inf], self.colours, labels, strict=True)
-        )
+        return list(zip([-math.inf, *self.limits], [*self.limits, math.inf], self.colours, labels, strict=True))
 
 
 @cache
@@ -51,22 +47,16 @@ def _text(root: Element) -> str:
 
 def _root(**attributes: str) -> Element:
     return Element(
-        "qgis", version="3.22.0", styleCategories="Symbology|Symbology3D|Labeling|Rendering", **attributes
+        "qgis", {"version": "3.22.0", "styleCategories": "Symbology|Symbology3D|Labeling|Rendering"} | attributes
     )
 
 
 def raster_style(colours: Palette) -> str:
     root = _root()
     span = {"classificationMin": colours.limits[0], "classificationMax": colours.limits[-1]}
-    renderer = _add(
-        _add(root, "pipe"), "rasterrenderer", type="singlebandpseudocolor", band=1, opacity=OPACITY, **span
-    )
+    renderer = _add(_add(root, "pipe"), "rasterrenderer", type="singlebandpseudocolor", band=1, opacity=OPACITY, **span)
     shader = _add(
-        _add(renderer, "rastershader"),
-        "colorrampshader",
-        colorRampType="DISCRETE",
-        classificationMode=2,
-        clip=0,
+        _add(renderer, "rastershader"), "colorrampshader", colorRampType="DISCRETE", classificationMode=2, clip=0
     )
     for _, upper, colour, label in colours.classes():
         _add(shader, "item", value=f"{upper:g}", color=colour, alpha=255, label=label)
@@ -101,18 +91,9 @@ def _categorised(
 
 def _label(root: Element, expression: str, placement: int) -> None:
     settings = _add(_add(root, "labeling", type="simple"), "settings")
-    text = _add(
-        settings, "text-style", fieldName=expression, isExpression=1, fontSize=8, textColor="30,30,30,255"
-    )
+    text = _add(settings, "text-style", fieldName=expression, isExpression=1, fontSize=8, textColor="30,30,30,255")
     _add(text, "text-buffer", bufferDraw=1, bufferSize=0.7, bufferColor="255,255,255,255", bufferOpacity=0.8)
-    _add(
-        settings,
-        "placement",
-        placement=placement,
-        placementFlags=1,
-        repeatDistance=120,
-        repeatDistanceUnits="MM",
-    )
+    _add(settings, "placement", placement=placement, placementFlags=1, repeatDistance=120, repeatDistanceUnits="MM")
     _add(settings, "rendering", drawLabels=1, minFeatureSize=15 if placement else 0)
 
 
@@ -148,17 +129,8 @@ def body_style() -> str:
     root = _root()
     _single(root, "fill", {"color": "#c9c2b4", "outline_color": "#404040", "outline_width": 0.1})
     symbol = _add(_add(root, "renderer-3d", type="vector"), "symbol", type="polygon", material_type="phong")
-    SubElement(
-        symbol, "data", {"alt-clamping": "relative", "alt-binding": "centroid", "culling-mode": "no-culling"}
-    )
-    _add(
-        symbol,
-        "material",
-        diffuse="201,194,180,255",
-        ambient="60,60,60,255",
-        specular="0,0,0,255",
-        shininess=0,
-    )
+    SubElement(symbol, "data", {"alt-clamping": "relative", "alt-binding": "centroid", "culling-mode": "no-culling"})
+    _add(symbol, "material", diffuse="201,194,180,255", ambient="60,60,60,255", specular="0,0,0,255", shininess=0)
     _add(symbol, "edges", enabled=1, width=1, color="64,64,64,255")
     return _text(root)
 
@@ -181,9 +153,7 @@ def receiver_style() -> str:
     ]
     for condition, colour, label in [*cases, ("conflict_db IS NULL", "#bbbbbb", "–")]:
         name = _symbol(
-            symbols,
-            "marker",
-            {"color": colour, "size": 1.5, "outline_color": "#202020", "outline_width": 0.05},
+            symbols, "marker", {"color": colour, "size": 1.5, "outline_color": "#202020", "outline_width": 0.05}
         )
         _add(rules, "rule", key=name, filter=condition, label=label, symbol=name)
     ring = {"color": "0,0,0,0", "size": 3.4, "outline_color": "#000000", "outline_width": 0.4}

@@ -55,8 +55,7 @@ def read_surroundings(study: Study) -> Surroundings:
 
     sources = {key: source(key, text) for key in _LAYER_KEYS if isinstance(text := getattr(spec, key), str)}
     tiles = [
-        source("terrain", text)
-        for text in ([spec.terrain] if isinstance(spec.terrain, str) else spec.terrain or [])
+        source("terrain", text) for text in ([spec.terrain] if isinstance(spec.terrain, str) else spec.terrain or [])
     ]
     with blamed(f"{study.path}: surroundings, default_area"):
         default_area = area_name(spec.default_area) if spec.default_area else NO_AREA
@@ -66,11 +65,7 @@ def read_surroundings(study: Study) -> Surroundings:
         grid = Grid.around(study.centre, study.spec.grid) if study.spec.grid else None
     # A little beyond the method's end, so that buildings just outside are counted as left out.
     reach = _window(study, study.reference_points, 2 * MAX_DISTANCE)
-    polygons = (
-        read_areas(sources["areas"], reach, spec.area_field, mapping, warnings)
-        if "areas" in sources
-        else None
-    )
+    polygons = read_areas(sources["areas"], reach, spec.area_field, mapping, warnings) if "areas" in sources else None
     areas = Areas(polygons, default_area)
     buildings = None
     if "buildings" in sources:
@@ -128,9 +123,7 @@ def _receivers(
     if {"settlements", "building_edges"} & set(
         sources
     ) and "receiver_height" not in study.spec.surroundings.model_fields_set:
-        assumptions.append(
-            Note("Receivers on edges are assumed {height:g} m above the ground.", height=height)
-        )
+        assumptions.append(Note("Receivers on edges are assumed {height:g} m above the ground.", height=height))
     points = pd.concat(parts, ignore_index=True)
     if len(points) > receivers.MOST_RECEIVERS:
         raise receivers.too_many().at(study.path)
@@ -150,24 +143,12 @@ def _building_notes(inhabited: gpd.GeoDataFrame, height: float) -> list[Note]:
         "Receivers are assumed {first:g} m above the ground, and {storey:g} m higher in each further storey, "
         "at buildings with storeys: {count}.": inhabited["storeys"].notna(),
     }
-    values = {
-        "height": height,
-        "below": receivers.BELOW_TOP,
-        "first": receivers.FIRST_WINDOW,
-        "storey": STOREY_HEIGHT,
-    }
-    return [
-        Note(template, count=int(which.sum()), **values) for template, which in counts.items() if which.any()
-    ]
+    values = {"height": height, "below": receivers.BELOW_TOP, "first": receivers.FIRST_WINDOW, "storey": STOREY_HEIGHT}
+    return [Note(template, count=int(which.sum()), **values) for template, which in counts.items() if which.any()]
 
 
 def _without(
-    points: pd.DataFrame,
-    unfit: Array,
-    rows: Mapping[str, Row],
-    error: str,
-    warning: str,
-    warnings: list[Note],
+    points: pd.DataFrame, unfit: Array, rows: Mapping[str, Row], error: str, warning: str, warnings: list[Note]
 ) -> pd.DataFrame:
     """Refuse an unfit receiver that the user has named; leave the others out and count them."""
     for name in points["name"][unfit & (points["origin"] == "named")].head(1):
@@ -178,9 +159,7 @@ def _without(
     return points[~unfit].reset_index(drop=True)
 
 
-def _within_reach(
-    study: Study, points: pd.DataFrame, rows: Mapping[str, Row], warnings: list[Note]
-) -> pd.DataFrame:
+def _within_reach(study: Study, points: pd.DataFrame, rows: Mapping[str, Row], warnings: list[Note]) -> pd.DataFrame:
     for unfit, error, warning in (
         (
             lambda xy: study.is_too_far(xy) & ~study.is_too_far(xy[:, ::-1]),
@@ -215,18 +194,14 @@ def _check_ground_of_ranges(study: Study, relief: Relief) -> None:
             )
 
 
-def _on_ground(
-    points: pd.DataFrame, rows: Mapping[str, Row], relief: Relief, warnings: list[Note]
-) -> pd.DataFrame:
+def _on_ground(points: pd.DataFrame, rows: Mapping[str, Row], relief: Relief, warnings: list[Note]) -> pd.DataFrame:
     points = points.assign(terrain=heights_at(relief, points[["easting", "northing"]].to_numpy()))
     error = "receiver '{name}' lies outside the terrain model, or on its nodata. Give a model that covers it."
     warning = "Receivers without ground in the terrain model are left out, so that nothing is known of them: {count}."
     return _without(points, points["terrain"].isna().to_numpy(), rows, error, warning, warnings)
 
 
-def _classed(
-    points: pd.DataFrame, areas: Areas, warnings: list[Note], assumptions: list[Note]
-) -> pd.DataFrame:
+def _classed(points: pd.DataFrame, areas: Areas, warnings: list[Note], assumptions: list[Note]) -> pd.DataFrame:
     inside = ["inside_easting", "inside_northing"]
     found, guessed = areas.at(points[["easting", "northing"]].to_numpy(), points[inside].to_numpy())
     is_open = (points["area"] == NO_AREA).to_numpy()
@@ -234,7 +209,7 @@ def _classed(
         area=np.where(is_open, found, points["area"]), guessed=guessed & is_open
     )
     if areas.polygons is not None and areas.polygons["guessed"].any():
-        template = "Area classes are guessed from land use, not taken from a binding plan. Receivers with a guess: {count}."
+        template = "Area classes are guessed, not taken from a binding plan. Receivers with a guess: {count}."
         assumptions.append(Note(template, count=int(points["guessed"].sum())))
     if unclassed := int((points["area"] == NO_AREA).sum()):
         template = "Receivers without an area class have no conflict and limit no exercise: {count}. Set default_area."
@@ -255,19 +230,14 @@ def _outdoors(
     walls = facades = borders = np.zeros(0, SEGMENT)
     if "walls" in sources:
         walls = obstacles.read_walls(sources["walls"], window, relief, bool(spec.terrain), warnings)
-        if study.is_inside_range(
-            np.column_stack([walls["x0"] + walls["x1"], walls["y0"] + walls["y1"]]) / 2
-        ).any():
+        if study.is_inside_range(np.column_stack([walls["x0"] + walls["x1"], walls["y0"] + walls["y1"]]) / 2).any():
             warnings.append(
-                Note(
-                    "Walls inside a range body do not screen. Add them to the range under [[ranges.bodies]]."
-                )
+                Note("Walls inside a range body do not screen. Add them to the range under [[ranges.bodies]].")
             )
     if spec.building_screening or spec.building_reflection:
         if buildings is None:
             raise InputError(
-                "{path}: screening or reflection by buildings needs the key buildings. Add it.",
-                path=study.path,
+                "{path}: screening or reflection by buildings needs the key buildings. Add it.", path=study.path
             )
         outside = buildings[~study.is_inside_range(shapely.get_coordinates(buildings.representative_point()))]
         facades = obstacles.facades(outside, relief, spec.building_height)
@@ -280,9 +250,7 @@ def _outdoors(
     return Outdoors(
         relief,
         spec.terrain_screening,
-        file_segments(
-            obstacles.grouped(np.concatenate([walls, facades if spec.building_screening else facades[:0]]))
-        ),
+        file_segments(obstacles.grouped(np.concatenate([walls, facades if spec.building_screening else facades[:0]]))),
         facades if spec.building_reflection else facades[:0],
         ground,
         file_segments(borders),

@@ -39,12 +39,8 @@ def read_terrain(sources: Sequence[Source], window: Window, warnings: list[Note]
             names=listed([source.path for source in sources]),
         )
     heights, transform, spacing = _mosaic(tiles, window)
-    if filled := _fill_small_holes(
-        heights, max(SMALL_HOLE_AREA, SMALL_HOLE_CELLS * spacing**2) / transform.a**2
-    ):
-        warnings.append(
-            Note("Small holes in the terrain model were filled from their rims: {count}.", count=filled)
-        )
+    if filled := _fill_small_holes(heights, max(SMALL_HOLE_AREA, SMALL_HOLE_CELLS * spacing**2) / transform.a**2):
+        warnings.append(Note("Small holes in the terrain model were filled from their rims: {count}.", count=filled))
     return Relief(heights, transform.c, transform.f, transform.a)
 
 
@@ -52,11 +48,7 @@ def _without_false_zeros(tile: Tile, name: str, warnings: list[Note]) -> Tile:
     zeros = tile.heights == 0
     others = tile.heights[~zeros & np.isfinite(tile.heights)]
     # A model of heights above the range has true zeros too, but then they are most of it.
-    if (
-        zeros.any()
-        and len(others) > zeros.sum()
-        and others.min() > max(SEA_LEVEL_CLIFF, np.ptp(others) / 100)
-    ):
+    if zeros.any() and len(others) > zeros.sum() and others.min() > max(SEA_LEVEL_CLIFF, np.ptp(others) / 100):
         steps = ndimage.binary_dilation(zeros) & ~zeros & np.isfinite(tile.heights)
         if steps.any() and tile.heights[steps].min() > 2 * SEA_LEVEL_CLIFF:
             tile.heights[zeros] = np.nan
@@ -71,7 +63,8 @@ def _extent(tile: Tile, window: Window) -> tuple[Array, float]:
     rows, columns = tile.heights.shape
     corners = np.array([tile.transform @ (column, row) for column in (0, columns) for row in (0, rows)])
     move = transformer(tile.crs, window.crs)
-    bounds = np.array(move.transform_bounds(*corners.min(axis=0), *corners.max(axis=0), densify_pts=8))
+    (west, south), (east, north) = corners.min(axis=0), corners.max(axis=0)
+    bounds = np.array(move.transform_bounds(west, south, east, north, densify_pts=8))
     origin, below, beside, _ = np.transpose(move.transform(*corners.T))
     return bounds, float(min(math.dist(origin, beside) / columns, math.dist(origin, below) / rows))
 
@@ -101,9 +94,7 @@ def _mosaic(tiles: Sequence[Tile], window: Window) -> tuple[Array, Affine, float
     transform = Affine(spacing, 0, west, 0, -spacing, north)
     for tile, (left, bottom, right, top) in zip(tiles, bounds, strict=True):
         column, row = int((left - west) / spacing + 1e-6), int((north - top) / spacing + 1e-6)
-        target = heights[
-            row : math.ceil((north - bottom) / spacing), column : math.ceil((right - west) / spacing)
-        ]
+        target = heights[row : math.ceil((north - bottom) / spacing), column : math.ceil((right - west) / spacing)]
         warped = np.full_like(target, np.nan)
         rasterio.warp.reproject(
             tile.heights,
@@ -129,8 +120,6 @@ def _fill_small_holes(heights: Array, most_cells: float) -> int:
     small = np.bincount(labels.ravel()) <= most_cells
     small[np.concatenate([[0], labels[0], labels[-1], labels[:, 0], labels[:, -1]])] = False
     if small.any():
-        filled = rasterio.fill.fillnodata(
-            heights.copy(), ~missing, max_search_distance=math.sqrt(most_cells) + 2
-        )
+        filled = rasterio.fill.fillnodata(heights.copy(), ~missing, max_search_distance=math.sqrt(most_cells) + 2)
         np.copyto(heights, filled, where=small[labels])
     return int(small.sum())

@@ -42,20 +42,13 @@ def read_tile(path: Path, source: Source, window: Window) -> Tile | None:
     lines = head.decode("latin-1").removeprefix("\xef\xbb\xbf").splitlines()[:20]
     number = r"[-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?"
     first = next(
-        (
-            n
-            for n, line in enumerate(lines)
-            if re.fullmatch(rf"\s*{number}([\s,;]+{number}){{2}}[\s;]*", line)
-        ),
-        None,
+        (n for n, line in enumerate(lines) if re.fullmatch(rf"\s*{number}([\s,;]+{number}){{2}}[\s;]*", line)), None
     )
     if first is not None:
         return _points(path, first, lines[first], source, window)
     if path.suffix.lower() in (".txt", ".csv") and path != source.path:
         return None
-    raise InputError(
-        "this is no terrain model. Give a GeoTIFF, an ASCII grid, or a text file with rows of x y z."
-    )
+    raise InputError("this is no terrain model. Give a GeoTIFF, an ASCII grid, or a text file with rows of x y z.")
 
 
 def _plausible(heights: Array) -> Array:
@@ -68,9 +61,7 @@ def _raster(path: Path, driver: str, source: Source, window: Window) -> Tile | N
     try:
         with warnings.catch_warnings(action="ignore"), rasterio.open(path, driver=driver) as raster:
             if raster.transform.is_identity or (raster.count >= 3 and raster.dtypes[0] == "uint8"):
-                raise InputError(
-                    "this is a picture, not a terrain model. Give a georeferenced raster of heights."
-                )
+                raise InputError("this is a picture, not a terrain model. Give a georeferenced raster of heights.")
             crs, shift = _system(source, raster.crs.to_wkt() if raster.crs else None, raster.bounds.left)
             transform = Affine.translation(-shift, 0) @ raster.transform
             west, south, east, north = window.bounds_in(crs)
@@ -108,19 +99,13 @@ def _system(source: Source, found: str | None, easting: float) -> tuple[pyproj.C
 
 def _points(path: Path, skipped: int, first_line: str, source: Source, window: Window) -> Tile | None:
     if path.stat().st_size > MOST_XYZ_MEGABYTES * 1e6:
-        raise InputError(
-            "larger than the limit of {limit} MB. Convert it to a GeoTIFF.", limit=MOST_XYZ_MEGABYTES
-        )
-    separator = (
-        ";" if ";" in first_line else ("," if len(first_line.replace(", ", ",").split()) == 1 else r"\s+")
-    )
+        raise InputError("larger than the limit of {limit} MB. Convert it to a GeoTIFF.", limit=MOST_XYZ_MEGABYTES)
+    separator = ";" if ";" in first_line else ("," if len(first_line.replace(", ", ",").split()) == 1 else r"\s+")
     with path.open("rb") as file:
         decimal = "," if separator != "," and re.search(rb"\d,\d", file.read(1 << 16)) else "."
     try:
         options = {"sep": separator, "decimal": decimal, "skiprows": skipped, "encoding_errors": "replace"}
-        x, y, z = (
-            pd.read_csv(path, header=None, usecols=range(3), dtype=float, **options).dropna().to_numpy().T
-        )
+        x, y, z = pd.read_csv(path, header=None, usecols=range(3), dtype=float, **options).dropna().to_numpy().T
     except ValueError as error:
         raise InputError("not every row is x y z ({reason}). Remove the other rows.", reason=error) from None
     projection = path.with_suffix(".prj")
@@ -129,12 +114,7 @@ def _points(path: Path, skipped: int, first_line: str, source: Source, window: W
     (x_step, x_start), (y_step, y_start) = _lattice(x), _lattice(y)
     x_step, y_step = x_step or y_step or 1.0, y_step or x_step or 1.0
     west, south, east, north = window.bounds_in(crs)
-    inside = (
-        (x >= west - 2 * x_step)
-        & (x <= east + 2 * x_step)
-        & (y >= south - 2 * y_step)
-        & (y <= north + 2 * y_step)
-    )
+    inside = (x >= west - 2 * x_step) & (x <= east + 2 * x_step) & (y >= south - 2 * y_step) & (y <= north + 2 * y_step)
     if not inside.any():
         return None
     columns, rows = (x[inside] - x_start) / x_step, (y[inside] - y_start) / y_step

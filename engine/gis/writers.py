@@ -15,16 +15,12 @@ from .grid import Grid
 NODATA = -9999.0
 
 
-def write_raster(
-    path: Path, values: Array, grid: Grid, crs: pyproj.CRS, style: str, description: str
-) -> None:
+def write_raster(path: Path, values: Array, grid: Grid, crs: pyproj.CRS, style: str, description: str) -> None:
     """GDAL only logs a failed write, so the file is made in memory and written by us."""
     profile = {"width": grid.size, "height": grid.size, "count": 1, "dtype": "float32", "nodata": NODATA}
     with rasterio.MemoryFile() as memory:
         packing = {"compress": "deflate", "predictor": 3, "tiled": True}
-        with memory.open(
-            driver="GTiff", crs=crs.to_wkt(), transform=grid.transform, **profile, **packing
-        ) as raster:
+        with memory.open(driver="GTiff", crs=crs.to_wkt(), transform=grid.transform, **profile, **packing) as raster:
             raster.write(np.nan_to_num(values, nan=NODATA), 1)
             raster.set_band_unit(1, "dB")
             raster.set_band_description(1, path.stem)
@@ -43,16 +39,12 @@ class Package:
     def _write(self, name: str, table: pd.DataFrame, **options: object) -> None:
         try:
             # Version 1.3 opens without a warning in the GDAL of QGIS 3.22.
-            pyogrio.write_dataframe(
-                table, self._path, layer=name, dataset_options={"VERSION": "1.3"}, **options
-            )
+            pyogrio.write_dataframe(table, self._path, layer=name, dataset_options={"VERSION": "1.3"}, **options)
         except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
             raise OSError(0, str(error), str(self._path)) from error
 
     def add(self, name: str, layer: gpd.GeoDataFrame, geometry_type: str, style: str) -> None:
-        numbers = {
-            column: layer[column].replace([-np.inf, np.inf], np.nan) for column in layer.select_dtypes(float)
-        }
+        numbers = {column: layer[column].replace([-np.inf, np.inf], np.nan) for column in layer.select_dtypes(float)}
         layer = layer.assign(**{column: values.round(2) for column, values in numbers.items()})
         self._write(
             name,
@@ -61,12 +53,7 @@ class Package:
             promote_to_multi=geometry_type.startswith("Multi"),
             layer_metadata={"DESCRIPTION": self._description},
         )
-        table = {
-            "f_table_catalog": "",
-            "f_table_schema": "",
-            "f_table_name": name,
-            "f_geometry_column": "geom",
-        }
+        table = {"f_table_catalog": "", "f_table_schema": "", "f_table_name": name, "f_geometry_column": "geom"}
         about = {"styleSLD": "", "useAsDefault": True, "description": "", "owner": "", "ui": ""}
         self._styles.append(table | {"styleName": name, "styleQML": style} | about | {"update_time": pd.NaT})
 

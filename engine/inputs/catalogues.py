@@ -31,14 +31,13 @@ def weapons_of(specs: Sequence[WeaponSpec], warnings: list[Note]) -> dict[str, W
             lacking = tuple(figure for figure in _FIGURES if getattr(spec, figure) is None)
             if lacking and spec.propellant_mass is None:
                 raise InputError(
-                    "{lacking} missing. Give energy_level, eccentricity and octaves, or propellant_mass for an estimate.",
+                    "{lacking} missing. Give energy_level, eccentricity and octaves, "
+                    "or propellant_mass for an estimate.",
                     lacking=", ".join(lacking),
                 )
             figures = spec.model_dump(include=set(_FIGURES))
             if spec.propellant_mass is not None:
-                figures |= {
-                    figure: getattr(estimate(name, spec.propellant_mass), figure) for figure in lacking
-                }
+                figures |= {figure: getattr(estimate(name, spec.propellant_mass), figure) for figure in lacking}
             total = float(to_level(to_energy(figures["octaves"]).sum()))
             if total > 1:
                 raise InputError(
@@ -65,9 +64,7 @@ def surfaces_of(specs: Sequence[SurfaceSpec], warnings: list[Note]) -> dict[str,
     surfaces = dict(SURFACES)
     for spec in specs:
         name = _replacing(spec.name, surfaces)
-        surfaces[name] = Surface(
-            name, tuple(spec.reflection_loss), tuple(spec.scattering or DEFAULT_SCATTERING_DB)
-        )
+        surfaces[name] = Surface(name, tuple(spec.reflection_loss), tuple(spec.scattering or DEFAULT_SCATTERING_DB))
         if max(spec.reflection_loss) > OWN_REFLECTION_LIMIT_DB:
             warnings.append(
                 Note(
@@ -87,7 +84,5 @@ def fire_modes_of(specs: Sequence[FireModeSpec]) -> dict[str, FireMode]:
         base = modes.get(name, FireMode(0, 0.0))
         modes[name] = FireMode(spec.shots or base.shots, spec.interval or base.interval)
         if modes[name].shots == 0 or (modes[name].shots > 1 and modes[name].interval == 0):
-            raise InputError("give shots, and the interval between them in seconds.").at(
-                f"fire_modes '{name}'"
-            )
+            raise InputError("give shots, and the interval between them in seconds.").at(f"fire_modes '{name}'")
     return modes

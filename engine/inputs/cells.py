@@ -71,6 +71,4 @@ def _hours(text: str) -> float:
         return int(whole)
     if whole == "0" and (len(decimals) != 2 or int(decimals) >= 60):
         return 24 * float(f"0.{decimals}")  # a spreadsheet's fraction of a day
-    raise InputError(
-        "the time '{text}' can be read in two ways. Write it with a colon, such as 08:30.", text=text
-    )
+    raise InputError("the time '{text}' can be read in two ways. Write it with a colon, such as 08:30.", text=text)

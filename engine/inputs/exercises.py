@@ -51,9 +51,7 @@ def read_exercises(
         with row.blamed():
             scene = scenes[choose("range", texts["range"], scenes)]
             weapon = weapons[choose("weapon", texts["weapon"], weapons)]
-            situation = make_situation(
-                scene, weapon, texts["zone"], row.text("stance", ""), row.text("lane", "")
-            )
+            situation = make_situation(scene, weapon, texts["zone"], row.text("stance", ""), row.text("lane", ""))
             fire_mode = fire_modes[choose("fire mode", texts["fire_mode"], fire_modes)]
             if shots % 1:
                 raise InputError("shots must be a whole number, not {shots:g}.", shots=shots)
@@ -62,9 +60,7 @@ def read_exercises(
         return Series(situation, fire_mode, int(shots), start, end)
 
     return [
-        Exercise(
-            name, tuple(map(series_of, rows)), _per_day(name, rows) if "per_day" in sheet.places else 1.0
-        )
+        Exercise(name, tuple(map(series_of, rows)), _per_day(name, rows) if "per_day" in sheet.places else 1.0)
         for name, rows in rows_of.items()
     ]
 
@@ -76,7 +72,7 @@ def _per_day(name: str, rows: list[Row]) -> float:
         if row.number("per_day", 0, 1e6) != per_day:
             with row.blamed("per_day"):
                 raise InputError(
-                    "exercise '{name}' is run {count:g} times a day in row {line}. Give the same number in all its rows.",
+                    "exercise '{name}' is run {count:g} times a day in row {line}. Give all its rows one number.",
                     name=name,
                     count=per_day,
                     line=first.line,

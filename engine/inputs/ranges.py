@@ -17,9 +17,7 @@ from .catalogues import check_name
 from .schema import BodySpec, PartSpec, RangeSpec, Shaped
 
 
-def build_range(
-    spec: RangeSpec, frame: Frame, surfaces: Mapping[str, Surface], warnings: list[Note]
-) -> Range:
+def build_range(spec: RangeSpec, frame: Frame, surfaces: Mapping[str, Surface], warnings: list[Note]) -> Range:
     check_name(spec.name)
     kind = choose("range type", spec.type, BUILDERS)
     grade = None if spec.grade is None else choose("grade", spec.grade, GRADES)
@@ -34,16 +32,12 @@ def build_range(
     size = Dimensions(known, spec.model_extra or {}, surfaces)
 
     def berm_height(name: str) -> float | None:
-        return next(
-            (part.height for part in spec.parts[::-1] if part.height and _matches(part.name, name)), None
-        )
+        return next((part.height for part in spec.parts[::-1] if part.height and _matches(part.name, name)), None)
 
     layout = Layout(size, berm_height)
     BUILDERS[kind](layout)
     if idle := size.without_effect():
-        template = (
-            "Range {name}: {keys} has no effect, since the range has no such part. Check the key sides."
-        )
+        template = "Range {name}: {keys} has no effect, since the range has no such part. Check the key sides."
         warnings.append(Note(template, name=spec.name, keys=", ".join(idle)))
     bodies = layout.bodies
     for number, body in enumerate(spec.bodies, 1):
@@ -62,9 +56,7 @@ def build_range(
     if kind == "custom" and bodies and not any(body.is_floor for body in bodies):
         template = "Range {name} has no floor, so that sound passes below its bodies. Add a body whose top is at z = 0."
         warnings.append(Note(template, name=spec.name))
-    return Range(
-        spec.name, kind, frame, tuple(bodies), grade, layout.lanes, positions, size.used(), size.assumed()
-    )
+    return Range(spec.name, kind, frame, tuple(bodies), grade, layout.lanes, positions, size.used(), size.assumed())
 
 
 def _matches(pattern: str, name: str) -> bool:
@@ -77,9 +69,7 @@ def _corners(spec: Shaped) -> Array | None:
     if spec.box is None:
         return None if spec.corners is None else np.array(spec.corners)
     if any(low >= high for low, high in zip(spec.box[::2], spec.box[1::2], strict=True)):
-        raise InputError(
-            "each lower limit of a box must be below its upper one. Write [x₀, x₁, y₀, y₁, z₀, z₁]."
-        )
+        raise InputError("each lower limit of a box must be below its upper one. Write [x₀, x₁, y₀, y₁, z₀, z₁].")
     return box_corners(spec.box)
 
 
@@ -87,12 +77,8 @@ def _finished(body: Body, spec: Shaped, surfaces: Mapping[str, Surface]) -> Body
     if spec.surface:
         body = replace(body, surfaces=(surfaces[choose("surface", spec.surface, surfaces)],) * 6)
     if spec.absorber or spec.volume_loss is not None:
-        body = replace(
-            body, volume_loss=ABSORBER_DB_PER_METRE if spec.volume_loss is None else spec.volume_loss
-        )
-    return body.with_faces(
-        {face: surfaces[choose("surface", name, surfaces)] for face, name in spec.faces.items()}
-    )
+        body = replace(body, volume_loss=ABSORBER_DB_PER_METRE if spec.volume_loss is None else spec.volume_loss)
+    return body.with_faces({face: surfaces[choose("surface", name, surfaces)] for face, name in spec.faces.items()})
 
 
 def _new_body(spec: BodySpec, name: str, others: list[Body], surfaces: Mapping[str, Surface]) -> Body:
@@ -128,9 +114,7 @@ def _reshaped(body: Body, part: PartSpec) -> Body:
     corners = body.corners.copy() if corners is None else corners
     if part.height is not None:
         if part.height <= corners[:4, 2].max():
-            raise InputError(
-                "height is the z of the top, which must lie above the bottom of '{name}'.", name=body.name
-            )
+            raise InputError("height is the z of the top, which must lie above the bottom of '{name}'.", name=body.name)
         corners[4:, 2] = part.height
     shaped = make_body(body.name, corners, body.surfaces[0], is_floor=body.is_floor)
     faces = dict(zip(body.face_names(), body.surfaces, strict=True))

@@ -213,11 +213,7 @@ def _explained(problem: Any, section: type[Section], document: dict[str, Any]) -
         error = unknown("key", key, section.model_fields)
     elif problem["type"] == "missing":
         typed = nearest(key, set(value) - set(section.model_fields))
-        error = (
-            unknown("key", typed, [key])
-            if typed
-            else InputError("the key '{key}' is missing. Add it.", key=key)
-        )
+        error = unknown("key", typed, [key]) if typed else InputError("the key '{key}' is missing. Add it.", key=key)
     elif problem["type"] == "list_type" and isinstance(value, dict):
         error = InputError("this is a list of tables. Write its header in double brackets: [[…]].")
     elif isinstance(value, dict | list):

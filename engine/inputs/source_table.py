@@ -59,12 +59,7 @@ _LIMITS = {
     "divergence": (0, 4),
     "blind_distance_m": (0, 1e6),
 }
-POINT_COLUMNS = {
-    "name": Column(("Immissionsort", "Bezeichnung")),
-    "x": Column(),
-    "y": Column(),
-    "z": Column(("Höhe",)),
-}
+POINT_COLUMNS = {"name": Column(("Immissionsort", "Bezeichnung")), "x": Column(), "y": Column(), "z": Column(("Höhe",))}
 
 
 def write_source_list(sources: SourceList, file: io.TextIOBase) -> None:
@@ -76,9 +71,7 @@ def write_source_list(sources: SourceList, file: io.TextIOBase) -> None:
         ends = []
         for beam, delay, earliest, latest in pulses[["beam", "delay", "earliest", "latest"]].tolist():
             texts = [f"{value:.12g}" for value in beams[beam]]
-            ends.append(
-                ",".join([*texts[:4], f"{delay:.12g}", f"{earliest:.6g}", f"{latest:.6g}", *texts[4:]])
-            )
+            ends.append(",".join([*texts[:4], f"{delay:.12g}", f"{earliest:.6g}", f"{latest:.6g}", *texts[4:]]))
         rows, bands = np.nonzero(pulses["energy"])
         levels = to_level(pulses["energy"][rows, bands])
         found = zip(rows.tolist(), bands.tolist(), levels.tolist(), strict=True)
@@ -101,7 +94,6 @@ def _read_at_once(sheet: Sheet) -> pd.DataFrame | None:
                 dtype=float,
                 keep_default_na=False,
                 na_values=[""],
-                float_precision="round_trip",
             )
         except ValueError:
             continue
@@ -129,9 +121,7 @@ def read_source_list(path: Path) -> SourceList:
     bands = np.clip(np.nan_to_num(octaves).round(), 0, len(NOMINAL_HZ) - 1).astype(int)
     for line in frame.index[~(np.abs(octaves - bands) < 0.03)][:1]:
         with Row(path, line, {}).blamed("band_hz"):
-            raise InputError(
-                "this is no octave band. Use one of: {bands}.", bands=", ".join(map(str, NOMINAL_HZ))
-            )
+            raise InputError("this is no octave band. Use one of: {bands}.", bands=", ".join(map(str, NOMINAL_HZ)))
     return _grouped(frame, bands)
 
 

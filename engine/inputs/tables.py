@@ -93,7 +93,7 @@ class Sheet:
     notes: list[Note] = field(default_factory=list)
 
     def rows(self, most_rows: int) -> list[Row]:
-        found = []
+        found: list[tuple[int, dict[str, Any]]] = []
         for line, raw in self.body:
             values = [_clean(cell) for cell in raw]
             if all(value is None for value in values):
@@ -108,13 +108,9 @@ class Sheet:
                 if len(found) == most_rows:
                     raise InputError("more than the limit of {limit} rows. Split the table.", limit=most_rows)
             values += [None] * (self.width - len(values))
-            found.append(
-                (line, {name: values[at] for name, at in self.places.items() if values[at] is not None})
-            )
+            found.append((line, {name: values[at] for name, at in self.places.items() if values[at] is not None}))
         if not found:
-            raise InputError(
-                "{path}: the table has no rows below its header. Add at least one.", path=self.path
-            )
+            raise InputError("{path}: the table has no rows below its header. Add at least one.", path=self.path)
         # Times such as 8.00 say nothing about the decimal mark.
         texts = (value for _, row in found for name, value in row.items() if name not in ("start", "end"))
         marks = cells.decimal_marks(texts) or {",": {"."}, ";": {","}}.get(self.delimiter or "", set())
@@ -155,9 +151,7 @@ def _workbook_sheets(data: bytes, path: Path) -> Iterator[Iterator[tuple[int, Se
                 sheet.reset_dimensions()
                 yield iter(list(enumerate(sheet.iter_rows(values_only=True), 1)))
     except (zipfile.BadZipFile, KeyError, ValueError, OSError, SyntaxError):
-        raise InputError(
-            "{path}: this is no readable XLSX workbook. Save it as XLSX or CSV.", path=path
-        ) from None
+        raise InputError("{path}: this is no readable XLSX workbook. Save it as XLSX or CSV.", path=path) from None
 
 
 def open_table(
@@ -180,17 +174,13 @@ def open_table(
         for place, (line, header) in enumerate(head):
             score = len({known[key] for key in map(header_key, header) if key in known})
             candidates.append((score, line, header, itertools.chain(head[place + 1 :], rows), delimiter))
-    score, line, header, body, delimiter = max(
-        candidates, key=lambda c: c[0], default=(0, 1, [], iter(()), None)
-    )
+    score, line, header, body, delimiter = max(candidates, key=lambda c: c[0], default=(0, 1, [], iter(()), None))
     with Row(path, line, {}).blamed():
         places, notes = _places([_clean(cell) for cell in header] if score else [], columns, path)
     return Sheet(path, line, places, len(header), body, delimiter, text, notes)
 
 
-def _places(
-    header: list[Any], columns: Mapping[str, Column], path: Path
-) -> tuple[dict[str, int], list[Note]]:
+def _places(header: list[Any], columns: Mapping[str, Column], path: Path) -> tuple[dict[str, int], list[Note]]:
     known = known_headers(columns)
     places: dict[str, int] = {}
     others = []
@@ -205,9 +195,7 @@ def _places(
     absent = {key: name for key, name in known.items() if name not in places}
     for title in others:
         if guess := nearest(header_key(title), absent, cutoff=0.8):
-            raise InputError(
-                "unknown column '{title}'. Did you mean '{guess}'?", title=title, guess=absent[guess]
-            )
+            raise InputError("unknown column '{title}'. Did you mean '{guess}'?", title=title, guess=absent[guess])
     needed = [name for name, column in columns.items() if column.required]
     if lacking := [name for name in needed if name not in places]:
         raise InputError(

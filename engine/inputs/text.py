@@ -32,9 +32,7 @@ def read_bytes(path: Path, most_megabytes: int) -> bytes:
         raise missing(path) from None
     except OSError as error:
         raise InputError(
-            "{path}: cannot be read ({reason}). Give a file that you may read.",
-            path=path,
-            reason=error.strerror,
+            "{path}: cannot be read ({reason}). Give a file that you may read.", path=path, reason=error.strerror
         ) from None
 
 
@@ -56,7 +54,5 @@ def decode(data: bytes, path: Path) -> str:
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
-            return unicodedata.normalize(
-                "NFC", text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-            )
+            return unicodedata.normalize("NFC", text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"))
     raise InputError("{path}: this is no text file in a known encoding. Save it as UTF-8.", path=path)

@@ -50,21 +50,13 @@ def read_corrections(path: Path, warnings: list[Note]) -> dict[str, Correction]:
         for period in _periods(row):
             if values.setdefault(period, {}).setdefault(direction, {}).setdefault(distance, value) != value:
                 with row.blamed():
-                    raise InputError(
-                        "an earlier row has another value for this direction and distance. Remove one."
-                    )
+                    raise InputError("an earlier row has another value for this direction and distance. Remove one.")
     if lacking := [period for period in PERIODS if period not in values]:
         warnings.append(
-            Note(
-                "{path} has no C'met for the {period}, so none is applied then.",
-                path=path.name,
-                period=lacking[0],
-            )
+            Note("{path} has no C'met for the {period}, so none is applied then.", path=path.name, period=lacking[0])
         )
     return {
-        period: Correction(
-            {bearing: tuple(np.transpose(sorted(ray.items()))) for bearing, ray in rays.items()}
-        )
+        period: Correction({bearing: tuple(np.transpose(sorted(ray.items()))) for bearing, ray in rays.items()})
         for period, rays in values.items()
     }
 
@@ -76,15 +68,11 @@ def _measurements(path: Path) -> bytes | None:
     try:
         with zipfile.ZipFile(io.BytesIO(read_bytes(path, MOST_MEGABYTES))) as archive:
             entry = next(
-                e
-                for e in archive.infolist()
-                if "produkt" in e.filename and e.file_size < MOST_MEGABYTES * 1e6
+                e for e in archive.infolist() if "produkt" in e.filename and e.file_size < MOST_MEGABYTES * 1e6
             )
             return archive.read(entry)
     except (zipfile.BadZipFile, StopIteration):
-        raise InputError(
-            "{path}: the zip has no readable file produkt_….txt. Unpack the table.", path=path
-        ) from None
+        raise InputError("{path}: the zip has no readable file produkt_….txt. Unpack the table.", path=path) from None
 
 
 def read_wind(path: Path, warnings: list[Note]) -> dict[str, Correction]:
@@ -99,9 +87,7 @@ def read_wind(path: Path, warnings: list[Note]) -> dict[str, Correction]:
     directions[directions == 990] = np.nan  # variable
     in_period = {period: np.array([period in _periods(row) for row in rows]) for period in PERIODS}
     if "time" in rows[0].cells:
-        times = pd.to_datetime(
-            [row.text("time")[:10] for row in rows], format="%Y%m%d%H", errors="coerce", utc=True
-        )
+        times = pd.to_datetime([row.text("time")[:10] for row in rows], format="%Y%m%d%H", errors="coerce", utc=True)
         for index in np.flatnonzero(times.isna())[:1]:
             with rows[index].blamed("time"):
                 raise InputError("this is no time. Write it in UTC as the DWD does, such as 2024013108.")
@@ -109,17 +95,9 @@ def read_wind(path: Path, warnings: list[Note]) -> dict[str, Correction]:
         for period, spans in PERIOD_HOURS.items():
             in_period[period] = np.any([(hours >= first) & (hours < last) for first, last in spans], axis=0)
         if (count := times[valid].nunique()) < FEWEST_HOURS:
-            template = (
-                "{path} has only {count} hours of wind. The guideline asks for several months or a year."
-            )
+            template = "{path} has only {count} hours of wind. The guideline asks for several months or a year."
             warnings.append(Note(template, path=path.name, count=count))
     if not valid.any():
-        raise InputError(
-            "{path}: no row has both a direction and a speed. Give another station's file.", path=path
-        )
+        raise InputError("{path}: no row has both a direction and a speed. Give another station's file.", path=path)
     chosen = {period: valid & within for period, within in in_period.items()}
-    return {
-        period: estimate(directions[own], speeds[own], shares[own])
-        for period, own in chosen.items()
-        if own.any()
-    }
+    return {period: estimate(directions[own], speeds[own], shares[own]) for period, own in chosen.items() if own.any()}

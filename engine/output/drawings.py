@@ -35,9 +35,7 @@ def write_drawings(study: Study, folder: Path) -> list[str]:
         package = Package(aside / BODIES_FILE, " ".join(notes.values()))
         package.add("bodies", _bodies(study), "MultiPolygon Z", styles.body_style())
         muzzles = [shapely.Point(each.scene.range.frame.to_site(each.muzzle)) for each in study.situations]
-        layer = gpd.GeoDataFrame(
-            {"name": [each.name for each in study.situations]}, geometry=muzzles, crs=study.crs
-        )
+        layer = gpd.GeoDataFrame({"name": [each.name for each in study.situations]}, geometry=muzzles, crs=study.crs)
         package.add("muzzles", layer, "Point Z", styles.muzzle_style())
         package.finish()
     return names
@@ -55,7 +53,5 @@ def _bodies(study: Study) -> gpd.GeoDataFrame:
                 if abs(outward) > 1e-9:
                     faces.append(shapely.Polygon(own.frame.to_site(quad if outward > 0 else quad[::-1])))
             surfaces = ", ".join(dict.fromkeys(surface.name for surface in body.surfaces))
-            rows.append(
-                (own.name, body.name, surfaces, body.volume_loss is not None, shapely.MultiPolygon(faces))
-            )
+            rows.append((own.name, body.name, surfaces, body.volume_loss is not None, shapely.MultiPolygon(faces)))
     return gpd.GeoDataFrame(rows, columns=["range", "name", "surface", "absorber", "geometry"], crs=study.crs)

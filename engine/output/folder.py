@@ -14,10 +14,7 @@ from ..results import MapResults, ReceiverResults
 from ..study import Study
 from .tables import write_csv
 
-RASTERS = (
-    "lafmax",
-    *(f"{name}_{period}" for name in ("lr", "conflict_eq", "conflict_max") for period in PERIODS),
-)
+RASTERS = ("lafmax", *(f"{name}_{period}" for name in ("lr", "conflict_eq", "conflict_max") for period in PERIODS))
 TABLES = ("levels", "ratings", "totals", "operating_numbers", "deciding_receivers")
 FILES = (
     *(f"{name}.{suffix}" for name in RASTERS for suffix in ("tif", "qml")),
@@ -48,18 +45,13 @@ def write_results(
     package.add("ranges", _ranges(study), "MultiPolygon", styles.range_style())
     points = gpd.points_from_xy(summary["easting"], summary["northing"])
     package.add(
-        "receivers",
-        gpd.GeoDataFrame(summary, geometry=points, crs=study.crs),
-        "Point",
-        styles.receiver_style(),
+        "receivers", gpd.GeoDataFrame(summary, geometry=points, crs=study.crs), "Point", styles.receiver_style()
     )
     record["rasters"] = []
     for name, values in maps.rasters() if maps else ():
         assert maps is not None
         colours = styles.palette_of(name)
-        write_raster(
-            folder / f"{name}.tif", values, maps.grid, study.crs, styles.raster_style(colours), description
-        )
+        write_raster(folder / f"{name}.tif", values, maps.grid, study.crs, styles.raster_style(colours), description)
         record["rasters"].append(name)
         lines, bands = contours(values, maps.grid, colours, study.crs)
         package.add(f"contour_lines_{name}", lines, "LineString", styles.line_style())

@@ -43,12 +43,7 @@ def understood(study: Study, surroundings: Surroundings) -> dict[str, Any]:
     """What was read, before anything is computed."""
     receivers, grid, relief = surroundings.receivers, surroundings.grid, surroundings.outdoors.relief
     rows, columns = relief.heights.shape
-    extent = [
-        relief.west,
-        relief.north - rows * relief.spacing,
-        relief.west + columns * relief.spacing,
-        relief.north,
-    ]
+    extent = [relief.west, relief.north - rows * relief.spacing, relief.west + columns * relief.spacing, relief.north]
     buildings, areas = surroundings.buildings, surroundings.areas.polygons
 
     def counts(values: Any) -> Mapping[str, int]:
@@ -86,14 +81,8 @@ def understood(study: Study, surroundings: Surroundings) -> dict[str, Any]:
             "with_storeys": int(buildings["storeys"].notna().sum()),
             "extent": bounds(buildings.total_bounds),
         },
-        "areas": None
-        if areas is None
-        else {"polygons": counts(areas["area"]), "guessed": int(areas["guessed"].sum())},
-        "receivers": {
-            "count": len(receivers),
-            "from": counts(receivers["origin"]),
-            "areas": counts(receivers["area"]),
-        },
+        "areas": None if areas is None else {"polygons": counts(areas["area"]), "guessed": int(areas["guessed"].sum())},
+        "receivers": {"count": len(receivers), "from": counts(receivers["origin"]), "areas": counts(receivers["area"])},
         "grid": grid and {"cells": grid.size**2, "spacing": grid.spacing, "extent": bounds(grid.bounds)},
     }
 
@@ -120,8 +109,6 @@ def as_lines(facts: Mapping[str, Any], indent: str = "") -> Iterator[str]:
             yield f"{indent}{key}:"
             yield from as_lines(value, indent + "  ")
         else:
-            parts = (
-                [f"{name} {count}" for name, count in value.items()] if isinstance(value, Mapping) else value
-            )
+            parts = [f"{name} {count}" for name, count in value.items()] if isinstance(value, Mapping) else value
             text = ", ".join(map(str, parts)) if isinstance(parts, list) else parts
             yield f"{indent}{key}: {'none' if text in (None, '') else text}"

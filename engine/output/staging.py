@@ -21,9 +21,7 @@ def check_folder(folder: Path, names: Iterable[str], inputs: Iterable[Path]) -> 
     """Refuse, before the work begins, a folder that cannot be written or whose results would replace an input."""
     existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not existing.is_dir() or not os.access(existing, os.W_OK):
-        raise InputError(
-            "{path} is no folder that you may write to. Choose another for the results.", path=existing
-        )
+        raise InputError("{path} is no folder that you may write to. Choose another for the results.", path=existing)
     targets = {(folder / name).resolve() for name in names}
     for path in inputs:
         if path.resolve() in targets:
@@ -32,9 +30,7 @@ def check_folder(folder: Path, names: Iterable[str], inputs: Iterable[Path]) -> 
             )
     for path in targets:
         if path.is_dir():
-            raise InputError(
-                "{path} is a folder, where a result file belongs. Choose another name.", path=path
-            )
+            raise InputError("{path} is a folder, where a result file belongs. Choose another name.", path=path)
 
 
 @contextlib.contextmanager
@@ -61,11 +57,7 @@ def staged(folder: Path, outdated: Iterable[str] = ()) -> Iterator[Path]:
         old.mkdir()
         yield new
         written = sorted(path.name for path in new.iterdir())
-        replaced = [
-            folder / (name + suffix)
-            for name in sorted({*written, *outdated})
-            for suffix in ("", *_COMPANIONS)
-        ]
+        replaced = [folder / (name + suffix) for name in sorted({*written, *outdated}) for suffix in ("", *_COMPANIONS)]
         moves = [(path, old / path.name) for path in replaced if path.is_file()]
         _move_all(moves + [(new / name, folder / name) for name in written])
 

@@ -9,11 +9,7 @@ import pandas as pd
 
 def as_plain_text(value: object) -> object:
     """A spreadsheet would run text that begins like a formula; an apostrophe keeps it text."""
-    return (
-        f"'{value}"
-        if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
-        else value
-    )
+    return f"'{value}" if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")) else value
 
 
 def write_csv(table: pd.DataFrame, target: Path | TextIO) -> None:
@@ -23,12 +19,8 @@ def write_csv(table: pd.DataFrame, target: Path | TextIO) -> None:
         if values.dtype.kind == "f":
             columns[name] = values.where(np.isfinite(values)).round(2) + 0.0
         elif values.dtype.kind == "O":
-            changed = {
-                value: plain for value in values.unique() if (plain := as_plain_text(value)) is not value
-            }
+            changed = {value: plain for value in values.unique() if (plain := as_plain_text(value)) is not value}
             columns[name] = values.replace(changed) if changed else values
         else:
             columns[name] = values
-    pd.DataFrame(columns).to_csv(
-        target, index=False, float_format="%.2f", lineterminator="\n", encoding="utf-8"
-    )
+    pd.DataFrame(columns).to_csv(target, index=False, float_format="%.2f", lineterminator="\n", encoding="utf-8")

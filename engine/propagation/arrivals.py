@@ -83,29 +83,15 @@ def collect_arrivals(
             for place in range(first, end):
                 entry = index.entries[place]
                 in_sector = entry.first_azimuth <= azimuth < entry.last_azimuth
-                if not (
-                    in_sector
-                    and entry.lowest <= elevation < entry.highest
-                    and distance >= entry.blind_distance
-                ):
+                if not (in_sector and entry.lowest <= elevation < entry.highest and distance >= entry.blind_distance):
                     continue
                 if not known:
                     known = True
-                    own = (
-                        terms[number, 0],
-                        terms[number, 1],
-                        terms[number, 2],
-                        terms[number, 3],
-                        terms[number, 4],
-                    )
-                    ground_attenuation(
-                        plan_distance, abs(point.z) + receiver.z, own, receiver_terms, ground, transfer
-                    )
+                    own = (terms[number, 0], terms[number, 1], terms[number, 2], terms[number, 3], terms[number, 4])
+                    ground_attenuation(plan_distance, abs(point.z) + receiver.z, own, receiver_terms, ground, transfer)
                     divergence = 10 * point.divergence * math.log10(distance) + 11  # Gl. 27
                     for band in range(BANDS):
-                        attenuation = (
-                            divergence + medium.absorption[band] * distance / 1000 + transfer[band]
-                        )  # Gl. 26
+                        attenuation = divergence + medium.absorption[band] * distance / 1000 + transfer[band]  # Gl. 26
                         level = medium.correction + A_WEIGHTING_DB[band] - attenuation - receiver.loss[band]
                         transfer[band] = math.exp(level * NEPER_PER_DB)
                 for pulse in range(entry.first_pulse, entry.last_pulse):

@@ -10,9 +10,7 @@ from ..kernels import Array, inner, kernel
 MOST_SLABS = 256
 
 # A place from which beams start. Its beams are filed in slabs of elevation, and in those by azimuth.
-POINT = np.dtype(
-    [("x", "f8"), ("y", "f8"), ("z", "f8"), ("divergence", "f8"), ("first_slab", "i8"), ("slabs", "i8")]
-)
+POINT = np.dtype([("x", "f8"), ("y", "f8"), ("z", "f8"), ("divergence", "f8"), ("first_slab", "i8"), ("slabs", "i8")])
 SLAB = np.dtype([("lowest", "f8"), ("first_entry", "i8")])
 ENTRY = np.dtype(
     [
@@ -42,9 +40,7 @@ def build_index(sources: SourceList) -> SourceIndex:
     keys = [beams[name] for name in ("x", "y", "z", "divergence")]
     starts_run = np.ones(len(beams), bool)
     starts_run[1:] = np.any([key[1:] != key[:-1] for key in keys], axis=0)
-    places, point_of_run = np.unique(
-        np.column_stack([key[starts_run] for key in keys]), axis=0, return_inverse=True
-    )
+    places, point_of_run = np.unique(np.column_stack([key[starts_run] for key in keys]), axis=0, return_inverse=True)
     point_of_beam = point_of_run.ravel()[np.cumsum(starts_run) - 1]
     points = np.zeros(len(places), POINT)
     points["x"], points["y"], points["z"], points["divergence"] = places.T
@@ -65,9 +61,7 @@ def _room(records: Array, needed: int) -> Array:
 
 
 @kernel
-def _file(
-    points: Array, beams: Array, order: Array, first_beam: Array, first_pulse: Array
-) -> tuple[Array, Array]:
+def _file(points: Array, beams: Array, order: Array, first_beam: Array, first_pulse: Array) -> tuple[Array, Array]:
     slabs, entries = np.empty(8 * len(points), SLAB), np.empty(len(beams) * 11 // 10, ENTRY)
     slab_count, entry_count = 0, 0
     for index in range(len(points)):
@@ -93,9 +87,7 @@ def _file(
                 place = places[slab]
                 entries[place] = spans[span]
                 if place > slabs[slab_count + slab].first_entry:
-                    entries[place].farthest_azimuth = max(
-                        spans[span].last_azimuth, entries[place - 1].farthest_azimuth
-                    )
+                    entries[place].farthest_azimuth = max(spans[span].last_azimuth, entries[place - 1].farthest_azimuth)
                 places[slab] += 1
         slab_count += len(places)
     return slabs[:slab_count], entries[:entry_count]

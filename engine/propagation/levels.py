@@ -9,13 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..acoustics.air import Air
 from ..acoustics.bands import to_level
-from ..acoustics.fast import (
-    CLASS_WIDTH,
-    FAST_OVER_EXPOSURE_DB,
-    RATING_OVER_MAXIMUM_DB,
-    fast_history,
-    onset,
-)
+from ..acoustics.fast import CLASS_WIDTH, FAST_OVER_EXPOSURE_DB, RATING_OVER_MAXIMUM_DB, fast_history, onset
 from ..emission.source_list import BATCHES, SourceList
 from ..kernels import Array, inner, kernel, spread
 from ..progress import SILENT, Progress
@@ -160,8 +154,6 @@ def _error(pulses: Array, found: Arrivals, count: int, classes: Array) -> float:
             total = shares.sum()
             left = (1 - shares[batch] / total) * BATCHES / (BATCHES - 1) if total else 1.0
             energies[arrival] = found.energies[arrival] * left
-        loudest = _loudest(
-            found.times, energies, count, onset(found.times, energies, count), (1, 0.0), classes
-        )
+        loudest = _loudest(found.times, energies, count, onset(found.times, energies, count), (1, 0.0), classes)
         levels[batch] = 10 * math.log10(max(loudest, 1e-300))
     return math.sqrt(BATCHES - 1) * levels.std()

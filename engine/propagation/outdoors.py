@@ -49,22 +49,15 @@ class Outdoors:
     relief: Relief = field(default_factory=level_ground)
     terrain_screens: bool = True
     obstacles: Segments = field(default_factory=_no_segments)
-    facades: Array = field(
-        default_factory=lambda: np.zeros(0, SEGMENT)
-    )  # that reflect, with the air on their right
+    facades: Array = field(default_factory=lambda: np.zeros(0, SEGMENT))  # that reflect, with the air on their right
     ground: float = 1.0  # G outside all borders
     borders: Segments = field(default_factory=_no_segments)  # closed rings across which G changes
 
     def paths(self, origin: "Origin", targets: Array) -> Array:
         """The PATH records of some TARGET records, with x and y still on the site."""
         lit = self.facades
-        lit = lit[
-            (lit["x1"] - lit["x0"]) * (origin.y - lit["y0"])
-            < (lit["y1"] - lit["y0"]) * (origin.x - lit["x0"])
-        ]
-        screens = (
-            self.relief if self.terrain_screens else Relief(np.full((1, 1), np.nan, "f4"), 0.0, 0.0, 1e9)
-        )
+        lit = lit[(lit["x1"] - lit["x0"]) * (origin.y - lit["y0"]) < (lit["y1"] - lit["y0"]) * (origin.x - lit["x0"])]
+        screens = self.relief if self.terrain_screens else Relief(np.full((1, 1), np.nan, "f4"), 0.0, 0.0, 1e9)
         scenery = _Scenery(self.relief, screens, self.obstacles, lit, float(self.ground), self.borders)
 
         def run(start: int) -> Array:
@@ -109,21 +102,14 @@ def _way_out(origin: Origin, end: Point, margin: float) -> float:
         one, other = (body[corner - 1, 0], body[corner - 1, 1]), (body[corner, 0], body[corner, 1])
         inside, at_end = leftward(one, other, origin.x, origin.y), leftward(one, other, end[0], end[1])
         if at_end < inside:
-            share = min(
-                share,
-                (inside + margin * math.hypot(other[0] - one[0], other[1] - one[1])) / (inside - at_end),
-            )
+            share = min(share, (inside + margin * math.hypot(other[0] - one[0], other[1] - one[1])) / (inside - at_end))
     return share * math.hypot(end[0] - origin.x, end[1] - origin.y) if share < np.inf else 0.0
 
 
 @inner
 def _jump(line: Record, start: Point) -> float:
     """The change of G along a path from `start` where it crosses a border."""
-    return (
-        -line.value0
-        if leftward((line.x0, line.y0), (line.x1, line.y1), start[0], start[1]) > 0
-        else line.value0
-    )
+    return -line.value0 if leftward((line.x0, line.y0), (line.x1, line.y1), start[0], start[1]) > 0 else line.value0
 
 
 @inner
@@ -151,12 +137,7 @@ def _set_ground(borders: Segments, origin: Origin, first: float, path: Record, f
 
 @inner
 def _add_obstacles(
-    obstacles: Segments,
-    leg: tuple[Point, Point],
-    stretch: tuple[float, float],
-    sight: Sight,
-    room: _Room,
-    count: int,
+    obstacles: Segments, leg: tuple[Point, Point], stretch: tuple[float, float], sight: Sight, room: _Room, count: int
 ) -> tuple[int, int]:
     """Add the tops that cut the sight to the peaks, and note their groups. Returns the number of each.
 
@@ -166,10 +147,7 @@ def _add_obstacles(
     length = math.hypot(leg[1][0] - leg[0][0], leg[1][1] - leg[0][1])
     groups = 0
     for crossing in range(cross(obstacles, leg[0], leg[1], room.crossings)):
-        line, along = (
-            obstacles.lines[room.crossings.lines[crossing]],
-            room.crossings.shares[crossing] * length,
-        )
+        line, along = (obstacles.lines[room.crossings.lines[crossing]], room.crossings.shares[crossing] * length)
         top = value_at_crossing(line, leg[0], leg[1])
         if ignored < along < length - 1e-3 and above(sight, offset + along, top) > 0:
             count = add_peak(room.peaks, count, offset + along, top, True)
@@ -182,9 +160,7 @@ def _add_obstacles(
 
 
 @kernel
-def _screen(
-    scenery: _Scenery, origin: Origin, turn: Point, target: Record, path: Record, room: _Room
-) -> None:
+def _screen(scenery: _Scenery, origin: Origin, turn: Point, target: Record, path: Record, room: _Room) -> None:
     """Add A_bar to a path, which goes by way of `turn` unless that is the target itself."""
     start, end = (origin.x, origin.y), (target.x, target.y)
     sight = Sight(math.hypot(path.x - origin.x, path.y - origin.y), origin.height, target.height)
@@ -206,9 +182,7 @@ def _screen(
             stretch = (0.0, _way_out(origin, turn, 0.0))
             count, groups = _add_obstacles(scenery.obstacles, (start, turn), stretch, sight, room, count)
             if is_reflected:
-                count, _ = _add_obstacles(
-                    scenery.obstacles, (turn, end), (first_length, 1e-3), sight, room, count
-                )
+                count, _ = _add_obstacles(scenery.obstacles, (turn, end), (first_length, 1e-3), sight, room, count)
         if count == (terrain if with_obstacles else 0):
             continue
         fade, depth = screen_over_top(sight, room.peaks, count, room.d_z)
@@ -242,9 +216,7 @@ def _add_lateral_paths(
 
 
 @kernel
-def _reflect(
-    scenery: _Scenery, origin: Origin, facade: Record, target: Record, path: Record, room: _Room
-) -> bool:
+def _reflect(scenery: _Scenery, origin: Origin, facade: Record, target: Record, path: Record, room: _Room) -> bool:
     """Turn a copy of the straight path into the one by way of a facade, if there is one (ISO 9613-2, 7.5)."""
     one, other = (facade.x0, facade.y0), (facade.x1, facade.y1)
     east, north = facade.x1 - facade.x0, facade.y1 - facade.y0
@@ -261,12 +233,7 @@ def _reflect(
     )
     if target_off <= OWN_FACADE or length > LONGEST_PATH or not foot <= height <= facade.value0:
         return False
-    size = (
-        min(width, facade.value0 - foot),
-        (source_off + target_off) / length,
-        share * length,
-        (1 - share) * length,
-    )
+    size = (min(width, facade.value0 - foot), (source_off + target_off) / length, share * length, (1 - share) * length)
     if not reflects(BANDS - 1, *size):
         return False
     for band in range(BANDS):
@@ -288,12 +255,8 @@ def _mirrors(facade: Record, origin: Origin, target: Record) -> bool:
         target.y - facade.y0,
     )
     source_off, target_off = north * source_x - east * source_y, north * target_x - east * target_y
-    along = (east * source_x + north * source_y) * target_off + (
-        east * target_x + north * target_y
-    ) * source_off
-    return (
-        (target_off > 0) & (along >= 0) & (along < (east * east + north * north) * (source_off + target_off))
-    )
+    along = (east * source_x + north * source_y) * target_off + (east * target_x + north * target_y) * source_off
+    return (target_off > 0) & (along >= 0) & (along < (east * east + north * north) * (source_off + target_off))
 
 
 @kernel
@@ -314,12 +277,7 @@ def _paths(scenery: _Scenery, origin: Origin, targets: Array, first_number: int)
         if count + 1 + len(scenery.facades) > len(paths):
             paths = np.concatenate((paths, np.zeros(len(paths), PATH)))
         target, straight = targets[number], paths[count]
-        straight.receiver, straight.x, straight.y, straight.z = (
-            first_number + number,
-            target.x,
-            target.y,
-            target.z,
-        )
+        straight.receiver, straight.x, straight.y, straight.z = (first_number + number, target.x, target.y, target.z)
         for band in range(BANDS):
             straight.loss[band] = 0.0
         count += 1

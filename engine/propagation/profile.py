@@ -39,13 +39,7 @@ def add_peak(peaks: Array, count: int, along: float, height: float, is_built: bo
 
 @inner
 def add_terrain(
-    relief: Relief,
-    leg: tuple[Point, Point],
-    offset: float,
-    ignored: float,
-    sight: Sight,
-    peaks: Array,
-    count: int,
+    relief: Relief, leg: tuple[Point, Point], offset: float, ignored: float, sight: Sight, peaks: Array, count: int
 ) -> int:
     """Add the terrain above the sight on a leg that begins `offset` m along it, but for its first `ignored` m.
 
@@ -94,16 +88,12 @@ def _keep_hull(sight: Sight, peaks: Array, count: int) -> int:
     kept = 0
     for index in range(count + 1):
         along, height = (
-            (peaks[index].along, peaks[index].height)
-            if index < count
-            else (sight.length, sight.receiver_height)
+            (peaks[index].along, peaks[index].height) if index < count else (sight.length, sight.receiver_height)
         )
         while kept > 0:
             base = (peaks[kept - 2].along, peaks[kept - 2].height) if kept > 1 else (0.0, sight.source_height)
             last = peaks[kept - 1]
-            if (last.height - base[1]) * (along - base[0]) > (height - base[1]) * (
-                last.along - base[0]
-            ) + 1e-9:
+            if (last.height - base[1]) * (along - base[0]) > (height - base[1]) * (last.along - base[0]) + 1e-9:
                 break
             kept -= 1
         if index < count:
@@ -123,11 +113,7 @@ def _next_edge(sight: Sight, peaks: Array, count: int) -> tuple[int, float]:
             (peaks[end].along, peaks[end].height) if end < count else (sight.length, sight.receiver_height)
         )
         for index in range(begin, end):
-            cut = above(
-                Sight(next_along - along, height, next_height),
-                peaks[index].along - along,
-                peaks[index].height,
-            )
+            cut = above(Sight(next_along - along, height, next_height), peaks[index].along - along, peaks[index].height)
             weight = max(weight, 1.0 if peaks[index].is_built else min(cut / FADE, 1.0))
             if cut > depth:
                 deepest, depth = index, cut

@@ -40,9 +40,7 @@ def height_at(relief: Relief, easting: float, northing: float) -> float:
     for height, weight in corners:
         if not math.isnan(height):
             total, weights = total + height * weight, weights + weight
-    if weights < 1 - 1e-9 and math.isnan(
-        relief.heights[min(int(row), rows - 1), min(int(column), columns - 1)]
-    ):
+    if weights < 1 - 1e-9 and math.isnan(relief.heights[min(int(row), rows - 1), min(int(column), columns - 1)]):
         return np.nan
     return total / weights
 

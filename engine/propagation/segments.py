@@ -18,10 +18,7 @@ SEGMENT = np.dtype(
         ("y0", "f8"),
         ("x1", "f8"),
         ("y1", "f8"),
-        (
-            "value0",
-            "f8",
-        ),  # at each end: the height of an obstacle's top, or G on the left less G on the right
+        ("value0", "f8"),  # at each end: the height of an obstacle's top, or G on the left less G on the right
         ("value1", "f8"),
         ("group", "i8"),  # segments that touch
     ]
@@ -51,15 +48,11 @@ class Crossings(NamedTuple):
 def file_segments(lines: Array) -> Segments:
     lines = lines[np.argsort(lines["group"], kind="stable")]
     xs, ys = np.concatenate([lines["x0"], lines["x1"]]), np.concatenate([lines["y0"], lines["y1"]])
-    west, south, extent = (
-        (xs.min() - 1, ys.min() - 1, max(np.ptp(xs), np.ptp(ys)) + 2) if len(lines) else (0, 0, 1)
-    )
+    west, south, extent = (xs.min() - 1, ys.min() - 1, max(np.ptp(xs), np.ptp(ys)) + 2) if len(lines) else (0, 0, 1)
     squares = min(math.ceil(extent / SMALLEST_SQUARE), MOST_SQUARES)
     first_line = np.concatenate([[0], np.cumsum(np.bincount(lines["group"]))])
     nothing = np.zeros(0, np.int64)
-    empty = Segments(
-        lines, first_line, nothing, nothing, float(west), float(south), float(extent / squares), squares
-    )
+    empty = Segments(lines, first_line, nothing, nothing, float(west), float(south), float(extent / squares), squares)
     square, line = _squares_of_lines(empty)
     first_member = np.concatenate([[0], np.cumsum(np.bincount(square, minlength=squares**2))])
     return empty._replace(first_member=first_member, members=line[np.argsort(square, kind="stable")])
@@ -67,10 +60,7 @@ def file_segments(lines: Array) -> Segments:
 
 @inner
 def _rows(grid: Segments, start: Point, end: Point) -> range:
-    low, high = (
-        (min(start[1], end[1]) - grid.south) / grid.side,
-        (max(start[1], end[1]) - grid.south) / grid.side,
-    )
+    low, high = ((min(start[1], end[1]) - grid.south) / grid.side, (max(start[1], end[1]) - grid.south) / grid.side)
     return range(max(math.floor(low - 1e-6), 0), min(math.floor(high + 1e-6) + 1, grid.squares))
 
 
@@ -82,10 +72,7 @@ def _columns(grid: Segments, start: Point, end: Point, row: int) -> tuple[int, i
     if abs(y1 - y0) > 1e-3:
         first = min(max((grid.south + row * grid.side - y0) / (y1 - y0), 0.0), 1.0)
         last = min(max((grid.south + (row + 1) * grid.side - y0) / (y1 - y0), 0.0), 1.0)
-    one, other = (
-        (x0 + first * (x1 - x0) - grid.west) / grid.side,
-        (x0 + last * (x1 - x0) - grid.west) / grid.side,
-    )
+    one, other = ((x0 + first * (x1 - x0) - grid.west) / grid.side, (x0 + last * (x1 - x0) - grid.west) / grid.side)
     left = min(max(math.floor(min(one, other) - 1e-6), 0), grid.squares)
     return left, max(min(math.floor(max(one, other) + 1e-6) + 1, grid.squares), left)
 
@@ -94,10 +81,7 @@ def _columns(grid: Segments, start: Point, end: Point, row: int) -> tuple[int, i
 def _squares_of_lines(grid: Segments) -> tuple[Array, Array]:
     squares, lines = [-1], [-1]  # numba needs a first element to know the type
     for index in range(len(grid.lines)):
-        start, end = (
-            (grid.lines[index].x0, grid.lines[index].y0),
-            (grid.lines[index].x1, grid.lines[index].y1),
-        )
+        start, end = ((grid.lines[index].x0, grid.lines[index].y0), (grid.lines[index].x1, grid.lines[index].y1))
         for row in _rows(grid, start, end):
             left, right = _columns(grid, start, end, row)
             for column in range(left, right):
@@ -109,9 +93,7 @@ def _squares_of_lines(grid: Segments) -> tuple[Array, Array]:
 @kernel
 def make_crossings(grid: Segments) -> Crossings:
     count = len(grid.lines)
-    return Crossings(
-        np.empty(count), np.empty(count, np.int64), np.zeros(count, np.int64), np.zeros(1, np.int64)
-    )
+    return Crossings(np.empty(count), np.empty(count, np.int64), np.zeros(count, np.int64), np.zeros(1, np.int64))
 
 
 @inner

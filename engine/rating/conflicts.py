@@ -72,10 +72,7 @@ def operating_number(one_run: Load) -> OperatingNumber | None:
     conflict_eq, conflict_max = one_run.conflict_eq, one_run.conflict_max
     if not np.isfinite(conflict_eq).any():
         return None
-    worst_eq, worst_max = (
-        int(np.nanargmax(conflict_eq)),
-        int(np.nanargmax(conflict_max)),
-    )  # Gl. A-7 to Gl. A-10
+    worst_eq, worst_max = (int(np.nanargmax(conflict_eq)), int(np.nanargmax(conflict_max)))  # Gl. A-7 to Gl. A-10
     if conflict_max[worst_max] > max(conflict_eq[worst_eq], 0):
         return OperatingNumber(0, worst_max)
     return OperatingNumber(math.floor(10 ** (-0.1 * conflict_eq[worst_eq])), worst_eq)  # Gl. A-11

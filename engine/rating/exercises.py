@@ -19,9 +19,7 @@ class Series:
         """The shots in some spans of the day's hours, with all spread evenly from start to end."""
         end = self.end if self.end > self.start else self.end + 24
         hours = sum(
-            max(min(end, last + day) - max(self.start, first + day), 0)
-            for first, last in spans
-            for day in (0, 24)
+            max(min(end, last + day) - max(self.start, first + day), 0) for first, last in spans for day in (0, 24)
         )
         return self.shots * hours / (end - self.start)
 

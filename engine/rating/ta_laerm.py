@@ -35,9 +35,7 @@ _CLASSES = {
     AreaClass("f", 50, 35): ("WR",),
     AreaClass("g", 45, 35): ("Kur", "Krankenhaus", "Pflege"),
 }
-AREAS = {name: area for area, names in _CLASSES.items() for name in names} | {
-    area.letter: area for area in _CLASSES
-}
+AREAS = {name: area for area, names in _CLASSES.items() for name in names} | {area.letter: area for area in _CLASSES}
 NO_AREA = ""
 
 

@@ -61,23 +61,14 @@ def _mark(axes: Axes, places: dict[tuple[float, ...], list[str]], columns: tuple
         axes.plot(*point, "o", color=MUZZLE_COLOUR, markersize=4, zorder=5)
         if columns == (X, Y):
             text = "\n".join(dict.fromkeys(names))
-            axes.annotate(
-                text, point, (0, 5), textcoords="offset points", ha="center", fontsize=7, parse_math=False
-            )
+            axes.annotate(text, point, (0, 5), textcoords="offset points", ha="center", fontsize=7, parse_math=False)
 
 
 def _section(axes: Axes, bodies: Sequence[Body], colours: dict[Surface, str], axis: int, at: float) -> None:
     for body in bodies:  # what lies beyond the plane, pale
-        if (
-            not body.is_floor
-            and body.corners[:, axis].min() < at
-            and (axis == Y or body.corners[:, X].max() > at - 30)
-        ):
+        if not body.is_floor and body.corners[:, axis].min() < at and (axis == Y or body.corners[:, X].max() > at - 30):
             _patch(
-                axes,
-                shapely.get_coordinates(plan_of(body.corners[:, [1 - axis, Z]])),
-                colours[body.surfaces[1]],
-                0.2,
+                axes, shapely.get_coordinates(plan_of(body.corners[:, [1 - axis, Z]])), colours[body.surfaces[1]], 0.2
             )
     for body in bodies:
         _patch(axes, cut(body, axis, at), colours[body.surfaces[1]])
@@ -89,11 +80,7 @@ def _perspective(
     """A parallel view from behind the shooters, with faces cut into short strips and painted from the back."""
     towards = np.array([0.55, 0.62, 0.56])
     right = np.cross((0, 0, 1), towards) / np.hypot(*towards[:2])
-    view = np.array([right, np.cross(towards, right) / np.linalg.norm(towards), towards]) * (
-        1,
-        stretch,
-        stretch,
-    )
+    view = np.array([right, np.cross(towards, right) / np.linalg.norm(towards), towards]) * (1, stretch, stretch)
     strips = []
     for body in bodies:
         for corners, plane, surface in zip(FACE_CORNERS, body.planes, body.surfaces, strict=True):
@@ -101,17 +88,14 @@ def _perspective(
                 continue
             a, b, c, d = body.corners[list(corners)]
             rows, columns = (
-                1 if body.is_floor else int(np.linalg.norm(view @ side) / stretch // 3) + 1
-                for side in (d - a, b - a)
+                1 if body.is_floor else int(np.linalg.norm(view @ side) / stretch // 3) + 1 for side in (d - a, b - a)
             )
             u, v = np.meshgrid(np.linspace(0, 1, min(columns, 60) + 1), np.linspace(0, 1, min(rows, 60) + 1))
             mesh = np.tensordot(
                 np.stack([(1 - u) * (1 - v), u * (1 - v), u * v, (1 - u) * v], axis=-1), [a, b, c, d], 1
             )
             quads = (
-                np.stack([mesh[:-1, :-1], mesh[:-1, 1:], mesh[1:, 1:], mesh[1:, :-1]], axis=2).reshape(
-                    -1, 4, 3
-                )
+                np.stack([mesh[:-1, :-1], mesh[:-1, 1:], mesh[1:, 1:], mesh[1:, :-1]], axis=2).reshape(-1, 4, 3)
                 @ view.T
             )
             shade = np.array(to_rgb(colours[surface])) * (0.72 + 0.28 * plane[:3] @ (0.35, 0.1, 0.93))
@@ -119,9 +103,7 @@ def _perspective(
     strips.sort(key=lambda strip: strip[:2])
     shades = [shade for *_, shade in strips]
     axes.add_collection(
-        PolyCollection(
-            [quad for _, _, quad, _ in strips], facecolors=shades, edgecolors=shades, linewidths=0.3
-        )
+        PolyCollection([quad for _, _, quad, _ in strips], facecolors=shades, edgecolors=shades, linewidths=0.3)
     )
     axes.plot(*(muzzles @ view.T)[:, :2].T, "o", color=MUZZLE_COLOUR, markersize=4)
     axes.set_aspect("equal")
@@ -168,18 +150,11 @@ def draw_range(scene: Scene, situations: Sequence[Situation], footnote: str) -> 
         if columns[0] == X:
             axes.invert_xaxis()
     panels["plan"].invert_yaxis()
-    handles = [
-        Patch(facecolor=colour, edgecolor="#333333", label=surface.name)
-        for surface, colour in colours.items()
-    ]
-    legend = figure.legend(
-        handles=[*handles, Patch(color=MUZZLE_COLOUR, label="muzzle")], loc="outside right upper"
-    )
+    handles = [Patch(facecolor=colour, edgecolor="#333333", label=surface.name) for surface, colour in colours.items()]
+    legend = figure.legend(handles=[*handles, Patch(color=MUZZLE_COLOUR, label="muzzle")], loc="outside right upper")
     for label in legend.get_texts():
         label.set_parse_math(False)
-    neighbours = (
-        f", traced with {', '.join(other.name for other in scene.neighbours)}" if scene.neighbours else ""
-    )
+    neighbours = f", traced with {', '.join(other.name for other in scene.neighbours)}" if scene.neighbours else ""
     figure.suptitle(
         f"{own.name}: type {own.type} {own.grade or ''}".strip() + neighbours, fontsize=16, parse_math=False
     )

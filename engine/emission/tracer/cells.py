@@ -110,10 +110,7 @@ def cell_of(cells: Cells, azimuth: float, elevation: float, shift: tuple[float, 
     place = ring + (elevation - limits[ring]) / (limits[ring + 1] - limits[ring])
     ring = max(0, min(len(limits) - 2, math.floor(place - ring_shift)))
     sectors = cells.first_cell[ring + 1] - cells.first_cell[ring]
-    return (
-        cells.first_cell[ring]
-        + math.floor(_look_up(cells.turn_at, azimuth) * sectors - sector_shift) % sectors
-    )
+    return cells.first_cell[ring] + math.floor(_look_up(cells.turn_at, azimuth) * sectors - sector_shift) % sectors
 
 
 @inner

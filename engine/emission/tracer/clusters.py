@@ -38,9 +38,7 @@ def make_clusters(points: Array, worth: Array, cells: Array, box: Array, count: 
     """Up to `count` clusters of the (n, 3) sources of rays that leave by `cells` of a range body's `box`."""
     if len(points) == 0:
         points, worth, cells = box.mean(axis=0, keepdims=True), np.ones(1), np.zeros(1, int)
-    box = np.array(
-        [np.minimum(box[0], -box[1] * (0, 0, 1) + box[0] * (1, 1, 0)), box[1]]
-    )  # and its ground image
+    box = np.array([np.minimum(box[0], -box[1] * (0, 0, 1) + box[0] * (1, 1, 0)), box[1]])  # and its ground image
     places = _squeezed(points, box)
     cell_count = cells.max() + 1
     cuts: list[tuple[int, float, int]] = []

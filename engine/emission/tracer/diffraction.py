@@ -128,15 +128,10 @@ def draw_direction(
     Most are drawn around the shadow and reflection boundaries on the Keller cone, where Ψ² peaks.
     """
     spread = math.log(1 + (math.pi / cap_angle) ** 2)
-    plateau = (
-        abs(slant_s) + 2
-    )  # a grazing ray spreads its energy evenly in slant, from the cone to the cross plane
+    plateau = abs(slant_s) + 2  # a grazing ray spreads its energy evenly in slant, from the cone to the cross plane
     kind = uniform(state)
     if kind < _EVEN:
-        theta_r, kappa = (
-            theta_w * uniform(state),
-            math.asinh(math.tan(math.pi * (uniform(state) - 0.5))) + slant_s,
-        )
+        theta_r, kappa = (theta_w * uniform(state), math.asinh(math.tan(math.pi * (uniform(state) - 0.5))) + slant_s)
     elif kind < _EVEN + _GRAZING:
         theta_r, kappa = theta_w * uniform(state), slant_s / 2 + plateau * (uniform(state) - 0.5)
     else:

@@ -45,12 +45,7 @@ def collect(scenery: Scenery, deposits: Array, state: Array) -> EdgeStore:
     places = int(first_window[-1]) * WINDOW
     columns = [np.empty(places, np.float32) for _ in range(6)]
     edge_store = EdgeStore(
-        deposits,
-        np.concatenate([[0], np.cumsum(counts)]),
-        first_window,
-        energy,
-        np.empty(places, np.int32),
-        *columns,
+        deposits, np.concatenate([[0], np.cumsum(counts)]), first_window, energy, np.empty(places, np.int32), *columns
     )
     _fill(scenery, edge_store, state)
     return edge_store
@@ -65,9 +60,7 @@ def _fill(scenery: Scenery, edges: EdgeStore, state: Array) -> None:
         index, passed, shift = edges.first_deposit[piece], 0.0, uniform(state)
         for rank in range(windows * WINDOW):
             wanted = (rank + shift) * edges.energy[piece] / (windows * WINDOW)
-            while (
-                passed + edges.deposits[index].energy < wanted and index < edges.first_deposit[piece + 1] - 1
-            ):
+            while passed + edges.deposits[index].energy < wanted and index < edges.first_deposit[piece + 1] - 1:
                 passed += edges.deposits[index].energy
                 index += 1
             deposit = edges.deposits[index]
@@ -138,10 +131,7 @@ def survey(scenery: Scenery, edges: EdgeStore, directions: Array) -> Array:
             if buried > 0 and math.sin(buried) * outlet.cosine > reach[cell]:
                 continue
             for piece in range(wedge.first_piece, wedge.first_piece + wedge.pieces):
-                first, windows = (
-                    edges.first_window[piece],
-                    edges.first_window[piece + 1] - edges.first_window[piece],
-                )
+                first, windows = (edges.first_window[piece], edges.first_window[piece + 1] - edges.first_window[piece])
                 tried = min(windows, SURVEYED_WINDOWS)
                 density = 5e-3  # Ψ has zeros, and the probe may lie on one
                 for trial in range(tried):

@@ -33,9 +33,7 @@ class Edge:
         return math.cos(theta) * self.face + math.sin(theta) * np.cross(self.axis, self.face)
 
 
-Wedge = tuple[
-    Edge, ...
-]  # parallel edges over the same stretch, each one's last face being the next one's first
+Wedge = tuple[Edge, ...]  # parallel edges over the same stretch, each one's last face being the next one's first
 
 
 def wedge_angle(wedge: Wedge) -> float:
@@ -54,7 +52,7 @@ def diffracting_edges(bodies: Sequence[Body]) -> list[Edge]:
             if ends[:, 2].max() <= TOUCH:
                 continue
             near = np.flatnonzero(((lows <= ends.max(axis=0)) & (highs >= ends.min(axis=0))).all(axis=1))
-            spans = [(bodies[other], _span(bodies[other].planes, foot, axis, TOUCH)) for other in near]
+            spans = [(bodies[other], _span(bodies[other].planes, foot, axis, TOUCH)) for other in near.tolist()]
             spans = [(other, span) for other, span in spans if span[1] - span[0] > SHORTEST]
             cuts = sorted({start, end, *(at for _, span in spans for at in span if start < at < end)})
             for first, last in itertools.pairwise(cuts):
@@ -125,7 +123,7 @@ def _joined(edges: list[Edge]) -> list[Edge]:
             continue
         alike = waiting & (np.abs(keys - keys[index]).max(axis=1) < 2 * TOUCH)
         waiting &= ~alike
-        first, *others = sorted((edges[other] for other in np.flatnonzero(alike)), key=lambda e: e.start)
+        first, *others = sorted((edges[other] for other in np.flatnonzero(alike).tolist()), key=lambda e: e.start)
         joined.append(first)
         for edge in others:
             if edge.start <= joined[-1].end + 2 * SHORTEST:
@@ -139,9 +137,7 @@ def neighbouring_edges(edges: Sequence[Edge], bodies: Sequence[Body]) -> list[tu
     """(distance, one, next) of parallel edges with one face between them, the closest first."""
     if not edges:
         return []
-    feet, axes, faces = (
-        np.array([getattr(edge, name) for edge in edges]) for name in ("foot", "axis", "face")
-    )
+    feet, axes, faces = (np.array([getattr(edge, name) for edge in edges]) for name in ("foot", "axis", "face"))
     planes = np.array([body.planes for body in bodies])
     pairs = []
     for index, edge in enumerate(edges):

@@ -14,7 +14,7 @@ from ...kernels import Array, Record, inner, kernel, spread
 from ..source_list import BATCHES, BEAM, PULSE, SourceList, joined
 from .cells import NO_SHIFT, Cells, cell_of, limits_of
 from .clusters import Clusters, centre_and_shift, cluster_of
-from .vectors import Vector, dot, heading, load, minus, random_state, uniform
+from .vectors import MERGE_KEY, Vector, dot, heading, load, minus, random_state, uniform
 from .walk import TIME_STEP
 
 LOUD = 0.025  # share of a direction's energy
@@ -69,15 +69,11 @@ def merge(
     """The partial sources of all `parts`, which come from `as_samples`."""
 
     def merge_cluster(cluster: int) -> SourceList:
-        samples = np.concatenate(
-            [own[starts[cluster] : starts[cluster + 1]] for own, starts in parts], dtype=SAMPLE
-        )
+        samples = np.concatenate([own[starts[cluster] : starts[cluster + 1]] for own, starts in parts], dtype=SAMPLE)
         centre, shift = centre_and_shift(clusters, cluster)
-        is_loud, state = _is_loud(samples, cells), random_state(seed, cluster)
+        is_loud, state = _is_loud(samples, cells), random_state(seed, MERGE_KEY, cluster)
         lists = [SourceList(*_merge(samples[~is_loud], centre, shift, cells, muzzle, state))]
-        shared = [
-            SourceList(*_merge(samples[is_loud], centre, own, cells, muzzle, state)) for own in COMMON_SHIFTS
-        ]
+        shared = [SourceList(*_merge(samples[is_loud], centre, own, cells, muzzle, state)) for own in COMMON_SHIFTS]
         return joined([*lists, joined(shared).scaled(np.array(1 / len(shared)))])
 
     return joined(spread(merge_cluster, range(len(clusters.points))))
@@ -153,9 +149,7 @@ def _merge(
         while begin < len(order):
             earliest, worth, end = samples[order[begin]].delay, 0.0, begin
             lump = LUMP * cells.need[cell] if earliest > onset else 0.0
-            while end < len(order) and (
-                samples[order[end]].delay < earliest + TIME_STEP - 2e-4 or worth < lump
-            ):
+            while end < len(order) and (samples[order[end]].delay < earliest + TIME_STEP - 2e-4 or worth < lump):
                 worth += samples[order[end]].worth
                 end += 1
             pulses[pulse_count].beam = beam_count
@@ -166,9 +160,7 @@ def _merge(
 
 
 @inner
-def _fill_pulse(
-    pulse: Record, samples: Array, members: Array, worth: float, shares: Array, state: Array
-) -> None:
+def _fill_pulse(pulse: Record, samples: Array, members: Array, worth: float, shares: Array, state: Array) -> None:
     """Rays within one time step get their mean delay. Others go to one of them, drawn by its worth."""
     for batch in range(BATCHES):
         shares[batch] = 0.0
@@ -183,7 +175,11 @@ def _fill_pulse(
     earliest, latest = samples[members[0]].delay, samples[members[-1]].delay
     if latest >= earliest + TIME_STEP - 2e-4:
         earliest = latest = mean = drawn
-    pulse.earliest, pulse.latest, pulse.delay = _in_ticks(earliest), _in_ticks(latest), _in_ticks(mean)
+    pulse.earliest, pulse.latest, pulse.delay = (
+        _in_ticks(earliest),
+        _in_ticks(latest),
+        _in_ticks(min(max(mean, earliest), latest)),
+    )
     for batch in range(BATCHES):
         pulse.batches[batch] = int(255 * shares[batch] + 0.5)
 

@@ -20,7 +20,7 @@ from .scenery import Scenery
 from .search import NO_WALL, Leg
 from .settings import Settings
 from .transport import Shot
-from .vectors import GOLDEN, as_points, distance, dot, fraction, heading, load, random_state
+from .vectors import GOLDEN, MIRROR_KEY, as_points, distance, dot, fraction, heading, load, random_state
 from .walk import ESCAPED, LOGGED_FACES, make_walker, walk
 
 MAX_IMAGES = 300
@@ -43,9 +43,7 @@ def mirror_sources(
     directions = as_points(rays["direction"])
     elevations = np.degrees(np.arcsin(np.clip(directions[:, 2], -1, 1)))
     direct = rays["reflections"] == 0
-    eligible = direct | (
-        (elevations >= LOWEST) & (elevations < HIGHEST) & (rays["reflections"] < LOGGED_FACES)
-    )
+    eligible = direct | ((elevations >= LOWEST) & (elevations < HIGHEST) & (rays["reflections"] < LOGGED_FACES))
     kept = rays[eligible]
     _, first, image_of_ray = np.unique(_image_keys(kept), return_index=True, return_inverse=True)
     ranking = np.argsort(-np.bincount(image_of_ray, worth[eligible]), kind="stable")[:MAX_IMAGES]
@@ -64,7 +62,7 @@ def mirror_sources(
         run = cells[start : start + 4096]
         energies, alive = np.zeros((len(run), BANDS)), np.ones((len(run), subdivisions), bool)
         for band in reversed(range(BANDS)):
-            state = random_state(settings.seed, band, start)
+            state = random_state(settings.seed, MIRROR_KEY, band, start)
             energies[:, band] = _trace_cells(
                 sceneries[band], shot, images, run, alive if nested else alive.copy(), state
             )
@@ -93,9 +91,7 @@ def _cells_around(image_of_ray: Array, directions: Array, elevations: Array, ima
     blocks |= np.roll(blocks, 1, axis=2) | np.roll(blocks, -1, axis=2)
     blocks[:, 1:] |= blocks[:, :-1].copy()
     blocks[:, :-1] |= blocks[:, 1:].copy()
-    blocks[images["reflections"] == 0, :2] = blocks[images["reflections"] == 0, -3:] = (
-        True  # few rays at the poles
-    )
+    blocks[images["reflections"] == 0, :2] = blocks[images["reflections"] == 0, -3:] = True  # few rays at the poles
     wanted = blocks.repeat(BLOCK, axis=1).repeat(BLOCK, axis=2)[:, : len(ELEVATIONS) - 1]
     steep = (ELEVATIONS[:-1] < LOWEST) | (ELEVATIONS[:-1] >= HIGHEST)
     wanted &= ~((images["reflections"] > 0)[:, None] & steep)[:, :, None]
@@ -105,9 +101,7 @@ def _cells_around(image_of_ray: Array, directions: Array, elevations: Array, ima
 
 
 @kernel
-def _trace_cells(
-    scenery: Scenery, shot: Shot, images: Array, cells: Array, alive: Array, state: Array
-) -> Array:
+def _trace_cells(scenery: Scenery, shot: Shot, images: Array, cells: Array, alive: Array, state: Array) -> Array:
     """The energy that each image sends through each of its cells. `alive` marks the rays that still get out."""
     walker = make_walker(state)
     energies = np.zeros(len(cells))
@@ -127,12 +121,8 @@ def _trace_cells(
             across = fraction(0.5 + (ray - (count - 1) / 2) * GOLDEN)
             wanted = heading((cell.sector + across) * 360 / SECTORS, low + (ray + 0.5) / count * (high - low))
             launch = (dot(wanted, x_axis), dot(wanted, y_axis), dot(wanted, z_axis))
-            end = walk(
-                scenery, walker, Leg(shot.muzzle, launch, shot.muzzle, False, NO_WALL), 0.0, 1.0, False
-            )
-            same_image = (
-                distance(end.image, load(image.image)) < SAME_POINT and dot(end.direction, wanted) > 1 - 1e-9
-            )
+            end = walk(scenery, walker, Leg(shot.muzzle, launch, shot.muzzle, False, NO_WALL), 0.0, 1.0, False)
+            same_image = distance(end.image, load(image.image)) < SAME_POINT and dot(end.direction, wanted) > 1 - 1e-9
             alive[index, ray] = end.fate == ESCAPED and same_image
             if alive[index, ray]:
                 share = (high - low) / (2 * SECTORS * count)  # Ω / 4π

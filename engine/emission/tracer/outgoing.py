@@ -85,9 +85,7 @@ def _launch(scenery: Scenery, walker: Walker, plan: Plan, deposit: Record, ray: 
     if end.fate != ESCAPED:
         return False
     escape.azimuth, escape.elevation = angles(end.direction)
-    escape.cell = (
-        cell_of(plan.cells, escape.azimuth, escape.elevation, NO_SHIFT) if end.reflections else ray.cell
-    )
+    escape.cell = cell_of(plan.cells, escape.azimuth, escape.elevation, NO_SHIFT) if end.reflections else ray.cell
     trial.squares += (end.energy * plan.cell_worth[escape.cell] / plan.launch_worth[ray.cell]) ** 2
     store(escape.image, end.image)
     store(escape.direction, end.direction)
@@ -138,12 +136,7 @@ def send(scenery: Scenery, edges: EdgeStore, plan: Plan, pieces: tuple[int, int]
                     member += 1
                 deposit = edges.deposits[edges.chosen[place * WINDOW + member]]
                 count += _launch(
-                    scenery,
-                    walker,
-                    plan,
-                    deposit,
-                    _Ray(outlet.theta, direction, cell, energy),
-                    escapes[count],
+                    scenery, walker, plan, deposit, _Ray(outlet.theta, direction, cell, energy), escapes[count]
                 )
     return escapes[:count].copy()
 
@@ -161,9 +154,7 @@ def _rays_at_peaks(plan: Plan, wedge: Record, deposit: Record) -> float:
 
 
 @kernel
-def send_spikes(
-    scenery: Scenery, edges: EdgeStore, plan: Plan, pieces: tuple[int, int], state: Array
-) -> Array:
+def send_spikes(scenery: Scenery, edges: EdgeStore, plan: Plan, pieces: tuple[int, int], state: Array) -> Array:
     """Like `send`, for the part of each Φ that lies above SPIKE."""
     escapes, count = np.empty(1024, ESCAPE), 0
     walker, due, kept = make_walker(state), uniform(state), uniform(state)
@@ -196,12 +187,7 @@ def send_spikes(
             if kept >= 1:
                 kept -= 1
                 count += _launch(
-                    scenery,
-                    walker,
-                    plan,
-                    deposit,
-                    _Ray(theta, direction, cell, energy / chance),
-                    escapes[count],
+                    scenery, walker, plan, deposit, _Ray(theta, direction, cell, energy / chance), escapes[count]
                 )
     return escapes[:count].copy()
 

@@ -145,16 +145,7 @@ def _edge_records(found: Sequence[Wedge]) -> tuple[Array, Array, Array, list[flo
             lift = edge.towards(edge.angle / 2) * TOUCH / sharpness
             start = edge.foot + edge.start * edge.axis
             cylinders.append(
-                (
-                    tuple(start),
-                    tuple(edge.axis),
-                    length,
-                    tuple(lift),
-                    theta,
-                    theta + edge.angle,
-                    index,
-                    walls[index],
-                )
+                (tuple(start), tuple(edge.axis), length, tuple(lift), theta, theta + edge.angle, index, walls[index])
             )
             theta += edge.angle - math.pi
         for at in first.start + (np.arange(count) + 0.5) * length / count:

@@ -25,9 +25,7 @@ class Settings:
     seed: int = 0
     cylinder_radius: float = 1.0  # wavelengths
     cap_angle: float = 5.0  # δ in degrees: |Ψ| ≤ 1/(2πδ)
-    beam_blur: float = (
-        1.0  # degrees of elevation, and four times that of azimuth, over which beams are averaged
-    )
+    beam_blur: float = 1.0  # degrees of elevation, and four times that of azimuth, over which beams are averaged
     air: Air = field(default_factory=Air)
 
     @property

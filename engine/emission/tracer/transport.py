@@ -11,20 +11,7 @@ from ..weapons import directivity
 from .diffraction import draw_direction, incidence, norm, slant_of
 from .scenery import Scenery
 from .search import NO_WALL, Leg, edge_point
-from .vectors import (
-    GOLDEN,
-    XYZ,
-    Vector,
-    along,
-    distance,
-    dot,
-    fraction,
-    load,
-    minus,
-    mirrored,
-    store,
-    uniform,
-)
+from .vectors import GOLDEN, XYZ, Vector, along, distance, dot, fraction, load, minus, mirrored, store, uniform
 from .walk import CAUGHT, ESCAPED, LOGGED_FACES, End, Walker, make_walker, walk
 
 FADED = 1e-6  # the trace ends when the edges catch less than this share of the shot in one order
@@ -113,10 +100,7 @@ def departure(scenery: Scenery, deposit: Record, theta_r: float, direction: Vect
     wedge = scenery.wedges[caught.wedge]
     while theta_r < scenery.cylinders[leaving].first_theta and leaving > wedge.first_cylinder:
         leaving -= 1
-    while (
-        theta_r > scenery.cylinders[leaving].last_theta
-        and leaving < wedge.first_cylinder + wedge.cylinders - 1
-    ):
+    while theta_r > scenery.cylinders[leaving].last_theta and leaving < wedge.first_cylinder + wedge.cylinders - 1:
         leaving += 1
     origin = edge_point(scenery.cylinders[leaving], deposit.at)
     delay = deposit.delay + distance(origin, edge_point(caught, deposit.at)) / SPEED_OF_SOUND
@@ -194,9 +178,7 @@ def _from_edges(scenery: Scenery, walker: Walker, sources: Array, rays: int, bat
             theta_r, slant_r, psi_squared, density = draw_direction(
                 wedge.angle, source.theta, source.slant, scenery.cap_angle, walker.state
             )
-            phi = psi_squared / norm(
-                scenery.norms, wedge.norms, wedge.angle, source.theta, source.slant
-            )  # Gl. 18
+            phi = psi_squared / norm(scenery.norms, wedge.norms, wedge.angle, source.theta, source.slant)  # Gl. 18
             weight = phi / (CANDIDATES * density)
             kept += min(weight, 1.0)
             if kept >= 1:

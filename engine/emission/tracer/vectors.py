@@ -12,6 +12,8 @@ XYZ = np.dtype([("x", "f8"), ("y", "f8"), ("z", "f8")])
 GOLDEN = 0.6180339887498949
 # Steps of the R2 sequence, which fills a square evenly at every length.
 R2_FIRST, R2_SECOND = 0.7548776662466927, 0.5698402909980532
+# The steps of a trace draw their random numbers apart.
+TRANSPORT_KEY, MIRROR_KEY, COLLECT_KEY, SEND_KEY, MERGE_KEY = range(5)
 
 
 def as_xyz(points: ArrayLike) -> Array:
@@ -41,11 +43,7 @@ def dot(a: Vector, b: Vector) -> float:
 
 @inner
 def along(start: Vector, direction: Vector, distance: float) -> Vector:
-    return (
-        start[0] + distance * direction[0],
-        start[1] + distance * direction[1],
-        start[2] + distance * direction[2],
-    )
+    return (start[0] + distance * direction[0], start[1] + distance * direction[1], start[2] + distance * direction[2])
 
 
 @inner

@@ -1,0 +1,231 @@
+"""The experiments behind docs/validation.md. Each returns plain numbers."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from leitgestand.acoustics.bands import BANDS, NOMINAL_HZ, SPEED_OF_SOUND, to_level
+from leitgestand.emission.bodies import box_corners, make_body
+from leitgestand.emission.situations import STANCE_HEIGHTS, ZONES, Situation
+from leitgestand.emission.source_list import BEAM, PULSE, SourceList, joined
+from leitgestand.emission.surfaces import SURFACES
+from leitgestand.emission.tracer.cells import direction_cells, make_cells
+from leitgestand.emission.tracer.diffraction import incidence, log_norms, norm, psi_squared
+from leitgestand.emission.tracer.rounds import Watcher
+from leitgestand.emission.tracer.settings import Settings
+from leitgestand.emission.tracer.tracing import trace
+from leitgestand.emission.tracer.vectors import as_points
+from leitgestand.emission.weapons import WEAPON_CLASSES
+from leitgestand.kernels import Array
+from leitgestand.propagation.levels import Propagator, ShotLevels, open_paths
+
+from . import cases, particles
+
+SEEDS = 10
+UNMERGED_SEEDS = 3
+# Particles for each type, and the bearings of their receivers from the range's rear, in degrees.
+PARTICLES = {"A": 30_000_000, "D": 12_000_000, "N": 12_000_000}
+PARTICLE_BEARINGS = (30, 60, 90, 120, 150)
+PARTICLE_DISTANCE = 400.0
+PARTICLE_WINDOW = (12.0, 1.0)
+TERRAIN_RISE = np.array([5, 14, 4, 2])  # Table 13
+
+CHANGES: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
+    "berm_height 4 → 5 m": ({"berm_height": 5.0}, {}),
+    "berm_crown 1 → 0 m": ({"berm_crown": 0.0}, {}),
+    "berm_slope 1.5 → 2": ({"berm_slope": 2.0}, {}),
+    "baffle_bottom 2.7 → 3.2 m": ({"baffle_bottom": 3.2}, {}),
+    "baffle_top 5 → 6 m": ({"baffle_top": 6.0}, {}),
+    "baffle_thickness 0.25 → 0.02 m": ({"baffle_thickness": 0.02}, {}),
+    "height_baffles, each 5 m farther back": ({"height_baffles": [75, 95, 120, 145, 170, 195, 220, 245]}, {}),
+    "baffle_surface → Absorberelement": ({"baffle_surface": "Absorberelement"}, {}),
+    "wall_height 5 → 6 m": ({"wall_height": 6.0}, {}),
+    "trap_height 7 → 8 m": ({"trap_height": 8.0}, {}),
+    "floor_drop 0 → 1 m": ({"floor_drop": 1.0}, {}),
+    "sides berms → walls": ({"sides": "walls"}, {}),
+    "cylinder_radius 1 → 0.5": ({}, {"cylinder_radius": 0.5}),
+    "cap_angle 5 → 2.5°": ({}, {"cap_angle": 2.5}),
+    "cap_angle 5 → 10°": ({}, {"cap_angle": 10.0}),
+    "beam_blur 1 → 0°": ({}, {"beam_blur": 0.0}),
+}
+
+
+def sources(case: Situation, settings: Settings, watcher: Watcher | None = None) -> SourceList:
+    result = trace(case.scene.bodies, case.muzzle, case.weapon.eccentricity, settings, watcher=watcher)
+    return result.sources.scaled(case.weapon.band_energies())
+
+
+def heard(listed: SourceList, points: Array) -> ShotLevels:
+    return Propagator(listed).levels(open_paths(points), with_error=True)
+
+
+def _unmerged(case: Situation, merged: SourceList, rays: list[tuple[Array, int]], points: Array) -> Array:
+    """L_AFmax with each ray as a partial source of its own: from its true point, as wide as a cell."""
+    escapes = np.concatenate([part for part, _ in rays])
+    bands = np.concatenate([np.full(len(part), band) for part, band in rays])
+    cells = direction_cells(make_cells(1.0))[escapes["cell"]]
+    heights = np.degrees(
+        np.arcsin(np.minimum(cells["lowest_sine"] + cells["sine_width"], 1)) - np.arcsin(cells["lowest_sine"])
+    )
+    # What is not made of these rays: the mirror images, and the scatter source.
+    others = ~merged.pulses["batches"].any(axis=1) | (merged.beams["azimuth_width"] == 360)[merged.pulses["beam"]]
+    kept, beam = np.unique(merged.pulses["beam"][others], return_inverse=True)
+    rest = SourceList(merged.beams[kept], merged.pulses[others])
+    rest.pulses["beam"] = beam
+    x, y, z = as_points(escapes["image"]).astype("f4").T.copy()
+    east, north = np.cos(np.radians(escapes["azimuth"])), np.sin(np.radians(escapes["azimuth"]))
+    cone = np.tan(np.radians(np.minimum(cells["azimuth_width"], 60) / 2 + 0.1)).astype("f4")
+    levels = []
+    for point in points.astype("f4"):
+        dx, dy = point[0] - x, point[1] - y
+        near = np.flatnonzero(np.abs(dx * north - dy * east) < cone * (dx * east + dy * north))
+        plan = np.hypot(dx[near], dy[near])
+        launch = np.degrees(np.arctan2(-z[near], plan) + np.arcsin(np.minimum(plan / 1e4, 1)))
+        near = near[np.abs(escapes["elevation"][near] - launch) < heights[near] + np.degrees(point[2] / plan) + 0.5]
+        beams, pulses = np.zeros(len(near), BEAM), np.zeros(len(near), PULSE)
+        beams["x"], beams["y"], beams["z"], beams["divergence"] = x[near], y[near], z[near], 2
+        beams["azimuth"], beams["azimuth_width"] = escapes["azimuth"][near], cells["azimuth_width"][near]
+        beams["elevation"], beams["elevation_width"] = escapes["elevation"][near], heights[near]
+        beams["blind_distance"], pulses["delay"] = escapes["length"][near], escapes["delay"][near]
+        pulses["beam"] = np.arange(len(near))
+        pulses["energy"][pulses["beam"], bands[near]] = (
+            escapes["energy"][near] * case.weapon.band_energies()[bands[near]]
+        )
+        facing = np.abs(
+            (
+                rest.beams["azimuth"]
+                - np.degrees(np.arctan2(point[1] - rest.beams["y"], point[0] - rest.beams["x"]))
+                + 180
+            )
+            % 360
+            - 180
+        )
+        shining = (facing <= rest.beams["azimuth_width"] / 2 + 0.01)[rest.pulses["beam"]]
+        own, index = np.unique(rest.pulses["beam"][shining], return_inverse=True)
+        part = SourceList(rest.beams[own], rest.pulses[shining])
+        part.pulses["beam"] = index
+        levels.append(Propagator(joined([part, SourceList(beams, pulses)])).levels(open_paths(point)).maximum[0])
+    return np.array(levels)
+
+
+def convergence(kind: str) -> dict[str, Any]:
+    """L_AFmax on the rings: for each seed at standard with its estimated error, unmerged, at draft and at fine."""
+    case = cases.situation(kind)
+    points = cases.rings(case)
+    found: dict[str, Any] = {"standard": [], "error": [], "unmerged": []}
+    rays: list[tuple[Array, int]] = []
+    for seed in range(SEEDS):
+        rays.clear()
+        listed = sources(case, Settings(seed=seed), lambda part, band: rays.append((part, band)))
+        levels = heard(listed, points)
+        found["standard"].append(levels.maximum)
+        found["error"].append(levels.error)
+        if seed < UNMERGED_SEEDS:
+            found["unmerged"].append(_unmerged(case, listed, rays, points))
+    rays.clear()
+    return found | {
+        quality: heard(sources(case, Settings(quality, SEEDS)), points).maximum for quality in ("draft", "fine")
+    }
+
+
+def second_implementation(kind: str) -> dict[str, Any]:
+    """Both tracers on both sides of the range. The engine is averaged over the particles' window of azimuth."""
+    case = cases.situation(kind)
+
+    def ring(turned: float) -> Array:
+        angles = np.radians(np.outer([1, -1], PARTICLE_BEARINGS).ravel() + turned)
+        x, y = case.muzzle[0] + PARTICLE_DISTANCE * np.cos(angles), PARTICLE_DISTANCE * np.sin(angles)
+        return np.column_stack([x, y, np.full(len(x), 4.0)])
+
+    def both_sides(levels: Array) -> Array:
+        return to_level((10 ** (np.reshape(levels, (-1, len(PARTICLE_BEARINGS))) / 10)).mean(axis=0))
+
+    turns = ((np.arange(12) + 0.5) / 12 - 0.5) * PARTICLE_WINDOW[0]
+    engine = heard(sources(case, Settings()), np.concatenate([ring(turned) for turned in turns]))
+    plain = particles.levels(case.scene.bodies, case.muzzle, case.weapon, ring(0), PARTICLES[kind], PARTICLE_WINDOW)
+    return {
+        "engine": [both_sides(engine.exposure), both_sides(engine.maximum)],
+        "particles": [both_sides(plain[:, 0]), both_sides(plain[:, 1])],
+        "error": np.hypot(*plain[:, 2].reshape(2, -1)) / 2,
+    }
+
+
+def example() -> dict[str, Any]:
+    case = cases.situation("A")
+    listed = sources(case, Settings())
+    flat = heard(listed, cases.EXAMPLE_RECEIVERS)
+    raised = heard(listed, cases.EXAMPLE_RECEIVERS + np.outer(TERRAIN_RISE, (0, 0, 1)))
+    changes = {}
+    for name, (keys, readings) in CHANGES.items():
+        changed = sources(cases.situation("A", **keys), replace(Settings(), **readings))
+        changes[name] = heard(changed, cases.EXAMPLE_RECEIVERS).maximum - flat.maximum
+    return {"maximum": flat.maximum, "exposure": flat.exposure, "raised": raised.maximum, "changes": changes}
+
+
+def scenes(reference: Path) -> list[dict[str, Any]]:
+    rows = []
+    for scene in json.loads((reference / "range_scenes.json").read_text()):
+        bodies = [
+            make_body("", box_corners(b["box"]), SURFACES[b["surface"]], is_floor=b["box"][5] <= 0)
+            for b in scene["bodies"]
+        ]
+        muzzle, points = (
+            (ZONES[scene["zone"]][1], 0, STANCE_HEIGHTS[scene["stance"]]),
+            np.array([r["xyz"] for r in scene["receivers"]]),
+        )
+        weapon = replace(WEAPON_CLASSES["G"], **scene["weapon"])
+        blurred, sharp = (
+            heard(
+                trace(bodies, muzzle, weapon.eccentricity, Settings(beam_blur=blur)).sources.scaled(
+                    weapon.band_energies()
+                ),
+                points,
+            )
+            for blur in (1.0, 0.0)
+        )
+        for number, receiver in enumerate(scene["receivers"]):
+            levels = {
+                "lae": blurred.exposure[number],
+                "lafmax": blurred.maximum[number],
+                "sharp": sharp.maximum[number],
+            }
+            rows.append({"scene": scene["name"], **receiver, **levels})
+    return rows
+
+
+def _wedge_levels(row: dict[str, Any], radius: float) -> Array:
+    """dB re free field in each band, in the shadow of one wedge: the integral of Gl. 17 along its edge.
+
+    A point source, straight rays and no other body, as in the exact solution; Φ is the engine's.
+    """
+    theta_w, theta_s, theta_r = np.radians([row["theta_w_deg"], row["theta_s_deg"], row["theta_r_deg"]])
+    cap, r_s, r_r = np.radians(5), row["r_s"], row["r_r"]
+    norms = log_norms(theta_w, cap)[None]
+    cones = (np.arange(600) + 0.5) / 600 * np.pi - np.pi / 2  # of the ray that passes the edge at a distance
+    intensity = np.zeros(BANDS)
+    for band, hertz in enumerate(NOMINAL_HZ):
+        half = np.arcsin(min(radius * SPEED_OF_SOUND / hertz / r_s, 1))
+        for off in ((np.arange(8) + 0.5) / 4 - 1) * half:
+            own = incidence(theta_s + off, theta_w)
+            for cone in cones:
+                slant_s, along = -np.arcsinh(np.tan(cone)), row["dz"] - r_s * np.cos(off) * np.tan(cone)
+                slant_r = np.arcsinh(along / r_r)
+                phi = psi_squared(theta_w, own, theta_r, slant_s + slant_r, cap) / norm(
+                    norms, 0, theta_w, own, np.clip(slant_s, -6, 6)
+                )
+                caught = np.cos(cone) * (np.pi / 600) * (half / 4) / (4 * np.pi)
+                intensity[band] += caught * phi * np.cosh(slant_r) / (r_r**2 + along**2)
+    straight = r_s**2 + r_r**2 - 2 * r_s * r_r * np.cos(theta_r - theta_s) + row["dz"] ** 2
+    return to_level(intensity * 4 * np.pi * straight)
+
+
+def wedges(reference: Path) -> Iterator[dict[str, Any]]:
+    """The model less the exact level, for the receivers in the shadow."""
+    for row in json.loads((reference / "wedge_exact.json").read_text())["rows"]:
+        if (depth := row["theta_r_deg"] - row["theta_s_deg"] - 180) > 0:
+            errors = {str(radius): _wedge_levels(row, radius) - row["level_re_free_field_db"] for radius in (1.0, 0.5)}
+            yield {"theta_w": row["theta_w_deg"], "depth": depth, **errors}

@@ -1,0 +1,90 @@
+"""Sends the energy on the edges out of the range: trial rounds first, then the round that counts."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ...acoustics.bands import BANDS
+from ...kernels import Array, Result, spread
+from ...progress import Progress
+from ..source_list import SourceList
+from .cells import direction_cells, make_cells
+from .clusters import make_clusters
+from .edge_store import collect, survey
+from .merge import as_samples, merge
+from .outgoing import Plan, escapes_of_mirrored, planned_rays, send, send_spikes
+from .planning import Planner, difficulty
+from .scenery import Scenery
+from .settings import Settings
+from .transport import Transported
+from .vectors import COLLECT_KEY, SEND_KEY, Vector, as_points, random_state
+
+ESCAPES_PER_CELL = 1000  # at standard quality, on a range without difficulty
+TRIAL_ESCAPES_PER_CELL = (15, 100)
+RAYS_PER_TASK = 200_000
+
+Watcher = Callable[[Array, int], None]
+
+
+class Rounds:
+    def __init__(
+        self, scenes: Sequence[Scenery], bands: Sequence[Transported], scattered: Array, settings: Settings
+    ) -> None:
+        self._scenes, self._settings = scenes, settings
+        self._cells = make_cells(settings.effort.resolution)
+        directions = direction_cells(self._cells)
+        self._edges = spread(
+            lambda band: collect(scenes[band], bands[band].deposits, random_state(settings.seed, COLLECT_KEY, band)),
+            range(BANDS),
+        )
+        expected = spread(lambda band: survey(scenes[band], self._edges[band], directions), range(BANDS))
+        self._planner = Planner(scenes, expected, self._cells, directions, scattered)
+
+    def _round(
+        self, number: int, plans: Sequence[Plan], keep: Callable[[Array, int], Result], progress: Progress
+    ) -> list[tuple[int, Result]]:
+        """(band, what `keep` makes of the escaped rays and their band) for each task of one round."""
+        tasks = []
+        for band, plan in enumerate(plans):
+            cuts = np.flatnonzero(np.diff(np.cumsum(planned_rays(plan)) // RAYS_PER_TASK)) + 1
+            tasks += [(band, int(a), int(b)) for a, b in zip([0, *cuts], [*cuts, len(plan.piece_worth)], strict=True)]
+
+        def run(task: tuple[int, int, int]) -> tuple[int, Result]:
+            band, first, last = task
+            state = random_state(self._settings.seed, SEND_KEY, number, band, first)
+            arguments = (self._scenes[band], self._edges[band], plans[band], (first, last), state)
+            return band, keep(np.concatenate([send(*arguments), send_spikes(*arguments)]), band)
+
+        return spread(run, tasks, progress.report)
+
+    def sources(
+        self, mirrored_rays: Sequence[Array], muzzle: Vector, progress: Progress, watcher: Watcher | None
+    ) -> SourceList:
+        """The diffracted sound, together with each band's rays from images too weak to be traced alone."""
+        effort = self._settings.effort
+        escapes_per_cell = ESCAPES_PER_CELL * effort.rays / effort.resolution**2
+        for number, wanted in enumerate(TRIAL_ESCAPES_PER_CELL, 1):
+            plans = self._planner.plans(min(wanted, escapes_per_cell / 5))
+            parts = self._round(number, plans, lambda rays, _: rays, progress.part(0, 0))
+            trial = [np.concatenate([rays for own, rays in parts if own == band]) for band in range(BANDS)]
+            self._planner.learn(trial)
+        escapes_per_cell *= difficulty(np.concatenate(trial), plans[0], muzzle)
+        worth = self._planner.cell_worth()
+        mirrored = [escapes_of_mirrored(rays, self._cells, worth[band]) for band, rays in enumerate(mirrored_rays)]
+        known = np.concatenate(trial + mirrored)
+        known = known[known["worth"] > 0]
+        box = np.array(self._scenes[0].range_body[0].tolist())
+        clusters = make_clusters(
+            as_points(known["image"]), known["worth"].astype(float), known["cell"], box, effort.clusters
+        )
+
+        def sampled(escapes: Array, band: int) -> tuple[Array, Array]:
+            if watcher:
+                watcher(escapes, band)
+            return as_samples(escapes, band, clusters)
+
+        parts_by_band = self._round(0, self._planner.plans(escapes_per_cell), sampled, progress.part(0.1, 0.85))
+        samples = [part for _, part in parts_by_band] + [
+            sampled(escapes, band) for band, escapes in enumerate(mirrored)
+        ]
+        return merge(samples, clusters, self._cells, muzzle, self._settings.seed)
