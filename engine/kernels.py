@@ -31,7 +31,7 @@ def kernel(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """Compile a function that allocates nothing, without the reference counts that dominate short calls."""
-    options = _OPTIONS | {"_nrt": False, "forceinline": True}
+    options: dict[str, Any] = _OPTIONS | {"_nrt": False, "forceinline": True}
     return cast(Function, numba.njit(**options)(function))
 
 

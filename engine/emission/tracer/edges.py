@@ -145,7 +145,7 @@ def neighbouring_edges(edges: Sequence[Edge], bodies: Sequence[Body]) -> list[tu
         widths = (feet - edge.foot) @ last_face
         fits = (axes @ edge.axis > 1 - 1e-7) & (faces @ last_face < SAME_ANGLE**2 - 1) & (widths > TOUCH / 2)
         fits &= np.linalg.norm(feet - edge.foot - np.outer(widths, last_face), axis=1) < PROBE
-        for other in np.flatnonzero(fits):
+        for other in np.flatnonzero(fits).tolist():
             start, end = max(edge.start, edges[other].start), min(edge.end, edges[other].end)
             if end - start <= SHORTEST:
                 continue
@@ -154,7 +154,7 @@ def neighbouring_edges(edges: Sequence[Edge], bodies: Sequence[Body]) -> list[tu
             probes = edge.foot + (start + end) / 2 * edge.axis + steps
             heights = np.einsum("pk,bfk->pbf", probes, planes[:, :, :3]) - planes[:, :, 3]
             if (heights.max(axis=2).min(axis=1) < PROBE).all():
-                pairs.append((round(float(widths[other]), 4), index, int(other)))
+                pairs.append((round(float(widths[other]), 4), index, other))
     return sorted(pairs)
 
 

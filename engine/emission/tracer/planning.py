@@ -103,8 +103,12 @@ class Planner:
         self._piece_worth = np.split(boost, np.cumsum([len(centres) for centres in self._centres[:-1]]))
 
 
-def difficulty(escapes: Array, plan: Plan, muzzle: Vector) -> float:
-    """How many times more rays a typical direction needs than if all were equal and counted for L_AFmax."""
+def difficulty(escapes: Array, plans: Sequence[Plan], muzzle: Vector) -> float:
+    """How many times more rays a typical direction needs than if all were equal and counted for L_AFmax.
+
+    A trial round is too small to show the rare strong rays. They are more common where few rays get out.
+    """
+    plan, tries = plans[0], sum(planned_rays(plan).sum() for plan in plans) / max(len(escapes), 1)
     ahead = ((as_points(escapes["image"]) - muzzle) * as_points(escapes["direction"])).sum(axis=1)
     counted = np.exp(-np.maximum(escapes["delay"] - ahead / SPEED_OF_SOUND, 0) / LATE)
     need = plan.cells.need
@@ -114,4 +118,4 @@ def difficulty(escapes: Array, plan: Plan, muzzle: Vector) -> float:
     if not heard.any():
         return 1.0
     ratios = plan.rays_per_worth * need[heard] * squares[heard] / sums[heard] ** 2
-    return float(np.clip(np.percentile(ratios, 50), 1, MOST_DIFFICULTY))
+    return float(np.clip(np.median(ratios) * max(tries, 1) ** 0.6, 1, MOST_DIFFICULTY))

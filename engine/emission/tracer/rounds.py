@@ -19,7 +19,7 @@ from .settings import Settings
 from .transport import Transported
 from .vectors import COLLECT_KEY, SEND_KEY, Vector, as_points, random_state
 
-ESCAPES_PER_CELL = 1000  # at standard quality, on a range without difficulty
+ESCAPES_PER_CELL = 1100  # at standard quality, on a range without difficulty
 TRIAL_ESCAPES_PER_CELL = (15, 100)
 RAYS_PER_TASK = 200_000
 
@@ -68,7 +68,7 @@ class Rounds:
             parts = self._round(number, plans, lambda rays, _: rays, progress.part(0, 0))
             trial = [np.concatenate([rays for own, rays in parts if own == band]) for band in range(BANDS)]
             self._planner.learn(trial)
-        escapes_per_cell *= difficulty(np.concatenate(trial), plans[0], muzzle)
+        escapes_per_cell *= difficulty(np.concatenate(trial), plans, muzzle)
         worth = self._planner.cell_worth()
         mirrored = [escapes_of_mirrored(rays, self._cells, worth[band]) for band, rays in enumerate(mirrored_rays)]
         known = np.concatenate(trial + mirrored)
