@@ -122,7 +122,7 @@ def source(
 
         loaded = load_study(study)
         chosen = loaded.situation(situation)
-        check_folder(out.parent, [out.name], loaded.files)
+        check_folder(out.parent, [out.name], loaded.named_files())
         with console.progress() as progress:
             sources = sources_of(
                 chosen, loaded.settings, progress.part(0, 0.8, Note("Tracing {name}", name=chosen.name))

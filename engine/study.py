@@ -53,6 +53,11 @@ class Study:
     def situations(self) -> list[Situation]:
         return list(dict.fromkeys(series.situation for exercise in self.exercises for series in exercise.series))
 
+    def named_files(self) -> list[Path]:
+        """Its own files, and whatever under [surroundings] could be the name of one."""
+        texts = [value for value in self.spec.surroundings.model_dump().values() if isinstance(value, str)]
+        return [*self.files, *(local_path(text.split("|")[0], self.path.parent) for text in texts)]
+
     def situation(self, name: str) -> Situation:
         """Any situation on the study's ranges, such as A1/G/Z150/T, whether an exercise uses it or not."""
         with blamed(self.path):
