@@ -3,11 +3,10 @@
 PYTHON ?= python3
 QGIS_PYTHON ?= /usr/bin/python3
 BIN := .venv/bin
-PLUGIN := .links/plugins/leitgestand_qgis
 SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
 APT := $(SUDO) apt-get update -qq && $(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends
 
-.PHONY: demo test lint test-engine test-qgis validate plugin qgis clean
+.PHONY: demo test lint test-engine test-qgis validate bench plugin qgis clean
 
 demo: .venv/fresh
 	$(BIN)/python examples/make_example.py demo
@@ -21,23 +20,26 @@ test: lint test-engine test-qgis
 lint: .venv/fresh plugin
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	MYPYPATH=.links:.links/plugins $(BIN)/mypy -p leitgestand -p leitgestand_qgis -p benchmarks -p examples
+	MYPYPATH=.links $(BIN)/mypy -p leitgestand -p leitgestand_qgis -p benchmarks -p examples
 
 test-engine: .venv/fresh
 	$(BIN)/pytest tests/engine
 
 # QGIS loses Python if the first python3 on PATH is not its own.
 test-qgis: .venv/fresh .venv-qgis/installed plugin
-	PATH=$(dir $(QGIS_PYTHON)):$$PATH QT_QPA_PLATFORM=offscreen PYTHONPATH=.links/plugins .venv-qgis/bin/pytest tests/qgis
+	PATH=$(dir $(QGIS_PYTHON)):$$PATH QT_QPA_PLATFORM=offscreen .venv-qgis/bin/pytest tests/qgis
 
 validate: .venv/fresh
 	$(BIN)/python -m benchmarks.validate $(REFERENCE)
 
-# The plugin and the engine under their installed names, as links into the checkout.
+bench: .venv/fresh
+	$(BIN)/python -m benchmarks.scaling $(STUDY)
+
+# The engine and the plugin under their installed names. QGIS_PLUGINPATH can point to .links/plugins.
 plugin:
-	@rm -rf .links && mkdir -p $(PLUGIN)
+	@rm -rf .links && mkdir -p .links/plugins
 	@ln -s ../engine .links/leitgestand
-	@ln -s $(addprefix ../../../,$(wildcard leitgestand_qgis/*.py) processing_algorithms metadata.txt) $(PLUGIN)
+	@ln -s ../../leitgestand_qgis .links/plugins/leitgestand_qgis
 
 qgis:
 	@$(QGIS_PYTHON) -c "import ensurepip, qgis" 2>/dev/null && command -v qgis_process >/dev/null \

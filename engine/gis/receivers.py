@@ -125,7 +125,7 @@ def on_settlement_edges(polygons: Array, site: Array, height: float) -> pd.DataF
     points, normals, ring = _along(rings)
     facing = _faces(points, normals, site)
     names = _numbered(pd.Series([f"S{number + 1}" for number in ring[facing]], dtype=object))
-    return _receivers(names, points[facing], (points - 0.5 * normals)[facing], height, "settlement")
+    return _receivers(names, points[facing], (points - 0.1 * normals)[facing], height, "settlement")
 
 
 def on_lines(layer: gpd.GeoDataFrame, height: float) -> pd.DataFrame:

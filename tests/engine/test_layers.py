@@ -99,7 +99,8 @@ def polygon(points):
     text = " ".join(
         f"{EAST + point[0]} {NORTH + point[1]} " + " ".join(map(str, point[2:])) for point in [*points, points[0]]
     )
-    return f"<gml:Polygon><gml:exterior><gml:LinearRing><gml:posList>{text}</gml:posList></gml:LinearRing></gml:exterior></gml:Polygon>"
+    ring = f"<gml:LinearRing><gml:posList>{text}</gml:posList></gml:LinearRing>"
+    return f"<gml:Polygon><gml:exterior>{ring}</gml:exterior></gml:Polygon>"
 
 
 def city_model(doctype=""):

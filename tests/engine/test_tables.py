@@ -108,7 +108,8 @@ def test_german_receivers_and_source_lists(tmp_path):
         ["Mühle", EAST + 300.5, NORTH + 100, 4.5, "WA"]
     ]
     assert "Bemerkung" in str(found.warnings[0])
-    header = "Frequenzband;Quellenergiepegel;Horizontalwinkel;Vertikalwinkel;Horizontaler Öffnungswinkel;Vertikaler Öffnungswinkel;Zeitverzögerung;x;y;z\n"
+    header = "Frequenzband;Quellenergiepegel;Horizontalwinkel;Vertikalwinkel;"
+    header += "Horizontaler Öffnungswinkel;Vertikaler Öffnungswinkel;Zeitverzögerung;x;y;z\n"
     for count in (2, 40_000):  # a long list is read by another way
         (tmp_path / "liste.csv").write_bytes(
             ("Tabelle 4\n\n" + header + "500;100,0;90;2,5;5;1;0,125;50;0;1,6\n" * count).encode("utf-16")
