@@ -50,7 +50,7 @@ def result_layers(folder: Path) -> list[ResultLayer]:
 
 
 class _Arranger(QgsProcessingLayerPostProcessorInterface):
-    """Puts a loaded layer in its place among the results, and hides all rasters but one."""
+    """Styles a loaded layer, puts it in its place among the results, and hides all rasters but one."""
 
     def __init__(self, layers: list[ResultLayer]) -> None:
         super().__init__()
@@ -68,6 +68,8 @@ class _Arranger(QgsProcessingLayerPostProcessorInterface):
         if place < 0:
             return
         layer.setName(self._layers[place].title)  # Processing may prefer the file's name
+        layer.loadDefaultStyle()  # which Processing skips
+        layer.triggerRepaint()
         if node is None:
             return
         parent, moved = node.parent(), QgsLayerTreeLayer(layer)

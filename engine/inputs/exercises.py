@@ -38,8 +38,15 @@ def read_exercises(
     sheet = open_table(path, COLUMNS)
     warnings += sheet.notes
     rows_of: dict[str, list[Row]] = {}
+    spellings: dict[str, str] = {}
     for row in sheet.rows(MOST_ROWS):
-        rows_of.setdefault(row.text("exercise"), []).append(row)
+        name = row.text("exercise")
+        if (earlier := spellings.setdefault(" ".join(name.casefold().split()), name)) != name:
+            with row.blamed("exercise"):
+                raise InputError(
+                    "'{name}' is spelt '{earlier}' further up. Use one spelling.", name=name, earlier=earlier
+                )
+        rows_of.setdefault(name, []).append(row)
     if "per_day" not in sheet.places:
         warnings.append(
             Note("{path} has no column per_day: the day's programme runs each exercise once.", path=path.name)

@@ -4,7 +4,6 @@ import csv
 import io
 import itertools
 import re
-import unicodedata
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -15,7 +14,7 @@ from typing import Any
 
 from ..messages import InputError, Note, blamed, nearest
 from . import cells
-from .text import decode, read_bytes
+from .text import decode, plain, read_bytes
 
 MOST_MEGABYTES = 100
 MOST_TITLE_ROWS = 50
@@ -30,8 +29,8 @@ class Column:
 
 def header_key(text: object) -> str:
     """A header without its letter case, unit, umlauts and punctuation."""
-    plain = re.sub(r"[\[(].*[\])]", "", unicodedata.normalize("NFC", str(text))).casefold()
-    return re.sub(r"[\W_]", "", plain.translate(_UMLAUTS))
+    bare = re.sub(r"[\[(].*[\])]", "", plain(str(text))).casefold()
+    return re.sub(r"[\W_]", "", bare.translate(_UMLAUTS))
 
 
 def known_headers(columns: Mapping[str, Column]) -> dict[str, str]:
@@ -121,7 +120,7 @@ class Sheet:
 def _clean(cell: Any) -> Any:
     if not isinstance(cell, str):
         return cell
-    text = unicodedata.normalize("NFC", cell).replace("\u200b", "").replace("\ufeff", "").strip()
+    text = plain(cell).strip()
     # The apostrophe with which our own CSV files keep text from being a formula.
     return (text[1:] if re.match("'[=+@-]", text) else text) or None
 

@@ -1,6 +1,7 @@
 """Text files, however an editor or a spreadsheet has saved them."""
 
 import codecs
+import re
 import unicodedata
 from pathlib import Path
 
@@ -12,6 +13,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_UTF8_UMLAUT = re.compile("ä|ö|ü|Ä|Ö|Ü|ß".encode())
 
 
 def local_path(name: str, folder: Path) -> Path:
@@ -48,11 +50,26 @@ def decode(data: bytes, path: Path) -> str:
     head = data[:2000]
     if not encodings and head.count(0) > len(head) / 4:
         encodings = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
+    if not encodings and _UTF8_UMLAUT.search(data):
+        encodings = ["utf-8"]  # so that one stray byte does not garble all the rest
     for encoding in encodings or ["utf-8", "cp1252"]:
         try:
             text = data.decode(encoding).lstrip("\ufeff").rstrip("\x1a\0")
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
+            position = error.start
             continue
         if "\0" not in text:
-            return unicodedata.normalize("NFC", text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"))
-    raise InputError("{path}: this is no text file in a known encoding. Save it as UTF-8.", path=path)
+            return plain(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"))
+        position = data.find(b"\0")
+    raise InputError(
+        "{path}, line {line}: this is no text in a known encoding. Save the file as UTF-8.",
+        path=path,
+        line=data.count(b"\n", 0, position) + 1,
+    )
+
+
+def plain(text: str) -> str:
+    """Without the differences that nobody can see, which would make two names of one."""
+    if text.isascii():
+        return text
+    return re.sub("[\u200b\ufeff]", "", re.sub("[\u00a0\u202f]", " ", unicodedata.normalize("NFC", text)))

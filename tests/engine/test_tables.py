@@ -10,7 +10,7 @@ from leitgestand.inputs import cells
 from leitgestand.inputs.source_table import read_source_list
 from leitgestand.study import load_study
 
-from .support import EAST, NORTH, surroundings_of, write_study
+from .support import EAST, HEADER, NORTH, surroundings_of, write_study
 
 GERMAN = (
     "Übungsplan 2026;;;;;;;;;\r\n;;;;;;;;;\r\n"
@@ -117,3 +117,13 @@ def test_german_receivers_and_source_lists(tmp_path):
         sources = read_source_list(tmp_path / "liste.csv")
         assert (sources.beams["z"].tolist(), sources.pulses["delay"].tolist()) == ([1.6], [0.125])
         assert sources.pulses["energy"][0, 3] == pytest.approx(count * 1e10)
+
+
+def test_names_that_look_alike_never_become_two_exercises(tmp_path):
+    rows = "Übung 1,R,G,ZI,H,ES,1,8:00,9:00,1\n{},R,G,ZI,H,ES,1,8:00,9:00,1\n"
+    assert len(exercises(write_study(tmp_path, exercises=HEADER + rows.format("U\u0308bung\u00a01")))) == 1
+    with pytest.raises(InputError, match=r"row 3.*one spelling"):
+        exercises(write_study(tmp_path, exercises=HEADER + rows.format("übung  1")))
+    (tmp_path / "exercises.csv").write_bytes((HEADER + rows).encode().replace(b"{}", "Übung 1".encode("cp1252")))
+    with pytest.raises(InputError, match=r"line 3.*UTF-8"):
+        exercises(tmp_path / "study.toml")
