@@ -54,7 +54,9 @@ def facades(buildings: gpd.GeoDataFrame, relief: Relief, default_height: float) 
     return _outlines(shapely.simplify(buildings.geometry.to_numpy(), 0.02), tops)
 
 
-def read_walls(source: Source, window: Window, relief: Relief, has_terrain: bool, warnings: list[Note]) -> Array:
+def read_walls(
+    source: Source, window: Window, needed: Window, relief: Relief, has_terrain: bool, warnings: list[Note]
+) -> Array:
     """Lines with a field for their height above the ground or for their top, or with the top as their Z."""
     layer = read_layer(source, window, LINES).explode(index_parts=False)
     blank = np.full(len(layer), np.nan)
@@ -79,7 +81,7 @@ def read_walls(source: Source, window: Window, relief: Relief, has_terrain: bool
             ids=listed(list(layer.index[unfit])),
             datum=Note("heights of the terrain model" if has_terrain else "heights above the flat ground"),
         )
-    if np.isnan(top).any():
+    if (np.isnan(top) & shapely.contains_xy(shapely.box(*needed.bounds), *corners[:, :2].T)).any():
         warnings.append(Note("{path}: walls outside the terrain model do not screen.", path=source.path.name))
     return _segments(corners[:, :2], line, top, np.zeros(len(line), int))
 

@@ -27,6 +27,7 @@ from .layers import LINES, POLYGONS, Window, read_layer
 from .terrain import read_terrain
 
 MARGIN = 100.0  # m around all that needs terrain
+OBSTACLE_MARGIN = 500.0  # and where walls or buildings beside the paths can matter
 _LAYER_KEYS = ("buildings", "settlements", "building_edges", "walls", "areas", "receivers", "ground")
 
 
@@ -76,7 +77,8 @@ def read_surroundings(study: Study) -> Surroundings:
     if grid:
         limit = np.array(_window(study, study.reference_points, MAX_DISTANCE).bounds).reshape(2, 2)
         needed.append(np.clip(np.reshape(grid.bounds, (2, 2)), *limit))
-    window = _window(study, np.concatenate(needed), MARGIN)
+    margin = OBSTACLE_MARGIN if spec.walls or spec.building_screening or spec.building_reflection else MARGIN
+    window = _window(study, np.concatenate(needed), margin)
     relief = read_terrain(tiles, window, warnings) if tiles else level_ground()
     _check_ground_of_ranges(study, relief)
     points = _classed(_on_ground(points, rows, relief, warnings), areas, warnings, assumptions)
@@ -85,7 +87,7 @@ def read_surroundings(study: Study) -> Surroundings:
             "{path}: there is nothing to compute. Add a [grid], or buildings or receivers under [surroundings].",
             path=study.path,
         )
-    outdoors = _outdoors(study, sources, reach, relief, buildings, warnings, assumptions)
+    outdoors = _outdoors(study, sources, (reach, window), relief, buildings, warnings, assumptions)
     files = [file for entry in (*tiles, *sources.values()) for file in entry.all_files()]
     return Surroundings(outdoors, areas, points, buildings, grid, bool(tiles), files, warnings, assumptions)
 
@@ -220,16 +222,17 @@ def _classed(points: pd.DataFrame, areas: Areas, warnings: list[Note], assumptio
 def _outdoors(
     study: Study,
     sources: Mapping[str, Source],
-    window: Window,
+    windows: tuple[Window, Window],
     relief: Relief,
     buildings: gpd.GeoDataFrame | None,
     warnings: list[Note],
     assumptions: list[Note],
 ) -> Outdoors:
+    """`windows` are the method's reach, and the part of it for which terrain was read."""
     spec = study.spec.surroundings
     walls = facades = borders = np.zeros(0, SEGMENT)
     if "walls" in sources:
-        walls = obstacles.read_walls(sources["walls"], window, relief, bool(spec.terrain), warnings)
+        walls = obstacles.read_walls(sources["walls"], *windows, relief, bool(spec.terrain), warnings)
         if study.is_inside_range(np.column_stack([walls["x0"] + walls["x1"], walls["y0"] + walls["y1"]]) / 2).any():
             warnings.append(
                 Note("Walls inside a range body do not screen. Add them to the range under [[ranges.bodies]].")
@@ -246,7 +249,7 @@ def _outdoors(
             assumptions.append(Note(template, height=spec.building_height, count=count))
     ground = spec.default_ground if isinstance(spec.ground, str) else spec.ground
     if "ground" in sources:
-        borders = obstacles.read_ground(sources["ground"], window, ground)
+        borders = obstacles.read_ground(sources["ground"], windows[0], ground)
     return Outdoors(
         relief,
         spec.terrain_screening,
