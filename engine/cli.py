@@ -1,45 +1,22 @@
 """The command. Each subcommand imports what it needs when it runs, which keeps --help quick."""
 
-import contextlib
 import io
 import signal
 import sys
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from . import __version__
-from .console import Console, JsonConsole
-from .messages import InputError, Note
-
-BAD_INPUT, FAILED, CANCELLED = 2, 1, 130
+from .console import talking
+from .messages import Note
+from .operation import commands as operation
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
 StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="The study file (TOML).")]
 AsJson = Annotated[bool, typer.Option("--json", help="Report progress and messages as JSON lines on standard output.")]
-
-
-@contextlib.contextmanager
-def _talking(as_json: bool = False) -> Iterator[Console]:
-    """Turn what a user can cure into a message and an exit code."""
-    console = JsonConsole() if as_json else Console()
-    try:
-        yield console
-    except InputError as error:
-        console.say("error", str(error))
-        raise typer.Exit(BAD_INPUT) from None
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        place = f"{error.filename}: " if error.filename else ""
-        console.say("error", f"{place}{error.strerror or error}. Check the disk's free space and your rights.")
-        raise typer.Exit(FAILED) from None
-    except KeyboardInterrupt:
-        console.say("error", "Cancelled. Earlier results are unchanged.")
-        raise typer.Exit(CANCELLED) from None
 
 
 def _print_version(wanted: bool) -> None:
@@ -64,7 +41,7 @@ def run(
     as_json: AsJson = False,
 ) -> None:
     """Compute a study: levels, ratings, operating numbers and maps."""
-    with _talking(as_json) as console:
+    with talking(as_json) as console:
         with console.progress() as progress:
             from .run import run
 
@@ -76,7 +53,7 @@ def run(
 @app.command()
 def check(study: StudyFile) -> None:
     """Read a study and all its files, and print what was understood. Computes nothing."""
-    with _talking() as console:
+    with talking() as console:
         from .gis.surroundings import read_surroundings
         from .output.record import as_lines, understood
         from .run import notes_of
@@ -96,7 +73,7 @@ def show(
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the drawings.")] = Path("drawings"),
 ) -> None:
     """Draw each range in plan, sections and 3D, and export its bodies for the 3D view of QGIS."""
-    with _talking() as console:
+    with talking() as console:
         from .output.drawings import write_drawings
         from .study import load_study
 
@@ -114,7 +91,7 @@ def source(
     as_json: AsJson = False,
 ) -> None:
     """Export the partial sources (Table 4) of one emission situation."""
-    with _talking(as_json) as console:
+    with talking(as_json) as console:
         from .emission.cache import sources_of
         from .inputs.source_table import write_source_list
         from .output.staging import check_folder, staged
@@ -144,7 +121,7 @@ def levels(
     pressure: Annotated[float, typer.Option(help="hPa")] = 1013.25,
 ) -> None:
     """Print L_AE and L_AFmax of a list of partial sources at points over flat ground."""
-    with _talking() as console:
+    with talking() as console:
         import pandas as pd
 
         from .acoustics.air import Air
@@ -162,6 +139,36 @@ def levels(
             propagator = Propagator(read_source_list(sources), Air(temperature, humidity, pressure))
             found = propagator.levels(open_paths(places, ground), progress=progress.part(0.8, 1, Note("Propagating")))
         write_csv(pd.DataFrame({"name": names, "lae_db": found.exposure, "lafmax_db": found.maximum}), sys.stdout)
+
+
+@app.command()
+def contributions(
+    study: StudyFile,
+    receiver: Annotated[str, typer.Option(help="Its name, as in levels.csv.")],
+    situation: Annotated[str, typer.Option(help="range/weapon/zone/stance, such as A1/G/Z150/T.")],
+    out: Annotated[Path, typer.Option(metavar="FILE.csv", help="The file to write.")],
+) -> None:
+    """Export every partial source that a receiver hears, with the terms of its attenuation (Table 9)."""
+    with talking() as console:
+        from .gis.surroundings import read_surroundings
+        from .output.staging import check_folder, staged
+        from .output.tables import write_csv
+        from .report.one_receiver import Listener
+        from .study import load_study
+
+        loaded = load_study(study)
+        chosen, surroundings = loaded.situation(situation), read_surroundings(loaded)
+        check_folder(out.parent, [out.name], loaded.named_files())
+        with console.progress() as progress:
+            table = Listener(loaded, surroundings, chosen, receiver, progress).contributions()
+        with staged(out.parent) as aside:
+            write_csv(table, aside / out.name, decimals=6)
+        console.notes({"assumptions": loaded.assumptions([chosen]), "warnings": loaded.warnings})
+        console.say("done", f"Wrote {len(table)} contributions to {out}.")
+
+
+for command in (operation.quota, operation.monitor, operation.sheet):
+    app.command()(command)
 
 
 def main() -> None:

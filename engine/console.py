@@ -7,9 +7,12 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import rich.console
 import rich.progress
+import typer
 
-from .messages import Note
+from .messages import InputError, Note
 from .progress import Progress
+
+BAD_INPUT, FAILED, CANCELLED = 2, 1, 130
 
 
 class Console:
@@ -65,3 +68,23 @@ class JsonConsole(Console):
                 self.say("progress", str(step or ""), fraction=round(fraction, 3))
 
         yield Progress(listen)
+
+
+@contextlib.contextmanager
+def talking(as_json: bool = False) -> Iterator[Console]:
+    """Turn what a user can cure into a message and an exit code."""
+    console = JsonConsole() if as_json else Console()
+    try:
+        yield console
+    except InputError as error:
+        console.say("error", str(error))
+        raise typer.Exit(BAD_INPUT) from None
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        console.say("error", f"{place}{error.strerror or error}. Check the disk's free space and your rights.")
+        raise typer.Exit(FAILED) from None
+    except KeyboardInterrupt:
+        console.say("error", "Cancelled. Earlier results are unchanged.")
+        raise typer.Exit(CANCELLED) from None

@@ -10,9 +10,30 @@ from .progress import Progress
 from .propagation.levels import Propagator, ShotLevels
 from .propagation.outdoors import TARGET, Origin, Outdoors
 from .propagation.relief import heights_at
-from .rating.conflicts import Load
+from .rating.conflicts import Limits, Load
 from .rating.exercises import Exercise, Series
+from .rating.ta_laerm import PERIODS
 from .study import Study
+
+
+def paths_to(outdoors: Outdoors, situation: Situation, places: Array) -> tuple[Array, Array]:
+    """The paths to (n, 3) places (easting, northing, height above the ground), and z_eff of each place."""
+    frame = situation.scene.range.frame
+    muzzle = frame.to_site(situation.muzzle[:2])
+    datum, below_muzzle = heights_at(outdoors.relief, np.array([frame.to_site([0, 0]), muzzle]))
+    terrain = heights_at(outdoors.relief, places[:, :2])
+    targets = np.zeros(len(places), TARGET)
+    targets["x"], targets["y"] = places[:, :2].T
+    targets["height"] = terrain + places[:, 2]
+    targets["z"] = np.maximum(terrain - datum, 0) + places[:, 2]  # Table 13
+    top = float(range_body(situation.scene.bodies, situation.muzzle)[1, 2])
+    outline = shapely.orient_polygons(situation.scene.outline(situation.muzzle))
+    corners = shapely.get_coordinates(outline)[:-1] if outline.area > 0 else np.zeros((0, 2))
+    # On a slope the path starts above the ground at the muzzle, so that an even slope never cuts it.
+    origin = Origin(float(muzzle[0]), float(muzzle[1]), float(np.fmax(datum, below_muzzle)) + top, top, corners)
+    paths = outdoors.paths(origin, targets)
+    paths["x"], paths["y"] = frame.to_range(np.column_stack([paths["x"], paths["y"]])).T
+    return paths, targets["z"].copy()
 
 
 class Shots:
@@ -28,7 +49,6 @@ class Shots:
         progress: Progress,
         with_error: bool = False,
     ) -> None:
-        """`places` are (n, 3): easting, northing and height above the ground."""
         # The series that are fired in this situation, each with its exercise.
         self.series: list[tuple[Exercise, Series]] = [
             (exercise, series)
@@ -37,29 +57,27 @@ class Shots:
             if series.situation == situation
         ]
         modes = list(dict.fromkeys(series.fire_mode for _, series in self.series))
-        frame = situation.scene.range.frame
-        muzzle = frame.to_site(situation.muzzle[:2])
-        datum, below_muzzle = heights_at(outdoors.relief, np.array([frame.to_site([0, 0]), muzzle]))
-        terrain = heights_at(outdoors.relief, places[:, :2])
-        self.z_eff = np.maximum(terrain - datum, 0) + places[:, 2]  # Table 13
-        targets = np.zeros(len(places), TARGET)
-        targets["x"], targets["y"] = places[:, :2].T
-        targets["height"], targets["z"] = terrain + places[:, 2], self.z_eff
-        top = float(range_body(situation.scene.bodies, situation.muzzle)[1, 2])
-        outline = shapely.orient_polygons(situation.scene.outline(situation.muzzle))
-        corners = shapely.get_coordinates(outline)[:-1] if outline.area > 0 else np.zeros((0, 2))
-        # On a slope the path starts above the ground at the muzzle, so that an even slope never cuts it.
-        origin = Origin(float(muzzle[0]), float(muzzle[1]), float(np.fmax(datum, below_muzzle)) + top, top, corners)
-        paths = outdoors.paths(origin, targets)
-        paths["x"], paths["y"] = frame.to_range(np.column_stack([paths["x"], paths["y"]])).T
+        paths, self.z_eff = paths_to(outdoors, situation, places)
         self.levels: ShotLevels = propagator.levels(
             paths, [(mode.shots, mode.interval) for mode in modes], progress, with_error
         )
-        self._maxima: dict[FireMode, Array] = dict(zip(modes, self.levels.series_maximum, strict=True))
-        east, north = (places[:, :2] - muzzle).T
+        self.maxima: dict[FireMode, Array] = dict(zip(modes, self.levels.series_maximum, strict=True))
+        east, north = (places[:, :2] - situation.scene.range.frame.to_site(situation.muzzle[:2])).T
         bearings, distances = np.degrees(np.arctan2(east, north)) % 360, np.hypot(east, north)
         self.corrections = {period: table.at(bearings, distances) for period, table in study.corrections.items()}
 
-    def add_to(self, load: Load, series: Series, runs: float) -> None:
+    def add_to(self, load: Load, series: Series, runs: float, offset: float | Array = 0.0) -> None:
+        """`offset` is in dB, where measured levels take the place of the predicted ones."""
         rating = self.levels.rating - self.corrections.get(load.period, 0.0)  # Gl. 31
-        load.add(series, runs, rating, self._maxima[series.fire_mode])
+        load.add(series, runs, rating + offset, self.maxima[series.fire_mode] + offset)
+
+    def add_to_programme(self, programme: dict[str, Load]) -> None:
+        for exercise, series in self.series:
+            for load in programme.values():
+                self.add_to(load, series, exercise.per_day)
+
+
+def empty_programme(study: Study, limits: Limits) -> dict[str, Load]:
+    """An empty load for each period in which the day's programme has shots."""
+    periods = {period for exercise in study.exercises if exercise.per_day > 0 for period in exercise.periods}
+    return {period: Load(period, limits) for period in PERIODS if period in periods}

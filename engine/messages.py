@@ -16,6 +16,13 @@ class Note:
         return self.template.format(**self.values)
 
 
+class Words(tuple[str, ...]):
+    """Words of ours in a message, which are translated one by one."""
+
+    def __str__(self) -> str:
+        return ", ".join(self)
+
+
 class InputError(Exception):
     """Bad input. The text names the file, the place and the cure."""
 

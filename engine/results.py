@@ -1,62 +1,51 @@
-"""The results of a run while they are gathered: at the receivers, and on the grid."""
+"""The results of a run at the receivers, gathered situation by situation."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-import shapely
 
 from .emission.situations import Situation
-from .gis.grid import Grid
 from .gis.surroundings import Surroundings
-from .immission import Shots
+from .immission import Shots, empty_programme
 from .kernels import Array
 from .messages import Note, listed
 from .progress import Progress
 from .propagation.levels import Propagator
-from .propagation.relief import heights_at
 from .rating.conflicts import Limits, Load, operating_number
+from .rating.measured import mean_and_upper_limit
 from .rating.ta_laerm import AREAS, PERIODS
 from .study import Study
 
 SECTORS = 8  # directions from the site, in each of which the worst receivers decide
 
 
-def _programme(study: Study, limits: Limits) -> dict[str, Load]:
-    """An empty load for each period in which the day's programme has shots."""
-    periods = {period for exercise in study.exercises if exercise.per_day > 0 for period in exercise.periods}
-    return {period: Load(period, limits) for period in PERIODS if period in periods}
-
-
-def _add_programme(shots: Shots, programme: dict[str, Load]) -> None:
-    for exercise, series in shots.series:
-        for load in programme.values():
-            shots.add_to(load, series, exercise.per_day)
-
-
 class ReceiverResults:
     def __init__(self, study: Study, surroundings: Surroundings) -> None:
         self._study, self._outdoors, self.receivers = study, surroundings.outdoors, surroundings.receivers
-        limits = Limits.of(self.receivers["area"].to_numpy(str))
-        self._shots: dict[Situation, Shots] = {}
-        self._programme = _programme(study, limits)
-        self._runs = {
+        areas = self.receivers["area"].to_numpy(str)
+        own = {period: self.receivers[f"guide_{period}"].to_numpy(float) for period in PERIODS}
+        self.limits = limits = Limits.of(areas, study.rules, own)
+        self._rare_limits = Limits.of(areas, replace(study.rules, rare_event=True), own)
+        self.shots: dict[Situation, Shots] = {}
+        self.programme = empty_programme(study, limits)
+        self.runs = {
             (exercise.name, period): Load(period, limits) for exercise in study.exercises for period in exercise.periods
         }
 
     def add(self, situation: Situation, propagator: Propagator, progress: Progress) -> None:
         places = self.receivers[["easting", "northing", "height"]].to_numpy(float)
-        shots = self._shots[situation] = Shots(
+        shots = self.shots[situation] = Shots(
             self._study, self._outdoors, situation, propagator, places, progress, with_error=True
         )
-        _add_programme(shots, self._programme)
+        shots.add_to_programme(self.programme)
         for exercise, series in shots.series:
             for period in exercise.periods:
-                shots.add_to(self._runs[exercise.name, period], series, 1)
+                shots.add_to(self.runs[exercise.name, period], series, 1)
 
     def warnings(self) -> Iterator[Note]:
-        for situation, shots in self._shots.items():
+        for situation, shots in self.shots.items():
             if len(names := self.receivers["name"][shots.levels.scattered_share > 0.5].tolist()):
                 yield Note(
                     "{situation}: more than half of the energy comes from the scatter source at {count} receivers "
@@ -89,7 +78,7 @@ class ReceiverResults:
                 "error_db": shots.levels.error,
                 "basis": self._basis([situation], with_rating=False),
             }
-            for situation, shots in self._shots.items()
+            for situation, shots in self.shots.items()
         ]
         return self._table(parts, ["receiver", "easting", "northing", *parts[0]])
 
@@ -100,14 +89,14 @@ class ReceiverResults:
         situations = self._exercise_situations()
         parts = [
             {"exercise": name, **_columns(load), "basis": self._basis(situations[name])}
-            for (name, _), load in self._runs.items()
+            for (name, _), load in self.runs.items()
         ]
         return self._table(
             parts, ["receiver", "area", "exercise", "period", "rating_db", "k_eq_db", "k_max_db", "basis"]
         )
 
     def totals(self) -> pd.DataFrame:
-        parts = [{**_columns(load), "basis": self._basis(self._study.situations)} for load in self._programme.values()]
+        parts = [{**_columns(load), "basis": self._basis(self._study.situations)} for load in self.programme.values()]
         return self._table(
             parts, ["receiver", "area", "period", "rating_db", "lafmax_db", "k_eq_db", "k_max_db", "basis"]
         )
@@ -115,16 +104,68 @@ class ReceiverResults:
     def operating_numbers(self) -> pd.DataFrame:
         rows: list[tuple[object, ...]] = []
         situations = self._exercise_situations()
-        for (name, period), load in self._runs.items():
+        for (name, period), load in self.runs.items():
             if number := operating_number(load):
-                deciding = (
-                    self.receivers["name"].iloc[number.receiver],
-                    self._basis(situations[name])[number.receiver],
+                rare, at = operating_number(load.against(self._rare_limits)), number.receiver
+                deciding = (self.receivers["name"].iloc[at], self._basis(situations[name])[at])
+                rows.append(
+                    (name, period, number.runs, *deciding, rare and rare.runs, self.limits.guide_values[period][at])
                 )
-                rows.append((name, period, number.runs, *deciding))
             else:
-                rows.append((name, period, None, "", self._study.basis(situations[name])))
-        return pd.DataFrame(rows, columns=["exercise", "period", "operating_number", "receiver", "basis"], dtype=object)
+                rows.append((name, period, None, "", self._study.basis(situations[name]), None, np.nan))
+        columns = [
+            "exercise",
+            "period",
+            "operating_number",
+            "receiver",
+            "basis",
+            "rare_operating_number",
+            "guide_value_db",
+        ]
+        return pd.DataFrame(rows, columns=columns, dtype=object).astype({"guide_value_db": float})
+
+    def measured(self) -> dict[str, pd.DataFrame]:
+        """The measured levels, and the operating numbers B'_b from them (A.3.3), beside the predicted ones."""
+        if not self._study.measurements:
+            return {}
+        place_of = {name: place for place, name in enumerate(self.receivers["name"])}
+        offsets = {situation: np.full((2, len(place_of)), np.nan) for situation in self.shots}
+        levels, numbers = [], []
+        for each in self._study.measurements:
+            predicted = self.shots[each.situation].levels.maximum[place_of[each.receiver]]
+            mean, upper = mean_and_upper_limit(each.levels)
+            offsets[each.situation][:, place_of[each.receiver]] = mean - predicted, upper - predicted
+            levels.append((each.receiver, each.situation.name, len(each.levels), mean, upper, predicted))
+        for exercise in self._study.exercises:
+            for period in exercise.periods:
+                loads = [Load(period, self.limits), Load(period, self.limits)]
+                for series in exercise.series:
+                    for load, offset in zip(loads, offsets[series.situation], strict=True):
+                        self.shots[series.situation].add_to(load, series, 1, offset)
+                by_mean, by_limit, predicted = map(operating_number, (*loads, self.runs[exercise.name, period]))
+                if by_mean and by_limit and predicted:
+                    name = self.receivers["name"].iloc[by_mean.receiver]
+                    numbers.append((exercise.name, period, by_mean.runs, by_limit.runs, name, predicted.runs))
+        level_columns = ["receiver", "situation", "shots", "mean_db", "upper_limit_db", "predicted_db"]
+        number_columns = ["exercise", "period", "operating_number", "at_upper_limit", "receiver", "predicted"]
+        return {
+            "measured_levels": pd.DataFrame(levels, columns=level_columns),
+            "measured_operating_numbers": pd.DataFrame(numbers, columns=number_columns),
+        }
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """All tables by the name of their file."""
+        summary = self.summary()
+        return {
+            "operating_numbers": self.operating_numbers(),
+            "deciding_receivers": summary[summary["deciding"]]
+            .drop(columns="deciding")
+            .rename(columns={"name": "receiver"}),
+            "totals": self.totals(),
+            "ratings": self.ratings(),
+            "levels": self.levels(),
+            **self.measured(),
+        }
 
     def deciding(self) -> Array:
         """Whether each receiver has the worst conflict of an exercise or of the day in its area class and direction."""
@@ -132,7 +173,7 @@ class ReceiverResults:
         sectors = np.round(np.arctan2(east, north) / (2 * np.pi) * SECTORS).astype(int) % SECTORS
         letters = [AREAS[area].letter if area else "" for area in self.receivers["area"]]
         deciding = np.zeros(len(sectors), bool)
-        for load in (*self._runs.values(), *self._programme.values()):
+        for load in (*self.runs.values(), *self.programme.values()):
             for conflict in (load.conflict_eq, load.conflict_max):
                 table = pd.DataFrame({"sector": sectors, "letter": letters, "conflict": conflict})
                 deciding[table[np.isfinite(conflict)].groupby(["sector", "letter"])["conflict"].idxmax()] = True
@@ -141,15 +182,14 @@ class ReceiverResults:
     def summary(self) -> pd.DataFrame:
         """One row for each receiver, with the day's programme."""
         columns: dict[str, object] = {"deciding": self.deciding()}
-        for period, load in self._programme.items():
+        for period, load in self.programme.items():
             columns |= {
                 f"{name[:-3]}_{period}_db": values for name, values in _columns(load).items() if name != "period"
             }
-        conflicts = [
-            conflict for load in self._programme.values() for conflict in (load.conflict_eq, load.conflict_max)
-        ]
+        conflicts = [conflict for load in self.programme.values() for conflict in (load.conflict_eq, load.conflict_max)]
         columns["conflict_db"] = np.max(conflicts, axis=0) if conflicts else np.nan
-        return self.receivers.assign(**columns, basis=self._basis(self._study.situations))
+        guides = {f"guide_{period}": self.limits.guide_values[period] for period in PERIODS}
+        return self.receivers.assign(**guides, **columns, basis=self._basis(self._study.situations))
 
 
 def _columns(load: Load) -> dict[str, object]:
@@ -160,65 +200,3 @@ def _columns(load: Load) -> dict[str, object]:
         "k_eq_db": load.conflict_eq,
         "k_max_db": load.conflict_max,
     }
-
-
-@dataclass(frozen=True)
-class _Tile:
-    cells: Array  # those in which the method applies
-    programme: dict[str, Load]
-
-
-class MapResults:
-    def __init__(self, study: Study, surroundings: Surroundings, grid: Grid) -> None:
-        self._study, self._outdoors, self.grid = study, surroundings.outdoors, grid
-        self._tiles = []
-        self._without_ground = 0
-        for cells in grid.tiles():
-            centres = grid.centres(cells)
-            applies = ~(study.is_too_far(centres) | study.is_inside_range(centres))
-            has_ground = np.isfinite(heights_at(self._outdoors.relief, centres))
-            self._without_ground += int((applies & ~has_ground).sum())
-            applies &= has_ground
-            if study.spec.surroundings.building_screening and surroundings.buildings is not None:
-                applies[surroundings.buildings.sindex.query(shapely.points(centres), "intersects")[0]] = False
-            if applies.any():
-                areas, _ = surroundings.areas.at(centres[applies])
-                self._tiles.append(_Tile(cells[applies], _programme(study, Limits.of(areas.astype(str)))))
-
-    @property
-    def cells(self) -> int:
-        return sum(len(tile.cells) for tile in self._tiles)
-
-    def warnings(self) -> Iterator[Note]:
-        if self._without_ground:
-            yield Note("Cells without ground in the terrain model are nodata: {count}.", count=self._without_ground)
-        if not any(tile.programme for tile in self._tiles):
-            yield Note(
-                "There are no maps: either per_day is 0 for every exercise, or no cell lies outside the range body."
-            )
-
-    def add(self, situation: Situation, propagator: Propagator, progress: Progress) -> None:
-        exercises = [exercise for exercise in self._study.exercises if exercise.per_day > 0]
-        if not any(series.situation == situation for exercise in exercises for series in exercise.series):
-            return
-        for number, tile in enumerate(self._tiles):
-            places = np.column_stack([self.grid.centres(tile.cells), np.full(len(tile.cells), self.grid.height)])
-            part = progress.part(number / len(self._tiles), (number + 1) / len(self._tiles))
-            _add_programme(Shots(self._study, self._outdoors, situation, propagator, places, part), tile.programme)
-
-    def rasters(self) -> Iterator[tuple[str, Array]]:
-        """Each map by its file's name, with NaN for nodata."""
-        periods = list(self._tiles[0].programme) if self._tiles else []
-        if periods:
-            loudest = (np.max([load.maximum for load in tile.programme.values()], axis=0) for tile in self._tiles)
-            yield "lafmax", self._raster(loudest)
-        for period in periods:
-            yield f"lr_{period}", self._raster(tile.programme[period].rating for tile in self._tiles)
-            yield (f"conflict_eq_{period}", self._raster(tile.programme[period].conflict_eq for tile in self._tiles))
-            yield (f"conflict_max_{period}", self._raster(tile.programme[period].conflict_max for tile in self._tiles))
-
-    def _raster(self, values: Iterator[Array]) -> Array:
-        raster = np.full(self.grid.size**2, np.nan, np.float32)
-        for tile, own in zip(self._tiles, values, strict=True):
-            raster[tile.cells] = np.where(np.isfinite(own), own, np.nan)
-        return raster.reshape(self.grid.size, -1)

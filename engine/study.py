@@ -18,14 +18,16 @@ from .emission.weapons import Weapon
 from .gis.georeference import frame_of, parse_crs
 from .inputs.catalogues import fire_modes_of, surfaces_of, weapons_of
 from .inputs.exercises import read_exercises
+from .inputs.measurements import Measurement, read_measurements
 from .inputs.ranges import build_range
 from .inputs.schema import MOST_BODIES, StudySpec, read_spec
 from .inputs.text import local_path
 from .inputs.weather import read_corrections, read_wind
 from .kernels import Array
-from .messages import InputError, Note, blamed, listed
+from .messages import InputError, Note, Words, blamed, listed
 from .propagation.arrivals import MAX_DISTANCE
 from .rating.exercises import Exercise
+from .rating.ta_laerm import Rules
 from .rating.weather import Correction
 
 
@@ -38,6 +40,7 @@ class Study:
     weapons: dict[str, Weapon]
     exercises: list[Exercise]
     corrections: dict[str, Correction]  # C'met of each period that has one
+    measurements: list[Measurement]
     files: list[Path]
     warnings: list[Note]
 
@@ -47,6 +50,13 @@ class Study:
         air = Air(outside.temperature, outside.humidity, outside.pressure)
         return Settings(
             self.spec.quality, self.spec.seed, method.cylinder_radius, method.cap_angle, method.beam_blur, air
+        )
+
+    @property
+    def rules(self) -> Rules:
+        rating = self.spec.rating
+        return Rules(
+            "workday" if rating.day == "workday" else "sunday", rating.night == "loudest_hour", rating.rare_event
         )
 
     @cached_property
@@ -116,19 +126,21 @@ class Study:
             else None
         )
 
-    def assumptions(self, situations: list[Situation] | None = None) -> list[Note]:
+    def assumptions(self, situations: list[Situation] | None = None, with_dimensions: bool = True) -> list[Note]:
         """The estimates and assumed defaults behind the sources of some situations, or of all exercises."""
         situations = self.situations if situations is None else situations
         notes = [
-            Note("Weapon {name} is an estimate, not measured data: {figures}.", name=name, figures=", ".join(figures))
+            Note("Weapon {name} is an estimate, not measured data: {figures}.", name=name, figures=Words(figures))
             for name, figures in {each.weapon.name: each.weapon.estimated for each in situations}.items()
             if figures
         ]
         ranges = dict.fromkeys(own for each in situations for own in (each.scene.range, *each.scene.neighbours))
-        notes += filter(None, map(self.assumed_dimensions, ranges))
+        notes += filter(None, map(self.assumed_dimensions, ranges if with_dimensions else ()))
         template = "{situation} is assumed to be fired on the lane '{lane}'."
         return notes + [
-            Note(template, situation=each.name, lane=each.assumed_lane) for each in situations if each.assumed_lane
+            Note(template, situation=each.name, lane=Words([each.assumed_lane]))
+            for each in situations
+            if each.assumed_lane
         ]
 
 
@@ -141,7 +153,7 @@ def _as_typed(value: object) -> str:
 def load_study(path: str | os.PathLike[str]) -> Study:
     """Read and check a study file and its tables. Raises InputError."""
     path = Path(path)
-    spec = read_spec(path)
+    spec = read_spec(path, StudySpec)
     warnings: list[Note] = []
     with blamed(path):
         with blamed("crs"):
@@ -161,7 +173,13 @@ def load_study(path: str | os.PathLike[str]) -> Study:
         if name:
             files.append(local_path(name, path.parent))
             corrections = read(files[-1], warnings)
-    study = Study(path, spec, crs, scenes, weapons, exercises, corrections, files, warnings)
+    measurements = []
+    if spec.rating.measurements:
+        files.append(local_path(spec.rating.measurements, path.parent))
+        measurements = read_measurements(
+            files[-1], exercises, lambda name: parse_situation(name, scenes, weapons), warnings
+        )
+    study = Study(path, spec, crs, scenes, weapons, exercises, corrections, measurements, files, warnings)
     if study.is_too_far(study.reference_points).any():
         raise InputError(
             "{path}: the ranges are more than 5000 m apart. Check their coordinates, or give each site its own study.",

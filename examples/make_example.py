@@ -42,6 +42,7 @@ buildings = "surroundings.gpkg|layername=buildings"
 areas = "surroundings.gpkg|layername=zoning"
 receivers = "receivers.csv"
 default_area = "MI"
+credit = "erfunden"
 
 [grid]
 radius = 1400

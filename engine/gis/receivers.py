@@ -24,6 +24,7 @@ EDGE_SPACING = 25.0  # m between the receivers of a settlement's edge or a line
 FIRST_WINDOW = 2.0  # m above the ground, assumed
 BELOW_TOP = 1.5  # m from a building's top to its highest window, assumed
 
+GUIDE_COLUMNS = ("guide_day", "guide_night")
 NO_ROWS: Mapping[str, Row] = {}
 COLUMNS = {
     "name": Column(("Immissionsort", "IO", "Bezeichnung", "receiver")),
@@ -31,13 +32,19 @@ COLUMNS = {
     "northing": Column(("Hochwert", "Nordwert", "Nord", "y")),
     "height": Column(("Höhe", "Höhe über Grund", "Höhe über Gelände"), False),
     "area": Column(("Gebiet", "Gebietsart", "Gebietseinstufung", "area_class"), False),
+    "guide_day": Column(("Richtwert tags", "Richtwert Tag", "IRW tags", "IRW Tag", "guide_day_db"), False),
+    "guide_night": Column(("Richtwert nachts", "Richtwert Nacht", "IRW nachts", "IRW Nacht", "guide_night_db"), False),
 }
 
 
 def _receivers(names: object, points: Array, inside: Array, height: object, origin: str) -> pd.DataFrame:
     """`inside` are points of what each receiver stands for, where its area class is looked up too."""
     columns = {"name": names, "easting": points[:, 0], "northing": points[:, 1], "height": height, "origin": origin}
-    return pd.DataFrame(columns | {"inside_easting": inside[:, 0], "inside_northing": inside[:, 1], "area": NO_AREA})
+    return pd.DataFrame(
+        columns
+        | {"inside_easting": inside[:, 0], "inside_northing": inside[:, 1], "area": NO_AREA}
+        | dict.fromkeys(GUIDE_COLUMNS, np.nan)
+    )
 
 
 def none() -> pd.DataFrame:
@@ -150,7 +157,7 @@ def _layer_rows(source: Source, window: Window) -> list[Row]:
     known = known_headers(COLUMNS)
     fields = {
         column: field
-        for column in ("name", "height", "area")
+        for column in ("name", "height", "area", *GUIDE_COLUMNS)
         if (field := field_named(layer, [key for key, name in known.items() if name == column]))
     }
     if "area" in fields and layer[fields["area"]].dtype.kind in "fiu":  # square metres
@@ -193,4 +200,8 @@ def named(
     if lacking := sum("height" not in row.cells for row in rows):
         template = "{path}: receivers without a height are assumed {height:g} m above the ground: {count}."
         warnings.append(Note(template, path=source.path.name, height=default_height, count=lacking))
-    return _receivers(list(by_name), points, points, heights, "named").assign(area=areas), by_name
+    own = {
+        column: [row.number(column, 20, 100) if column in row.cells else np.nan for row in rows]
+        for column in GUIDE_COLUMNS
+    }
+    return _receivers(list(by_name), points, points, heights, "named").assign(area=areas, **own), by_name

@@ -35,7 +35,7 @@ _LAYER_KEYS = ("buildings", "settlements", "building_edges", "walls", "areas", "
 class Surroundings:
     outdoors: Outdoors
     areas: Areas
-    # name, easting, northing, height above the ground, terrain, area, guessed, origin
+    # name, easting, northing, height above the ground, terrain, area, guessed, origin, and their own guide values
     receivers: pd.DataFrame
     buildings: gpd.GeoDataFrame | None
     grid: Grid | None
@@ -87,6 +87,12 @@ def read_surroundings(study: Study) -> Surroundings:
             "{path}: there is nothing to compute. Add a [grid], or buildings or receivers under [surroundings].",
             path=study.path,
         )
+    for measurement in study.measurements:
+        with measurement.row.blamed("receiver"):
+            if measurement.receiver not in set(points["name"]):
+                raise InputError(
+                    "the study has no receiver '{name}'. Add it to its receivers.", name=measurement.receiver
+                )
     outdoors = _outdoors(study, sources, (reach, window), relief, buildings, warnings, assumptions)
     files = [file for entry in (*tiles, *sources.values()) for file in entry.all_files()]
     return Surroundings(outdoors, areas, points, buildings, grid, bool(tiles), files, warnings, assumptions)
@@ -213,7 +219,7 @@ def _classed(points: pd.DataFrame, areas: Areas, warnings: list[Note], assumptio
     if areas.polygons is not None and areas.polygons["guessed"].any():
         template = "Area classes are guessed, not taken from a binding plan. Receivers with a guess: {count}."
         assumptions.append(Note(template, count=int(points["guessed"].sum())))
-    if unclassed := int((points["area"] == NO_AREA).sum()):
+    if unclassed := int(((points["area"] == NO_AREA) & points[list(receivers.GUIDE_COLUMNS)].isna().any(axis=1)).sum()):
         template = "Receivers without an area class have no conflict and limit no exercise: {count}. Set default_area."
         warnings.append(Note(template, count=unclassed))
     return points

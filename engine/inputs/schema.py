@@ -123,6 +123,7 @@ class SurroundingsSpec(Section):
     temperature: Annotated[float, Field(ge=-20, le=50)] = 10.0
     humidity: Annotated[float, Field(ge=10, le=100)] = 70.0
     pressure: Annotated[float, Field(ge=600, le=1100)] = 1013.25
+    credit: Annotated[str, Field(max_length=500)] | None = None
     cmet: str | None = None
     wind: str | None = None
 
@@ -140,6 +141,13 @@ class MethodSpec(Section):
     neighbour_distance: Annotated[float, Field(ge=0, le=1000)] = 30.0
 
 
+class RatingSpec(Section):
+    day: Literal["workday", "sunday", "holiday"] = "workday"
+    night: Literal["eight_hours", "loudest_hour"] = "eight_hours"
+    rare_event: bool = False
+    measurements: str | None = None
+
+
 class StudySpec(Section):
     format: Literal[1] = 1
     name: Name
@@ -154,6 +162,7 @@ class StudySpec(Section):
     surroundings: SurroundingsSpec = SurroundingsSpec()
     grid: GridSpec | None = None
     method: MethodSpec = MethodSpec()
+    rating: RatingSpec = RatingSpec()
 
     @field_validator("ranges", "weapons", "surfaces", "fire_modes")
     @classmethod
@@ -165,7 +174,7 @@ class StudySpec(Section):
         return entries
 
 
-def read_spec(path: Path) -> StudySpec:
+def read_spec(path: Path, section: type[Model]) -> Model:
     text = decode(read_bytes(path, MOST_MEGABYTES), path)
     try:
         document = tomllib.loads(text)
@@ -177,7 +186,7 @@ def read_spec(path: Path) -> StudySpec:
             problem=error,
         ) from None
     with blamed(path):
-        return validated(StudySpec, document)
+        return validated(section, document)
 
 
 def validated(section: type[Model], document: dict[str, Any]) -> Model:

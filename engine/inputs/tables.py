@@ -91,7 +91,7 @@ class Sheet:
     text: str = ""
     notes: list[Note] = field(default_factory=list)
 
-    def rows(self, most_rows: int) -> list[Row]:
+    def rows(self, most_rows: int, may_be_empty: bool = False) -> list[Row]:
         found: list[tuple[int, dict[str, Any]]] = []
         for line, raw in self.body:
             values = [_clean(cell) for cell in raw]
@@ -108,7 +108,7 @@ class Sheet:
                     raise InputError("more than the limit of {limit} rows. Split the table.", limit=most_rows)
             values += [None] * (self.width - len(values))
             found.append((line, {name: values[at] for name, at in self.places.items() if values[at] is not None}))
-        if not found:
+        if not found and not may_be_empty:
             raise InputError("{path}: the table has no rows below its header. Add at least one.", path=self.path)
         # Times such as 8.00 say nothing about the decimal mark.
         texts = (value for _, row in found for name, value in row.items() if name not in ("start", "end"))

@@ -44,8 +44,11 @@ def missing(path: Path) -> InputError:
     )
 
 
-def decode(data: bytes, path: Path) -> str:
-    """UTF-8, UTF-16 or UTF-32; anything else is taken as Windows-1252, as German Windows saves it."""
+def decode(data: bytes, path: Path, lenient: bool = False) -> str:
+    """UTF-8, UTF-16 or UTF-32; anything else is taken as Windows-1252, as German Windows saves it.
+
+    `lenient` is for a file whose bad lines are dealt with one by one.
+    """
     encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
     head = data[:2000]
     if not encodings and head.count(0) > len(head) / 4:
@@ -54,11 +57,11 @@ def decode(data: bytes, path: Path) -> str:
         encodings = ["utf-8"]  # so that one stray byte does not garble all the rest
     for encoding in encodings or ["utf-8", "cp1252"]:
         try:
-            text = data.decode(encoding).lstrip("\ufeff").rstrip("\x1a\0")
+            text = data.decode(encoding, "replace" if lenient else "strict").lstrip("\ufeff").rstrip("\x1a\0")
         except UnicodeDecodeError as error:
             position = error.start
             continue
-        if "\0" not in text:
+        if lenient or "\0" not in text:
             return plain(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"))
         position = data.find(b"\0")
     raise InputError(

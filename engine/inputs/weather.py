@@ -7,36 +7,28 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..messages import InputError, Note, choose
+from ..messages import InputError, Note, Words
 from ..rating.ta_laerm import PERIOD_HOURS, PERIODS
 from ..rating.weather import Correction, estimate
-from .tables import MOST_MEGABYTES, Column, Row, open_table
+from .periods import PERIOD_COLUMN, periods_of
+from .tables import MOST_MEGABYTES, Column, open_table
 from .text import read_bytes
 
 MOST_ROWS = 1_000_000
 FEWEST_HOURS = 2000  # 5.7.5.2 asks for several months
-_PERIODS = {"day": "day", "night": "night", "Tag": "day", "tags": "day", "Nacht": "night", "nachts": "night"}
-_PERIOD_COLUMN = Column(("Beurteilungszeit", "Zeitraum"), False)
 CORRECTION_COLUMNS = {
     "direction": Column(("Richtung", "direction_deg", "bearing")),
     "distance": Column(("Abstand", "Entfernung", "distance_m")),
-    "period": _PERIOD_COLUMN,
+    "period": PERIOD_COLUMN,
     "cmet": Column(("cmet_db", "Korrektur")),
 }
 WIND_COLUMNS = {
     "direction": Column(("D", "DD", "Windrichtung", "Richtung")),
     "speed": Column(("F", "FF", "Windgeschwindigkeit", "Geschwindigkeit"), False),
     "time": Column(("MESS_DATUM",), False),
-    "period": _PERIOD_COLUMN,
+    "period": PERIOD_COLUMN,
     "share": Column(("Häufigkeit", "Anteil", "frequency"), False),
 }
-
-
-def _periods(row: Row) -> tuple[str, ...]:
-    if "period" not in row.cells:
-        return PERIODS
-    with row.blamed("period"):
-        return (_PERIODS[choose("period", str(row.cells["period"]), _PERIODS)],)
 
 
 def read_corrections(path: Path, warnings: list[Note]) -> dict[str, Correction]:
@@ -47,13 +39,15 @@ def read_corrections(path: Path, warnings: list[Note]) -> dict[str, Correction]:
     for row in sheet.rows(MOST_ROWS):
         direction, distance = row.number("direction", 0, 360) % 360, row.number("distance", 0, 1e5)
         value = row.number("cmet", 0, 30)
-        for period in _periods(row):
+        for period in periods_of(row):
             if values.setdefault(period, {}).setdefault(direction, {}).setdefault(distance, value) != value:
                 with row.blamed():
                     raise InputError("an earlier row has another value for this direction and distance. Remove one.")
     if lacking := [period for period in PERIODS if period not in values]:
         warnings.append(
-            Note("{path} has no C'met for the {period}, so none is applied then.", path=path.name, period=lacking[0])
+            Note(
+                "{path} has no C'met for the {period}, so none is applied then.", path=path.name, period=Words(lacking)
+            )
         )
     return {
         period: Correction({bearing: tuple(np.transpose(sorted(ray.items()))) for bearing, ray in rays.items()})
@@ -85,7 +79,7 @@ def read_wind(path: Path, warnings: list[Note]) -> dict[str, Correction]:
         rows[index].number("direction", 0, 360)
     valid = (directions >= 0) & (speeds >= 0) & (shares > 0)  # −999 is missing
     directions[directions == 990] = np.nan  # variable
-    in_period = {period: np.array([period in _periods(row) for row in rows]) for period in PERIODS}
+    in_period = {period: np.array([period in periods_of(row) for row in rows]) for period in PERIODS}
     if "time" in rows[0].cells:
         times = pd.to_datetime([row.text("time")[:10] for row in rows], format="%Y%m%d%H", errors="coerce", utc=True)
         for index in np.flatnonzero(times.isna())[:1]:

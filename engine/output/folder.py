@@ -2,62 +2,70 @@
 
 import json
 from pathlib import Path
-from typing import Any
 
 import geopandas as gpd
+import pyproj
 
 from ..gis import styles
 from ..gis.contours import contours
 from ..gis.writers import Package, write_raster
+from ..map_results import MapResults
 from ..rating.ta_laerm import PERIODS
-from ..results import MapResults, ReceiverResults
+from ..report.content import Findings
+from ..report.document import write_report
+from ..report.workbook import write_workbook
 from ..study import Study
 from .tables import write_csv
 
 RASTERS = ("lafmax", *(f"{name}_{period}" for name in ("lr", "conflict_eq", "conflict_max") for period in PERIODS))
-TABLES = ("levels", "ratings", "totals", "operating_numbers", "deciding_receivers")
+TABLES = (
+    "levels",
+    "ratings",
+    "totals",
+    "operating_numbers",
+    "deciding_receivers",
+    "measured_levels",
+    "measured_operating_numbers",
+)
 FILES = (
     *(f"{name}.{suffix}" for name in RASTERS for suffix in ("tif", "qml")),
     *(f"{name}.csv" for name in TABLES),
     "results.gpkg",
     "run.json",
+    "report.pdf",
+    "tables.xlsx",
 )
 
 
-def write_results(
-    folder: Path, study: Study, at_receivers: ReceiverResults, maps: MapResults | None, record: dict[str, Any]
-) -> None:
-    """Adds the names of the rasters and layers to `record`, which becomes run.json."""
-    summary = at_receivers.summary()
-    tables = {
-        "levels": at_receivers.levels(),
-        "ratings": at_receivers.ratings(),
-        "totals": at_receivers.totals(),
-        "operating_numbers": at_receivers.operating_numbers(),
-        "deciding_receivers": summary[summary["deciding"]]
-        .drop(columns="deciding")
-        .rename(columns={"name": "receiver"}),
-    }
-    for name in TABLES:
-        write_csv(tables[name], folder / f"{name}.csv")
+def write_results(folder: Path, findings: Findings) -> None:
+    """Adds the names of the rasters to the findings' record, which becomes run.json."""
+    study, record, maps = findings.study, findings.record, findings.maps
+    for name, table in findings.tables.items():
+        write_csv(table, folder / f"{name}.csv")
     description = " ".join([f"leitgestand {record['version']}.", *record["assumptions"]])
-    package = Package(folder / "results.gpkg", description)
+    package, summary = Package(folder / "results.gpkg", description), findings.receivers
     package.add("ranges", _ranges(study), "MultiPolygon", styles.range_style())
     points = gpd.points_from_xy(summary["easting"], summary["northing"])
     package.add(
         "receivers", gpd.GeoDataFrame(summary, geometry=points, crs=study.crs), "Point", styles.receiver_style()
     )
-    record["rasters"] = []
-    for name, values in maps.rasters() if maps else ():
-        assert maps is not None
+    record["rasters"] = _write_maps(folder, maps, study.crs, package, description) if maps else []
+    package.finish()
+    write_workbook(folder / "tables.xlsx", findings)
+    write_report(folder / "report.pdf", findings)
+    (folder / "run.json").write_text(json.dumps(record, indent=2, ensure_ascii=False) + "\n", "utf-8")
+
+
+def _write_maps(folder: Path, maps: MapResults, crs: pyproj.CRS, package: Package, description: str) -> list[str]:
+    names = []
+    for name, values in maps.rasters():
         colours = styles.palette_of(name)
-        write_raster(folder / f"{name}.tif", values, maps.grid, study.crs, styles.raster_style(colours), description)
-        record["rasters"].append(name)
-        lines, bands = contours(values, maps.grid, colours, study.crs)
+        write_raster(folder / f"{name}.tif", values, maps.grid, crs, styles.raster_style(colours), description)
+        lines, bands = contours(values, maps.grid, colours, crs)
         package.add(f"contour_lines_{name}", lines, "LineString", styles.line_style())
         package.add(f"contour_bands_{name}", bands, "MultiPolygon", styles.band_style(colours))
-    package.finish()
-    (folder / "run.json").write_text(json.dumps(record, indent=2, ensure_ascii=False) + "\n", "utf-8")
+        names.append(name)
+    return names
 
 
 def _ranges(study: Study) -> gpd.GeoDataFrame:

@@ -94,7 +94,7 @@ def run_record(study: Study, surroundings: Surroundings) -> dict[str, Any]:
         "version": __version__,
         **understood(study, surroundings),
         "settings": study.spec.model_dump(
-            include={"quality", "seed", "method", "surroundings", "grid", "fire_modes", "surfaces"}
+            include={"quality", "seed", "method", "surroundings", "grid", "fire_modes", "surfaces", "rating"}
         ),
         "checksums": checksums([*study.files, *surroundings.files], study.path.parent),
     }

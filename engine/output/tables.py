@@ -12,15 +12,17 @@ def as_plain_text(value: object) -> object:
     return f"'{value}" if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")) else value
 
 
-def write_csv(table: pd.DataFrame, target: Path | TextIO) -> None:
-    """Numbers have two decimals. No sound, or no limit, is an empty cell."""
+def write_csv(table: pd.DataFrame, target: Path | TextIO, decimals: int = 2) -> None:
+    """No sound, or no limit, is an empty cell."""
     columns = {}
     for name, values in table.items():
         if values.dtype.kind == "f":
-            columns[name] = values.where(np.isfinite(values)).round(2) + 0.0
+            columns[name] = values.where(np.isfinite(values)).round(decimals) + 0.0
         elif values.dtype.kind == "O":
             changed = {value: plain for value in values.unique() if (plain := as_plain_text(value)) is not value}
             columns[name] = values.replace(changed) if changed else values
         else:
             columns[name] = values
-    pd.DataFrame(columns).to_csv(target, index=False, float_format="%.2f", lineterminator="\n", encoding="utf-8")
+    pd.DataFrame(columns).to_csv(
+        target, index=False, float_format=f"%.{decimals}f", lineterminator="\n", encoding="utf-8"
+    )

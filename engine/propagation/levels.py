@@ -11,7 +11,7 @@ from ..acoustics.air import Air
 from ..acoustics.bands import to_level
 from ..acoustics.fast import CLASS_WIDTH, FAST_OVER_EXPOSURE_DB, RATING_OVER_MAXIMUM_DB, fast_history, onset
 from ..emission.source_list import BATCHES, SourceList
-from ..kernels import Array, inner, kernel, spread
+from ..kernels import Array, Record, inner, kernel, spread
 from ..progress import SILENT, Progress
 from .arrivals import PATH, Arrivals, Medium, collect_arrivals, make_arrivals, source_height_terms
 from .index import SourceIndex, build_index
@@ -53,11 +53,19 @@ class Propagator:
 
     def __init__(self, sources: SourceList, air: Air | None = None) -> None:
         air = air or Air()
+        self.sources, self.air = sources, air
         self._index = build_index(sources)
         self._terms = source_height_terms(self._index.points)
         self._medium = Medium(air.absorption_db_per_km(), air.impedance_correction_db())
         all_round = (sources.beams["azimuth_width"] >= 360) & (sources.beams["elevation_width"] >= 180)
         self._all_round = all_round[sources.pulses["beam"]]
+
+    def arrivals(self, path: Record) -> Arrivals:
+        """What arrives along one path: a pulse once for each hit."""
+        count = collect_arrivals(self._index, self._terms, self._medium, path, make_arrivals(0), 0)
+        found = make_arrivals(count)
+        collect_arrivals(self._index, self._terms, self._medium, path, found, 0)
+        return found
 
     def levels(
         self,

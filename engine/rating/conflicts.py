@@ -1,6 +1,8 @@
 """Rating levels, conflicts and operating numbers: Gl. A-1 to A-11."""
 
+import copy
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,57 +10,80 @@ import numpy as np
 from ..acoustics.bands import to_energy, to_level
 from ..kernels import Array
 from .exercises import Series
-from .ta_laerm import AREAS, PEAK_MARGIN_DB, PERIOD_SECONDS, REST_WEIGHT
+from .ta_laerm import AREAS, NIGHT_HOURS, PEAK_MARGIN_DB, PERIOD_SECONDS, PERIODS, REST_HOURS, REST_WEIGHT, Rules
 
 
 @dataclass(frozen=True)
 class Limits:
     """What protects each receiver or cell."""
 
+    rules: Rules
     guide_values: dict[str, Array]  # IRW of each period in dB; NaN without an area class
+    peak_limits: dict[str, Array]
     has_rest_periods: Array
 
     @classmethod
-    def of(cls, areas: Array) -> "Limits":
+    def of(cls, areas: Array, rules: Rules, own: Mapping[str, Array] | None = None) -> "Limits":
+        """`own` are guide values of single receivers by period, NaN elsewhere. Rare events have those of 6.3."""
         names, index = np.unique(areas, return_inverse=True)
         classes = [AREAS.get(str(name)) for name in names]
-        values = {
-            period: np.array([area.guide_value(period) if area else np.nan for area in classes], float)[index]
-            for period in PERIOD_SECONDS
-        }
-        return cls(values, np.array([bool(area and area.has_rest_periods) for area in classes], bool)[index])
+        guide_values, peak_limits = {}, {}
+        for period in PERIODS:
+            known = [
+                area.limits(period, rules.rare_event) if area else (np.nan, PEAK_MARGIN_DB[period]) for area in classes
+            ]
+            guide, margin = np.array(known, "f4").reshape(-1, 2)[index].T
+            if own:
+                guide = np.where(np.isnan(own[period]) | (rules.rare_event & np.isfinite(guide)), guide, own[period])
+            guide_values[period], peak_limits[period] = guide.copy(), guide + margin
+        rests = np.array([bool(area and area.has_rest_periods) for area in classes], bool)[index]
+        return cls(rules, guide_values, peak_limits, rests)
 
 
 class Load:
     """The shots of one period at all receivers, summed series by series."""
 
     def __init__(self, period: str, limits: Limits) -> None:
-        self.period, self._limits = period, limits
-        self._energy = np.zeros(len(limits.has_rest_periods))
-        self.maximum = np.full(len(self._energy), -np.inf)  # L_AFmax of the loudest event
+        self.period, self.limits = period, limits
+        self._by_hour = period == "night" and limits.rules.loudest_hour
+        self._energies: dict[int | None, Array] = {}  # of each hour that is rated alone, or of the whole period
+        self.maximum = np.full(len(limits.has_rest_periods), -np.inf)  # L_AFmax of the loudest event
 
     def add(self, series: Series, runs: float, rating: Array, maximum: Array) -> None:
         """`rating` is L_r of one shot (Gl. 44); `maximum` is L_AFmax in the series' fire mode."""
-        shots = runs * series.shots_in(self.period)
-        if shots > 0:
-            surcharged = runs * series.rest_shots_in(self.period) * self._limits.has_rest_periods
-            self._energy += (shots + (REST_WEIGHT - 1) * surcharged) * to_energy(rating)
-            self.maximum = np.maximum(self.maximum, maximum)
+        if runs * series.shots_in(self.period) == 0:
+            return
+        shots: dict[int | None, float | Array] = {None: series.shots_in(self.period)}
+        if self._by_hour:
+            shots = {hour: count for hour in NIGHT_HOURS if (count := series.shots_within([(hour, hour + 1)]))}
+        elif self.period == "day":
+            surcharged = series.shots_within(REST_HOURS[self.limits.rules.day]) * self.limits.has_rest_periods
+            shots[None] += (REST_WEIGHT - 1) * surcharged
+        for hour, number in shots.items():
+            self._energies[hour] = self._energies.get(hour, 0.0) + runs * number * to_energy(rating)
+        self.maximum = np.maximum(self.maximum, maximum)
+
+    def against(self, limits: Limits) -> "Load":
+        """The same shots under other guide values."""
+        other = copy.copy(self)
+        other.limits = limits
+        return other
 
     @property
     def rating(self) -> Array:
         """L_G, Gl. A-1 and Gl. A-2."""
-        return to_level(self._energy / PERIOD_SECONDS[self.period])
+        energy = np.max(list(self._energies.values()), axis=0) if self._energies else np.zeros(len(self.maximum))
+        return to_level(energy / (3600 if self._by_hour else PERIOD_SECONDS[self.period]))
 
     @property
     def conflict_eq(self) -> Array:
         """K_eq, Gl. A-3 and Gl. A-4."""
-        return self.rating - self._limits.guide_values[self.period]
+        return self.rating - self.limits.guide_values[self.period]
 
     @property
     def conflict_max(self) -> Array:
         """K_max, Gl. A-5 and Gl. A-6."""
-        return self.maximum - (self._limits.guide_values[self.period] + PEAK_MARGIN_DB[self.period])
+        return self.maximum - self.limits.peak_limits[self.period]
 
 
 @dataclass(frozen=True)

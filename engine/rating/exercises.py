@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ..emission.situations import FireMode, Situation
-from .ta_laerm import PERIOD_HOURS, PERIODS, REST_HOURS
+from .ta_laerm import PERIOD_HOURS, PERIODS
 
 
 @dataclass(frozen=True)
@@ -25,9 +25,6 @@ class Series:
 
     def shots_in(self, period: str) -> float:
         return self.shots_within(PERIOD_HOURS[period])
-
-    def rest_shots_in(self, period: str) -> float:
-        return self.shots_within(REST_HOURS) if period == "day" else 0.0
 
 
 @dataclass(frozen=True)

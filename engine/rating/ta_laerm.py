@@ -1,4 +1,4 @@
-"""Guide values, peak margins and rest periods of the TA Lärm (6.1, 6.4, 6.5)."""
+"""Guide values, peak margins and rest periods of the TA Lärm (6.1, 6.3, 6.4, 6.5)."""
 
 from dataclasses import dataclass
 
@@ -7,9 +7,21 @@ from ..messages import choose
 PERIODS = ("day", "night")
 PERIOD_HOURS = {"day": ((6, 22),), "night": ((0, 6), (22, 24))}
 PERIOD_SECONDS = {"day": 16 * 3600, "night": 8 * 3600}  # Gl. A-1, Gl. A-2
+NIGHT_HOURS = (22, 23, 0, 1, 2, 3, 4, 5)
 PEAK_MARGIN_DB = {"day": 30.0, "night": 20.0}  # Gl. A-5, Gl. A-6
-REST_HOURS = ((6, 7), (20, 22))  # on working days
+REST_HOURS = {"workday": ((6, 7), (20, 22)), "sunday": ((6, 9), (13, 15), (20, 22))}
+RARE_GUIDE_DB = {"day": 70.0, "night": 55.0}  # 6.3
+RARE_PEAK_MARGIN_DB = {"b": {"day": 25.0, "night": 15.0}} | {letter: {"day": 20.0, "night": 10.0} for letter in "cdefg"}
 REST_WEIGHT = 4  # A.2.3
+
+
+@dataclass(frozen=True)
+class Rules:
+    """How a study is rated."""
+
+    day: str = "workday"  # or sunday, which stands for holidays too
+    loudest_hour: bool = False  # of the night, in place of the 8 h of Gl. A-2
+    rare_event: bool = False
 
 
 @dataclass(frozen=True)
@@ -22,8 +34,11 @@ class AreaClass:
     def has_rest_periods(self) -> bool:
         return self.letter >= "e"
 
-    def guide_value(self, period: str) -> float:
-        return self.day if period == "day" else self.night
+    def limits(self, period: str, rare_event: bool) -> tuple[float, float]:
+        """The guide value, and by how much a peak may exceed it. 6.3 does not apply to industrial areas."""
+        if rare_event and self.letter in RARE_PEAK_MARGIN_DB:
+            return RARE_GUIDE_DB[period], RARE_PEAK_MARGIN_DB[self.letter][period]
+        return self.day if period == "day" else self.night, PEAK_MARGIN_DB[period]
 
 
 _CLASSES = {

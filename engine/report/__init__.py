@@ -1,1 +1,1 @@
-"""What goes into an approval file as a picture: the drawings of a range."""
+"""The approval file: the report in German, the workbook, and the drawings of a range."""

@@ -1,7 +1,7 @@
 """A range in plan, in two sections and in 3D, with its muzzle positions."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import shapely
@@ -16,6 +16,7 @@ from ..emission.site import Scene, plan_of
 from ..emission.situations import Situation
 from ..emission.surfaces import Surface
 from ..kernels import Array
+from ..messages import Note, Words
 
 X, Y, Z = range(3)
 MUZZLE_COLOUR = "#d7191c"
@@ -110,8 +111,13 @@ def _perspective(
     axes.set_axis_off()
 
 
-def draw_range(scene: Scene, situations: Sequence[Situation], footnote: str) -> Figure:
-    """A3 landscape. The shooters fire from left to right, as in the guideline's figures."""
+def draw_range(
+    scene: Scene, situations: Sequence[Situation], footnote: str, say: Callable[[Note], str] = str, width: float = 16.5
+) -> Figure:
+    """A landscape sheet `width` inches wide, with its texts put into words by `say`.
+
+    The shooters fire from left to right, as in the guideline's figures.
+    """
     own, bodies = scene.range, scene.bodies
     colours = _surface_colours(bodies)
     places: dict[tuple[float, ...], list[str]] = {}
@@ -119,7 +125,7 @@ def draw_range(scene: Scene, situations: Sequence[Situation], footnote: str) -> 
         places.setdefault(situation.muzzle, []).append(situation.name.split("/", 2)[2])
     low, high = range_body(bodies, *places or [(0, 0, 0)])
     x, y, _ = next(iter(places), (low + high) / 2 * (1, 0, 0))
-    figure = Figure(figsize=(16.5, 11.7), layout="constrained")
+    figure = Figure(figsize=(width, width / 2**0.5), layout="constrained")
     panels = figure.subplot_mosaic(
         [["plan", "plan"], ["along", "along"], ["across", "view"]], height_ratios=[3, 1.6, 4]
     )
@@ -130,20 +136,22 @@ def draw_range(scene: Scene, situations: Sequence[Situation], footnote: str) -> 
     _section(panels["across"], bodies, colours, X, x)
     stretch = max(1.0, round((high[X] - low[X]) / max(high[Y] - low[Y], 20) / 3))
     _perspective(panels["view"], bodies, colours, np.reshape(list(places), (-1, 3)), stretch)
-    panels["view"].set_title("3D view" + (f", width and height × {stretch:g}" if stretch > 1 else ""))
+    panels["view"].set_title(
+        say(Note("3D view, width and height × {stretch:g}" if stretch > 1 else "3D view", stretch=stretch))
+    )
     for name, title, columns, shown in (
-        ("plan", "Plan", (X, Y), places),
-        ("along", f"Section at y = {y:g} m (not to scale in height)", (X, Z), places),
+        ("plan", Note("Plan"), (X, Y), places),
+        ("along", Note("Section at y = {y:g} m (not to scale in height)", y=y), (X, Z), places),
         (
             "across",
-            f"Section at x = {x:g} m, in the firing direction",
+            Note("Section at x = {x:g} m, in the firing direction", x=x),
             (Y, Z),
             {p: n for p, n in places.items() if p[X] == x},
         ),
     ):
         axes = panels[name]
         _mark(axes, shown, columns)
-        axes.set(title=title, xlabel=f"{'xyz'[columns[0]]} in m", ylabel=f"{'xyz'[columns[1]]} in m")
+        axes.set(title=say(title), xlabel=f"{'xyz'[columns[0]]} in m", ylabel=f"{'xyz'[columns[1]]} in m")
         axes.set_xlim(low[columns[0]] - 2, high[columns[0]] + 2)
         axes.set_ylim(low[columns[1]] - 1, high[columns[1]] + 2)
         axes.set_aspect("auto" if name == "along" else "equal")
@@ -151,12 +159,16 @@ def draw_range(scene: Scene, situations: Sequence[Situation], footnote: str) -> 
             axes.invert_xaxis()
     panels["plan"].invert_yaxis()
     handles = [Patch(facecolor=colour, edgecolor="#333333", label=surface.name) for surface, colour in colours.items()]
-    legend = figure.legend(handles=[*handles, Patch(color=MUZZLE_COLOUR, label="muzzle")], loc="outside right upper")
+    legend = figure.legend(
+        handles=[*handles, Patch(color=MUZZLE_COLOUR, label=say(Note("muzzle")))], loc="outside right upper"
+    )
     for label in legend.get_texts():
         label.set_parse_math(False)
-    neighbours = f", traced with {', '.join(other.name for other in scene.neighbours)}" if scene.neighbours else ""
-    figure.suptitle(
-        f"{own.name}: type {own.type} {own.grade or ''}".strip() + neighbours, fontsize=16, parse_math=False
+    template = (
+        "{name}: type {type} {grade}, traced with {others}" if scene.neighbours else "{name}: type {type} {grade}"
     )
+    others = ", ".join(other.name for other in scene.neighbours)
+    heading = Note(template, name=own.name, type=Words([own.type]), grade=own.grade or "", others=others)
+    figure.suptitle(say(heading).replace(" ,", ","), fontsize=16, parse_math=False)
     figure.supxlabel(textwrap.fill(footnote, 230), fontsize=8, parse_math=False)
     return figure

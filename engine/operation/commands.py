@@ -1,0 +1,110 @@
+"""The subcommands for the operator. Each imports what it needs when it runs."""
+
+import contextlib
+import datetime
+import json
+import subprocess
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..console import talking
+from ..messages import blamed
+
+RulesFile = Annotated[Path, typer.Argument(metavar="RULES", help="Stands, microphones, corrections and limits (TOML).")]
+LogFolder = Annotated[Path, typer.Option(metavar="DIR", help="The folder of the log and the daily sheets.")]
+Date = Annotated[str | None, typer.Option(help="Such as 2026-12-21; by default today.")]
+
+
+def _date(text: str | None) -> datetime.date:
+    from .quota_tables import date_of
+
+    with blamed("--date"):
+        return date_of(text) if text else datetime.date.today()
+
+
+def quota(
+    numbers: Annotated[Path, typer.Argument(metavar="NUMBERS.csv", help="The approved operating numbers.")],
+    log: Annotated[Path, typer.Argument(metavar="LOG.csv", help="date,exercise,period,runs")],
+    date: Date = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Also write today.csv, days.csv and years.csv.")
+    ] = None,
+) -> None:
+    """From the exercises that were run: the use of each day, what still fits today, and the year's balance."""
+    with talking():
+        from ..output.staging import check_folder, staged
+        from ..output.tables import write_csv
+        from .quota_tables import quota_tables, read_approval, read_log
+
+        approval = read_approval(numbers)
+        tables = quota_tables(approval, read_log(log, approval), _date(date))
+        if out:
+            check_folder(out, [f"{name}.csv" for name in tables], [numbers, log])
+            with staged(out) as aside:
+                for name, table in tables.items():
+                    write_csv(table, aside / f"{name}.csv", decimals=4)
+        for name, title in (
+            ("days", "Use of each day by Gl. A-12, where 1 is full"),
+            ("years", "Years"),
+            ("today", "Today"),
+        ):
+            table = tables[name].set_index("year").T if name == "years" and len(tables[name]) else tables[name]
+            text = (
+                table.to_string(index=name == "years", float_format="{:.3f}".format)
+                if len(table)
+                else "nothing was run"
+            )
+            print(f"{title}:\n{text}\n")
+
+
+def monitor(
+    rules: RulesFile,
+    log: LogFolder,
+    shots: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Read this file in place of standard input.")
+    ] = None,
+) -> None:
+    """Answer each shot with the day's loads and go or stop, as one JSON line, and keep the legal record."""
+    with talking() as console:
+        from ..inputs.tables import MOST_MEGABYTES
+        from ..inputs.text import decode, read_bytes
+        from .management import read_management
+        from .monitor import Monitor
+        from .shot_log import alone_in
+
+        management = read_management(rules)
+        live = (line.decode("utf-8", "replace") for line in sys.stdin.buffer)
+        lines = decode(read_bytes(shots, MOST_MEGABYTES), shots, lenient=True).split("\n") if shots else live
+        with alone_in(log), contextlib.ExitStack() as ending:
+            answering, days = Monitor(management, log), set[str]()
+            console.say("done", "Ready for shots.")
+            with contextlib.suppress(KeyboardInterrupt):  # the usual end of a live run
+                for number, line in enumerate(lines, 1):
+                    if (answer := answering.answer(line)) is None:
+                        continue
+                    print(json.dumps(answer), flush=True)
+                    if answer["kind"] == "rejected":
+                        console.say("warning", f"{shots or 'input'}, line {number}: {answer['error']}")
+                        continue
+                    days.add(answer["time"][:10])
+                    while not shots and len(days) > 1:  # drawing a finished day here would delay the next answer
+                        command = ["-m", "leitgestand", "sheet", str(rules), "--log", str(log), "--date", min(days)]
+                        days.remove(min(days))
+                        ending.enter_context(
+                            subprocess.Popen([sys.executable, "-I", *command], stdin=subprocess.DEVNULL)
+                        )
+            ending.close()
+            for day in sorted(days):
+                sheet(rules, log, day)
+
+
+def sheet(rules: RulesFile, log: LogFolder, date: Date = None) -> None:
+    """Write the daily sheet of a monitor's log as a PDF."""
+    with talking() as console:
+        from .daily_sheet import write_sheet
+        from .management import read_management
+
+        console.say("done", f"Wrote {write_sheet(read_management(rules), log, _date(date))}.")
