@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ..inputs.tables import Row
 from ..kernels import Array
 from ..messages import InputError, Note, blamed
 from ..propagation.arrivals import MAX_DISTANCE
@@ -18,14 +17,15 @@ from ..propagation.relief import Relief, heights_at, level_ground
 from ..propagation.segments import SEGMENT, file_segments
 from ..rating.ta_laerm import NO_AREA, area_name
 from ..study import Study
-from . import obstacles, receivers
-from .areas import LAYERS, Areas, classify, read_areas
-from .buildings import STOREY_HEIGHT, read_buildings
+from . import obstacles, receiver_list
+from .areas import Areas, read_areas
+from .buildings import read_buildings
 from .files import Source
 from .grid import Grid
-from .layers import LINES, POLYGONS, Window, read_layer
+from .layers import Window
 from .terrain import read_terrain
 
+MOST_RESULT_ROWS = 10_000_000
 MARGIN = 100.0  # m around all that needs terrain
 OBSTACLE_MARGIN = 500.0  # and where walls or buildings beside the paths can matter
 _LAYER_KEYS = ("buildings", "settlements", "building_edges", "walls", "areas", "receivers", "ground")
@@ -71,8 +71,14 @@ def read_surroundings(study: Study) -> Surroundings:
     buildings = None
     if "buildings" in sources:
         buildings = read_buildings(sources["buildings"], reach, spec.height_field, spec.storeys_field)
-    points, rows = _receivers(study, sources, reach, buildings, mapping, warnings, assumptions)
-    points = _within_reach(study, points, rows, warnings)
+    points, rows = receiver_list.gathered(study, sources, reach, buildings, mapping, warnings, assumptions)
+    points = receiver_list.within_reach(study, points, rows, warnings)
+    if len(points) * max(len(study.situations), len(study.exercises)) > MOST_RESULT_ROWS:
+        raise InputError(
+            "{path}: receivers times situations or exercises exceed the limit of {limit:,}. Use fewer receivers.",
+            path=study.path,
+            limit=MOST_RESULT_ROWS,
+        )
     needed = [study.reference_points, points[["easting", "northing"]].to_numpy(), study.muzzles]
     if grid:
         limit = np.array(_window(study, study.reference_points, MAX_DISTANCE).bounds).reshape(2, 2)
@@ -81,7 +87,9 @@ def read_surroundings(study: Study) -> Surroundings:
     window = _window(study, np.concatenate(needed), margin)
     relief = read_terrain(tiles, window, warnings) if tiles else level_ground()
     _check_ground_of_ranges(study, relief)
-    points = _classed(_on_ground(points, rows, relief, warnings), areas, warnings, assumptions)
+    points = receiver_list.classed(
+        receiver_list.on_ground(study, points, rows, relief, warnings), areas, warnings, assumptions
+    )
     if points.empty and grid is None:
         raise InputError(
             "{path}: there is nothing to compute. Add a [grid], or buildings or receivers under [surroundings].",
@@ -103,94 +111,6 @@ def _window(study: Study, points: Array, margin: float) -> Window:
     return Window(study.crs, (west, south, east, north))
 
 
-def _receivers(
-    study: Study,
-    sources: Mapping[str, Source],
-    window: Window,
-    buildings: gpd.GeoDataFrame | None,
-    mapping: Mapping[str, str],
-    warnings: list[Note],
-    assumptions: list[Note],
-) -> tuple[pd.DataFrame, Mapping[str, Row]]:
-    height, site = study.spec.surroundings.receiver_height, study.muzzles
-    parts, rows = [receivers.none()], receivers.NO_ROWS
-    if "receivers" in sources:
-        named, rows = receivers.named(sources["receivers"], window, height, warnings)
-        parts.append(named)
-    if buildings is not None:
-        parts.append(receivers.on_facades(buildings, site, height))
-        assumptions += _building_notes(buildings[buildings["inhabited"]], height)
-    if "settlements" in sources:
-        layer = read_layer(sources["settlements"], window, POLYGONS, LAYERS)
-        classes, _ = classify(layer, None, mapping) or (pd.Series("any", layer.index), None)
-        own = classes[classes != NO_AREA]
-        unions = [shapely.union_all(layer.geometry.to_numpy()[classes == area]) for area in sorted(set(own))]
-        parts.append(receivers.on_settlement_edges(np.array(unions, object), site, height))
-    if "building_edges" in sources:
-        parts.append(receivers.on_lines(read_layer(sources["building_edges"], window, LINES), height))
-    if {"settlements", "building_edges"} & set(
-        sources
-    ) and "receiver_height" not in study.spec.surroundings.model_fields_set:
-        assumptions.append(Note("Receivers on edges are assumed {height:g} m above the ground.", height=height))
-    points = pd.concat(parts, ignore_index=True)
-    if len(points) > receivers.MOST_RECEIVERS:
-        raise receivers.too_many().at(study.path)
-    while (repeated := points["name"].duplicated()).any():  # a user's name keeps its spelling
-        points.loc[repeated, "name"] += "'"
-    return points, rows
-
-
-def _building_notes(inhabited: gpd.GeoDataFrame, height: float) -> list[Note]:
-    counts = {
-        "Receivers are assumed {height:g} m above the ground at buildings without height or storeys: {count}.": (
-            inhabited["height"].isna()
-        ),
-        "Receivers are assumed {below:g} m below the top of buildings with a height but no storeys: {count}.": (
-            inhabited["height"].notna() & inhabited["storeys"].isna()
-        ),
-        "Receivers are assumed {first:g} m above the ground, and {storey:g} m higher in each further storey, "
-        "at buildings with storeys: {count}.": inhabited["storeys"].notna(),
-    }
-    values = {"height": height, "below": receivers.BELOW_TOP, "first": receivers.FIRST_WINDOW, "storey": STOREY_HEIGHT}
-    return [Note(template, count=int(which.sum()), **values) for template, which in counts.items() if which.any()]
-
-
-def _without(
-    points: pd.DataFrame, unfit: Array, rows: Mapping[str, Row], error: str, warning: str, warnings: list[Note]
-) -> pd.DataFrame:
-    """Refuse an unfit receiver that the user has named; leave the others out and count them."""
-    for name in points["name"][unfit & (points["origin"] == "named")].head(1):
-        with rows[name].blamed():
-            raise InputError(error, name=name)
-    if unfit.any():
-        warnings.append(Note(warning, count=int(unfit.sum())))
-    return points[~unfit].reset_index(drop=True)
-
-
-def _within_reach(study: Study, points: pd.DataFrame, rows: Mapping[str, Row], warnings: list[Note]) -> pd.DataFrame:
-    for unfit, error, warning in (
-        (
-            lambda xy: study.is_too_far(xy) & ~study.is_too_far(xy[:, ::-1]),
-            "easting and northing of receiver '{name}' seem to be swapped. Exchange them.",
-            "",
-        ),
-        (
-            study.is_too_far,
-            "receiver '{name}' is more than 5000 m from a range, where the method ends (Gl. 22). "
-            "Remove it, or check that its coordinates are in the study's CRS.",
-            "Receivers more than 5000 m from a range, where the method ends, are left out: {count}.",
-        ),
-        (
-            study.is_inside_range,
-            "receiver '{name}' is inside the range body, where the method does not apply. Move or remove it.",
-            "Receivers inside a range body are left out: {count}.",
-        ),
-    ):
-        xy = points[["easting", "northing"]].to_numpy()
-        points = _without(points, unfit(xy), rows, error, warning, warnings)
-    return points
-
-
 def _check_ground_of_ranges(study: Study, relief: Relief) -> None:
     for own in study.ranges_in_use:
         if np.isnan(heights_at(relief, own.frame.to_site([0, 0]))).any():
@@ -200,29 +120,6 @@ def _check_ground_of_ranges(study: Study, relief: Relief) -> None:
                 path=study.path,
                 name=own.name,
             )
-
-
-def _on_ground(points: pd.DataFrame, rows: Mapping[str, Row], relief: Relief, warnings: list[Note]) -> pd.DataFrame:
-    points = points.assign(terrain=heights_at(relief, points[["easting", "northing"]].to_numpy()))
-    error = "receiver '{name}' lies outside the terrain model, or on its nodata. Give a model that covers it."
-    warning = "Receivers without ground in the terrain model are left out, so that nothing is known of them: {count}."
-    return _without(points, points["terrain"].isna().to_numpy(), rows, error, warning, warnings)
-
-
-def _classed(points: pd.DataFrame, areas: Areas, warnings: list[Note], assumptions: list[Note]) -> pd.DataFrame:
-    inside = ["inside_easting", "inside_northing"]
-    found, guessed = areas.at(points[["easting", "northing"]].to_numpy(), points[inside].to_numpy())
-    is_open = (points["area"] == NO_AREA).to_numpy()
-    points = points.drop(columns=inside).assign(
-        area=np.where(is_open, found, points["area"]), guessed=guessed & is_open
-    )
-    if areas.polygons is not None and areas.polygons["guessed"].any():
-        template = "Area classes are guessed, not taken from a binding plan. Receivers with a guess: {count}."
-        assumptions.append(Note(template, count=int(points["guessed"].sum())))
-    if unclassed := int(((points["area"] == NO_AREA) & points[list(receivers.GUIDE_COLUMNS)].isna().any(axis=1)).sum()):
-        template = "Receivers without an area class have no conflict and limit no exercise: {count}. Set default_area."
-        warnings.append(Note(template, count=unclassed))
-    return points
 
 
 def _outdoors(

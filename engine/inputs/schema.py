@@ -103,6 +103,7 @@ class FireModeSpec(Section):
 class SurroundingsSpec(Section):
     terrain: str | list[str] | None = None
     terrain_screening: bool = True
+    only_on_terrain: bool = False
     buildings: str | None = None
     height_field: Name | None = None
     storeys_field: Name | None = None

@@ -29,6 +29,10 @@ LOG_COLUMNS = {
     "period": PERIOD_COLUMN,
     "runs": Column(("Anzahl", "Durchgänge", "count")),
 }
+YEAR_COLUMNS = ["year", "shooting_days", "days_exceeded", "days_allowed", "within_5_percent", "within_rare_events"]
+YEAR_COLUMNS += [
+    name.format(period) for period in PERIODS for name in ("mean_use_{}", "mean_load_{}_db", "mean_use_{}_all_days")
+]
 Log = dict[datetime.date, dict[Key, Fraction]]
 
 
@@ -95,18 +99,18 @@ def quota_tables(approval: Approval, log: Log, today: datetime.date) -> dict[str
     by_year = []
     for year in years(all_days):
         rare = [day.keeps_rare_events for day in year.exceeded]
-        row = {
-            "year": year.year,
-            "shooting_days": len(year.days),
-            "days_exceeded": len(rare),
-            "days_allowed": year.allowed,
-            "within_5_percent": _answer(len(rare) <= year.allowed),
-            "within_rare_events": _answer(False if False in rare else None if None in rare else True),
-        }
+        keeps_rare = False if False in rare else None if None in rare else True
+        row = [
+            year.year,
+            len(year.days),
+            len(rare),
+            year.allowed,
+            _answer(len(rare) <= year.allowed),
+            _answer(keeps_rare),
+        ]
         for period in PERIODS:
             mean = year.mean_use(period, len(year.days))
-            row[f"mean_use_{period}"], row[f"mean_load_{period}_db"] = mean, float(to_level(mean))
-            row[f"mean_use_{period}_all_days"] = year.mean_use(period, year.length)
+            row += [mean, float(to_level(mean)), year.mean_use(period, year.length)]
         by_year.append(row)
     return {
         "today": pd.DataFrame(
@@ -128,5 +132,5 @@ def quota_tables(approval: Approval, log: Log, today: datetime.date) -> dict[str
             ],
             columns=["date", "use_day", "use_night", "exceeded", "within_rare_events"],
         ),
-        "years": pd.DataFrame(by_year),
+        "years": pd.DataFrame(by_year, columns=YEAR_COLUMNS),
     }

@@ -23,7 +23,9 @@ def read_records(folder: Path, name: str) -> list[dict[str, Any]]:
         try:
             records.append(json.loads(line))
         except ValueError:
-            was_torn = number == len(lines) or b'"kind": "restart"' in lines[number] or _is_torn_restart(lines[number])
+            following = lines[number] if number < len(lines) else None
+            # What follows a torn line is the record of the restart, which may be torn itself.
+            was_torn = following is None or (_RESTART.startswith(following) and (following or not line.endswith(b"}")))
             if line.strip() and not was_torn:
                 raise InputError(
                     "{path}, line {line}: the record is damaged, so the day's load is unknown. Restore the file.",
@@ -33,12 +35,11 @@ def read_records(folder: Path, name: str) -> list[dict[str, Any]]:
     return records
 
 
-def _is_torn_restart(line: bytes) -> bool:
-    return _line({"kind": "restart"}).startswith(line)
-
-
 def _line(record: dict[str, Any]) -> bytes:
     return json.dumps({"format": FORMAT, **record}).encode() + b"\n"
+
+
+_RESTART = _line({"kind": "restart"})
 
 
 def append(folder: Path, name: str, record: dict[str, Any]) -> None:
@@ -49,7 +50,7 @@ def append(folder: Path, name: str, record: dict[str, Any]) -> None:
         if not is_new:
             file.seek(-1, os.SEEK_END)
             if file.read(1) != b"\n":  # the torn line stays, and the next says why it is torn
-                file.write(b"\n" + _line({"kind": "restart"}))
+                file.write(b"\n" + _RESTART)
         file.write(_line(record))
         file.flush()
         os.fsync(file.fileno())

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import shapely
@@ -45,14 +46,14 @@ def _map(findings: Findings, bounds: Bounds, handles: Sequence[Patch | Line2D], 
     axes.add_collection(PolyCollection(footprints, facecolors="white", edgecolors="black", linewidths=0.5, zorder=3))
     printed = findings.printed.head(labelled)
     if len(printed):
-        style = {
+        style: dict[str, Any] = {
             "marker": "o",
             "markersize": 3.5,
             "markerfacecolor": "white",
             "markeredgecolor": "black",
             "linestyle": "",
         }
-        extra += axes.plot(printed["easting"], printed["northing"], label="Immissionsort mit Nr.", zorder=4, **style)  # type: ignore[arg-type]
+        extra += axes.plot(printed["easting"], printed["northing"], label="Immissionsort mit Nr.", zorder=4, **style)
     taken: list[tuple[float, float]] = []
     for label, x, y in zip(printed["label"], printed["easting"], printed["northing"], strict=True):
         # A number takes the first free corner around its point, or is left to the table.
@@ -63,11 +64,8 @@ def _map(findings: Findings, bounds: Bounds, handles: Sequence[Patch | Line2D], 
                 axes.annotate(label, spot, ha="center", va="center", fontsize=6, path_effects=_HALO, zorder=5)
                 break
     side = east - west
-    bar = max(
-        step * 10 ** math.floor(math.log10(side / 4))
-        for step in (1, 2, 5)
-        if step * 10 ** math.floor(math.log10(side / 4)) <= side / 4
-    )
+    decade = 10 ** math.floor(math.log10(side / 4))
+    bar = max(step * decade for step in (1, 2, 5) if step * decade <= side / 4)
     left, low = west + 0.05 * side, south + 0.04 * side
     axes.plot(
         [left, left + bar],
@@ -132,10 +130,10 @@ def raster_map(findings: Findings, name: str, values: Array, bounds: Bounds) -> 
     # A limit belongs to the class below it, as in the QGIS styles.
     norm = BoundaryNorm([-1e6, *np.add(palette.limits, 1e-4), 1e6], len(palette.colours))
     extent = (bounds[0], bounds[2], bounds[1], bounds[3])
-    picture = {"interpolation": "bilinear", "interpolation_stage": "data", "alpha": 0.85}
+    picture: dict[str, Any] = {"interpolation": "bilinear", "interpolation_stage": "data", "alpha": 0.85}
     axes.imshow(
         np.ma.masked_invalid(values[::step, ::step]), ListedColormap(palette.colours), norm, extent=extent, **picture
-    )  # type: ignore[arg-type]
+    )
     return figure
 
 

@@ -1,5 +1,7 @@
 """One situation at one receiver in full: Table 9, and the time history of 7.3.2."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -56,14 +58,14 @@ class Listener:
         plan = np.hypot(path["x"] - beams["x"], path["y"] - beams["y"])
         distance, a_gr = np.hypot(plan, path["z"] - beams["z"]), np.zeros((len(beams), BANDS))
         ground = (path["source_ground"], path["middle_ground"], path["receiver_ground"])
-        for row, height in enumerate(np.abs(beams["z"])):
+        for beam, height in enumerate(np.abs(beams["z"])):
             ground_attenuation(
-                plan[row], height + path["z"], height_terms(height), height_terms(path["z"]), ground, a_gr[row]
+                plan[beam], height + path["z"], height_terms(height), height_terms(path["z"]), ground, a_gr[beam]
             )
         limits = np.clip(beams["elevation"] + np.outer([-0.5, 0.5], beams["elevation_width"]), -90, 90)
         share = beams["azimuth_width"] / 720 * np.diff(np.sin(np.radians(limits)), axis=0)[0]
         row, band = np.nonzero(pulses["energy"])
-        gains = {
+        gains: dict[str, Any] = {
             "lq_db": to_level(pulses["energy"][row, band]),
             "solid_angle_db": -to_level(share[row]),  # Gl. 24
             "a_z_db": air.impedance_correction_db(),

@@ -15,8 +15,10 @@
 )
 #set heading(numbering: "1.1")
 #show heading: set block(above: 1.6em, below: 0.9em)
-// A long name may break anywhere.
-#show regex("\\S{28,}"): it => it.text.clusters().map(box).join()
+// A long name may break anywhere. A checksum has its own column, and stays whole to be copied.
+#show regex("\\S{28,}"): it => if it.text.contains(regex("^[0-9a-f]{64}$")) { it } else {
+  it.text.clusters().map(box).join()
+}
 
 // Symbols in our own sentences and column titles, such as L_AFmax.
 #let symbols(body) = {

@@ -100,6 +100,7 @@ def levels(out: Blocks, findings: Findings) -> None:
     out.heading("Pegel, Konflikte und Betriebszahlen")
     out.text("Alle Pegel und Konflikte sind in dB angegeben. Ein positiver Konflikt ist eine Überschreitung.")
     out.heading("Betriebszahlen (Gl. A-7 bis A-11)", level=2)
+    out.text("K_eq und K_max sind die größten Konflikte eines Durchgangs über alle Immissionsorte.")
     ratings = findings.tables["ratings"].groupby(["exercise", "period"])
     rows = []
     for row in findings.tables["operating_numbers"].itertuples():
@@ -147,7 +148,7 @@ def levels(out: Blocks, findings: Findings) -> None:
                     row["label"],
                     row["name"],
                     *(form(row[f"{name}_{period}_db"]) for period in periods for name, form in forms.items()),
-                )  # type: ignore[operator]
+                )
                 for _, row in findings.printed.iterrows()
             ),
             wide=(1,),

@@ -10,11 +10,11 @@ from leitgestand.rating import ta_laerm
 from leitgestand.rating.conflicts import Limits, Load, operating_number
 from leitgestand.rating.exercises import Series
 
-from .support import HEADER, command, free_field, run_table, shared_json, write_study
+from .support import EAST, HEADER, NORTH, command, free_field, run_table, shared_json, write_study
 
 
-def load(period, areas, shots, start, end, rating, maximum):
-    result = Load(period, Limits.of(np.array(areas)))
+def load(period, areas, shots, start, end, rating, maximum, **rules):
+    result = Load(period, Limits.of(np.array(areas), ta_laerm.Rules(**rules)))
     result.add(Series(None, None, shots, start, end), 1, np.array(rating, float), np.array(maximum, float))
     return result
 
@@ -26,7 +26,11 @@ def test_the_values_are_those_of_the_ta_laerm():
         for area in (ta_laerm.AREAS[name] for name in (letter, *names)):
             assert [area.day, area.night, area.has_rest_periods] == [*values, letter in reference["rest_areas"]]
     assert list(ta_laerm.PEAK_MARGIN_DB.values()) == reference["peak_margin_day_night"]
-    assert list(map(list, ta_laerm.REST_HOURS)) == reference["rest_workday"]
+    rests = [list(map(list, hours)) for hours in ta_laerm.REST_HOURS.values()]
+    assert rests == [reference["rest_workday"], reference["rest_sunday_holiday"]]
+    for name, key in (("GE", "b"), ("MU", "c_to_g"), ("Kur", "c_to_g")):
+        expected = zip(reference["rare_events_day_night"], reference["rare_peak_margin"][key], strict=True)
+        assert [ta_laerm.AREAS[name].limits(period, True) for period in ("day", "night")] == list(expected)
 
 
 def test_ten_shots_by_day():
@@ -54,7 +58,9 @@ def test_an_exercise_across_20_22_and_24_o_clock():
 )
 def test_shots_spread_evenly(start, end, expected):
     series = Series(None, None, 30, start, end)
-    assert (series.shots_in("day"), series.rest_shots_in("day"), series.shots_in("night")) == pytest.approx(expected)
+    assert (series.shots_in("day"), series.shots_within([(6, 7), (20, 22)]), series.shots_in("night")) == pytest.approx(
+        expected
+    )
 
 
 def test_a_positive_conflict_forbids_the_exercise():
@@ -137,3 +143,47 @@ def test_cmet_from_wind_is_an_estimate(tmp_path):
     assert corrections(tmp_path, 'wind = "wind.txt"', points) == pytest.approx(expected, abs=0.02)
     assert "estimated C'met" in pd.read_csv(tmp_path / "out" / "totals.csv")["basis"][0]
     assert "only 24 hours" in command("check", write_study(tmp_path, points=points, around='wind = "wind.txt"')).stdout
+
+
+def test_sundays_have_more_rest_periods():
+    # 120 shots from 8 to 20 o'clock: 30 of them between 8 and 9 or 13 and 15, so 90 + 4 × 30 count in WA.
+    sunday = load("day", ["WA", "MI"], 120, 8, 20, [67, 67], [60, 60], day="sunday")
+    assert sunday.rating == pytest.approx([67 + 23.222 - 47.604, 67 + 20.792 - 47.604], abs=0.002)
+
+
+def test_the_loudest_hour_is_a_full_hour_of_the_clock():
+    # 22:30 to 24:00 puts 10 and 20 shots into its two hours. 15 more before 23:00 make that hour the loudest.
+    night = load("night", ["MI"], 30, 22.5, 24, [67], [60], loudest_hour=True)
+    assert night.rating[0] == pytest.approx(67 + 13.010 - 35.563, abs=0.002)
+    night.add(Series(None, None, 15, 22, 23), 1, np.array([67.0]), np.array([60.0]))
+    assert night.rating[0] == pytest.approx(67 + 13.979 - 35.563, abs=0.002)
+
+
+def test_rare_events():
+    rare = load("day", ["WA", "GE", "GI"], 576, 8, 20, [87] * 3, [80] * 3, rare_event=True)
+    assert rare.conflict_eq == pytest.approx([-3, -3, -3])
+    assert rare.conflict_max == pytest.approx([-10, -15, -20])
+
+
+def test_a_guide_value_of_its_own_and_the_rules_of_the_study(tmp_path):
+    rows = f"a,{EAST},{NORTH - 3000},4,WA,49,\nb,{EAST},{NORTH - 3000},4,,58,43\n"
+    (tmp_path / "own.csv").write_text("name,easting,northing,height,area,Richtwert tags,Richtwert nachts\n" + rows)
+    rules = '[rating]\nday = "holiday"\nnight = "loudest_hour"'
+    totals = run_table(tmp_path, "totals", exercises=PROGRAMME, around='receivers = "own.csv"', rest=rules)
+    assert (totals["rating_db"] - totals["k_eq_db"]).tolist() == pytest.approx([49, 40, 58, 43], abs=0.011)
+    assert (totals["lafmax_db"] - totals["k_max_db"]).tolist() == pytest.approx([79, 60, 88, 63], abs=0.011)
+    shots = np.array([(30 + 3 * 7.5 + 180) / 57600, 20 / 3600, 90 / 57600, 20 / 3600])
+    assert totals["rating_db"].tolist() == pytest.approx(free_field(0, -3000, 4) + 16 + 10 * np.log10(shots), abs=0.1)
+
+
+def test_measured_levels_give_their_own_operating_numbers(tmp_path):
+    # 58, 60, 62 and 60 dB: the energy mean is 60.228 dB, s² = 8/3 and t = 1.638, which gives 1.638 × 0.854 dB more.
+    rows = "".join(f"far;R/G/50/stehend;{level}\n" for level in ("58", "60,0", "62", "60"))
+    (tmp_path / "m.csv").write_text("Immissionsort;Emissionssituation;LAFmax\n" + rows)
+    study = {"points": POINTS, "rest": '[rating]\nmeasurements = "m.csv"'}
+    (found,) = run_table(tmp_path, "measured_levels", **study).itertuples()
+    assert (found.shots, found.mean_db, found.upper_limit_db) == (4, 60.23, 61.63)
+    assert found.predicted_db == pytest.approx(free_field(0, -3000, 4) + 9, abs=0.1)
+    (numbers,) = pd.read_csv(tmp_path / "out" / "measured_operating_numbers.csv").itertuples()
+    assert (numbers.operating_number, numbers.at_upper_limit) == (344, 249)  # 5760 × 10^((55 − 67.228)/10)
+    assert numbers.predicted == pd.read_csv(tmp_path / "out" / "operating_numbers.csv")["operating_number"][0]

@@ -6,11 +6,12 @@ import numpy as np
 import pyproj
 import pytest
 import rasterio
+import shapely
 from affine import Affine
 
 from leitgestand import InputError
 
-from .support import EAST, NORTH, surroundings_of, write_terrain
+from .support import EAST, NORTH, surroundings_of, write_layer, write_terrain
 
 POINTS = [("a", 203, 117, 4, ""), ("b", -288, -141, 4, ""), ("seam", 0.5, 250, 4, "")]
 
@@ -131,3 +132,13 @@ def test_other_files_are_refused(tmp_path):
     for terrain, words in (("dgm.tif", "no terrain model"), ("cloud.xyz", "no regular grid")):
         with pytest.raises(InputError, match=words):
             read(tmp_path, terrain)
+
+
+def test_a_building_without_ground_is_refused_unless_the_study_leaves_it_out(tmp_path):
+    write_terrain(tmp_path / "dgm.tif", slope, 400)
+    write_layer(tmp_path / "b.gpkg", [shapely.box(east, -55, east + 10, -45) for east in (300, 500)])
+    around = 'terrain = "dgm.tif"\nbuildings = "b.gpkg"\n'
+    with pytest.raises(InputError, match=r"B2-1.*only_on_terrain"):
+        surroundings_of(tmp_path, around=around)
+    found = surroundings_of(tmp_path, around=around + "only_on_terrain = true")
+    assert (found.receivers["name"].tolist(), "without ground" in str(found.warnings[0])) == (["B1-1"], True)
