@@ -43,6 +43,8 @@ def uncertainty(out: Blocks, findings: Findings) -> None:
             "Schallausbreitung nach DIN ISO 9613-2: je nach Abstand 3 dB bis 5 dB.",
             "Bildung von L_AFmax aus Zeitklassen: 1 dB.",
             f"Stichprobe der Strahlverfolgung in diesem Lauf (Genauigkeit: {QUALITIES[spec.quality]}): {numerical}.",
+            "Zusammenfassen der Teilersatzquellen: meist unter 0,2 dB, in engen Keulen und dicht am Schießstand "
+            "bis etwa 2 dB.",
             "Beugungsmodell des Leitfadens: Gegenüber der exakten Lösung am Keil liegt es an der "
             "Schattengrenze etwas zu "
             "tief und im tiefen Schatten um mehrere Dezibel zu hoch. Die Testaufgabe der DIN EN ISO 17201-3 "
