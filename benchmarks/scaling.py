@@ -17,17 +17,20 @@ import shapely
 
 from examples.make_example import CRS, EAST, NORTH, write_example
 from leitgestand import run_study
+from leitgestand.emission.cache import sources_of
+from leitgestand.study import load_study
 
 
 def seconds(study: Path, text: str) -> float:
-    """The better of two runs of a variant. The first may trace and compile."""
-    variant, times = study.with_name("variant.toml"), []
+    """The time of a variant's run, with its traces in the cache."""
+    variant = study.with_name("variant.toml")
     variant.write_text(text, "utf-8")
-    for _ in range(2):
-        start = time.perf_counter()
-        run_study(variant, study.with_name("out"))
-        times.append(time.perf_counter() - start)
-    return min(times)
+    loaded = load_study(variant)
+    for situation in loaded.situations:
+        sources_of(situation, loaded.settings)
+    start = time.perf_counter()
+    run_study(variant, study.with_name("out"))
+    return time.perf_counter() - start
 
 
 def with_buildings(study: Path, head: str, count: int) -> float:
@@ -41,6 +44,7 @@ def main(other: Path | None) -> None:
     with tempfile.TemporaryDirectory() as folder:
         study = write_example(Path(folder) / "example")
         head = study.read_text("utf-8").split("[surroundings]")[0] + '[surroundings]\nterrain = "terrain.tif"\n'
+        seconds(study, f"{head}[grid]\nradius = 1400\nspacing = 200\n")  # loads the kernels
         few, many = (seconds(study, f"{head}[grid]\nradius = 1400\nspacing = {step}\n") for step in (20, 20 / 10**0.5))
         print(f"ten times the cells: {many / few:.1f} × the time ({few:.1f} s, {many:.1f} s)")
         few, many = (with_buildings(study, head, count) for count in (2000, 20_000))

@@ -47,6 +47,7 @@ def run(study_file: str | os.PathLike[str], out: str | os.PathLike[str], progres
         at_receivers.add(situation, propagator, step)
         if maps:
             maps.add(situation, propagator, own.part(heard, 1, step.step))
+        del trace, propagator  # some 300 MB, which the next trace can use
     writing = progress.part(0.9, 1, Note("Writing the results"))
     late = [*at_receivers.warnings(), *(maps.warnings() if maps else ())]
     notes = notes_of(study, surroundings)

@@ -89,10 +89,10 @@ def test_an_absorber_passes_sound_at_50_db_a_metre():
 
 def test_an_absorber_takes_in_what_it_does_not_reflect():
     sheet = replace(box([-3000, 3000, 10, 10.1, -3000, 3000], Surface("half", (3.0103,) * 8, SMOOTH)), volume_loss=0.0)
-    levels = heard(traced([sheet], MUZZLE, "standard"), [(60, 300, 4), (60, -300, 4)])
+    levels = heard(traced([sheet], MUZZLE), [(60, 300, 4), (60, -300, 4)])
     behind = image_energy(MUZZLE, (60, 300, 4)) / 2
     before = image_energy(MUZZLE, (60, -300, 4)) + image_energy((50, 20, 1.6), (60, -300, 4)) / 2
-    assert levels.exposure == pytest.approx(10 * np.log10([behind, before]), abs=0.2)
+    assert levels.exposure == pytest.approx(10 * np.log10([behind, before]), abs=0.1)
 
 
 @pytest.mark.parametrize("seed", range(3))

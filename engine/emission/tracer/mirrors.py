@@ -21,7 +21,7 @@ from .search import NO_WALL, Leg
 from .settings import Settings
 from .transport import Shot
 from .vectors import GOLDEN, MIRROR_KEY, as_points, distance, dot, fraction, heading, load, random_state
-from .walk import ESCAPED, LOGGED_FACES, make_walker, walk
+from .walk import ESCAPED, LOGGED_FACES, make_walker, next_script, walk
 
 MAX_IMAGES = 300
 LOWEST, HIGHEST = -12.0, 36.0  # degrees; beyond, only the muzzle itself is traced in this way
@@ -31,6 +31,7 @@ ELEVATIONS = np.unique(
 )  # limits of the rings
 BLOCK = 4  # rings and sectors around a random ray that are searched
 BLUR_ASPECT = 4  # degrees of azimuth for each degree of elevation, as in the cells of diffracted sound
+BRANCHES = 4  # absorbers at which both the reflected and the passing ray are followed
 SAME_POINT = 2e-3  # m
 
 IMAGE_CELL = np.dtype([("image", "i4"), ("ring", "i4"), ("sector", "i4")])
@@ -55,7 +56,7 @@ def mirror_sources(
     cells = _cells_around(image_of_ray[image_of_ray >= 0], directions[replaced], elevations[replaced], images)
     subdivisions = max(2, round(3 * math.sqrt(settings.effort.rays)))
 
-    # What a small cylinder catches, a larger one catches too. Only absorbers, which choose by chance, break that.
+    # What a small cylinder catches, a larger one catches too. Absorbers past BRANCHES choose by chance.
     nested = bool(np.isinf(sceneries[0].body_decay).all())
 
     def trace_run(start: int) -> Array:
@@ -104,6 +105,7 @@ def _cells_around(image_of_ray: Array, directions: Array, elevations: Array, ima
 def _trace_cells(scenery: Scenery, shot: Shot, images: Array, cells: Array, alive: Array, state: Array) -> Array:
     """The energy that each image sends through each of its cells. `alive` marks the rays that still get out."""
     walker = make_walker(state)
+    walker.script[0].length = BRANCHES
     energies = np.zeros(len(cells))
     for index in range(len(cells)):
         cell = cells[index]
@@ -121,12 +123,15 @@ def _trace_cells(scenery: Scenery, shot: Shot, images: Array, cells: Array, aliv
             across = fraction(0.5 + (ray - (count - 1) / 2) * GOLDEN)
             wanted = heading((cell.sector + across) * 360 / SECTORS, low + (ray + 0.5) / count * (high - low))
             launch = (dot(wanted, x_axis), dot(wanted, y_axis), dot(wanted, z_axis))
-            end = walk(scenery, walker, Leg(shot.muzzle, launch, shot.muzzle, False, NO_WALL), 0.0, 1.0, False)
-            same_image = distance(end.image, load(image.image)) < SAME_POINT and dot(end.direction, wanted) > 1 - 1e-9
-            alive[index, ray] = end.fate == ESCAPED and same_image
-            if alive[index, ray]:
-                share = (high - low) / (2 * SECTORS * count)  # Ω / 4π
-                energies[index] += share * directivity(-launch[0], shot.eccentricity) * end.energy
+            leg, energy, more = Leg(shot.muzzle, launch, shot.muzzle, False, NO_WALL), 0.0, True
+            while more:
+                end = walk(scenery, walker, leg, 0.0, 1.0, False)
+                if end.fate == ESCAPED and distance(end.image, load(image.image)) < SAME_POINT:
+                    energy += end.energy if dot(end.direction, wanted) > 1 - 1e-9 else 0.0
+                more = next_script(walker)
+            alive[index, ray] = energy > 0
+            share = (high - low) / (2 * SECTORS * count)  # Ω / 4π
+            energies[index] += share * directivity(-launch[0], shot.eccentricity) * energy
     return energies
 
 

@@ -34,6 +34,8 @@ MAX_REFLECTIONS = 1 << 16
 LOGGED_FACES = 64
 
 LOSSES = np.dtype([("escaped", "f8"), ("absorbed", "f8"), ("dropped", "f8")])
+# Choices at absorbers that are set in place of drawn: bit n says whether the ray is reflected at the nth.
+SCRIPT = np.dtype([("bits", "i8"), ("length", "i8"), ("met", "i8")])
 
 
 class Walker(NamedTuple):
@@ -42,6 +44,7 @@ class Walker(NamedTuple):
     scratch: Scratch
     state: Array  # of the random numbers
     faces: Array  # the faces at which the last ray was reflected
+    script: Array  # one SCRIPT
     losses: Array  # one LOSSES
     scattered: Array  # the energy of the scatter source in each time step, Gl. 15 and Gl. 16
 
@@ -61,7 +64,7 @@ class End(NamedTuple):
 @kernel
 def make_walker(state: Array) -> Walker:
     faces = np.empty(LOGGED_FACES, np.int64)
-    return Walker(make_scratch(), state, faces, np.zeros(1, LOSSES), np.zeros(TIME_STEPS))
+    return Walker(make_scratch(), state, faces, np.zeros(1, SCRIPT), np.zeros(1, LOSSES), np.zeros(TIME_STEPS))
 
 
 @inner
@@ -78,6 +81,28 @@ def _next_event(scenery: Scenery, leg: Leg, scratch: Scratch) -> tuple[int, int,
             return kind, index, length, decay
         scratch.hidden[hidden] = index
         hidden += 1
+
+
+@inner
+def _choose(walker: Walker, reflectance: float) -> tuple[bool, float]:
+    """Whether an absorber reflects the ray, and the share of its energy that goes that way."""
+    script = walker.script[0]
+    if script.met >= script.length:
+        return uniform(walker.state) < reflectance, 1.0
+    is_reflected = (script.bits >> script.met) & 1 == 1
+    script.met += 1
+    return is_reflected, reflectance if is_reflected else 1 - reflectance
+
+
+@inner
+def next_script(walker: Walker) -> bool:
+    """Set the next combination of the choices that the last ray met. False, and the first, once all are done."""
+    script = walker.script[0]
+    last, script.met = script.met - 1, 0
+    while last >= 0 and (script.bits >> last) & 1:
+        last -= 1
+    script.bits = (script.bits & ((1 << last) - 1)) | (1 << last) if last >= 0 else 0
+    return last >= 0
 
 
 @inner
@@ -121,8 +146,11 @@ def walk(scenery: Scenery, walker: Walker, leg: Leg, delay: float, energy: float
             if is_solid:
                 losses.absorbed += (1 - face.reflectance) * energy
                 energy *= face.reflectance  # Gl. 13
-            # What an absorber does not reflect goes into it.
-            if is_solid or uniform(walker.state) < face.reflectance:
+                is_reflected = True
+            else:  # what an absorber does not reflect goes into it
+                is_reflected, share = _choose(walker, face.reflectance)
+                energy *= share
+            if is_reflected:
                 direction = mirrored(direction, load(face.normal))
                 image = along(point, direction, -travelled)
                 walker.faces[min(reflections, LOGGED_FACES - 1)] = index
