@@ -59,14 +59,14 @@ RECEIVERS = f"name,easting,northing,height,area\nForsthaus,{EAST - 500},{NORTH +
 
 
 def write_terrain(path: Path) -> None:
-    steps = np.arange(-1500, 1500, 10) + 5.0
+    steps = np.arange(-1600, 1600, 10) + 5.0
     east, north = np.meshgrid(steps, steps[::-1])
     hills = ((800, -250, 260, 420, 38), (-750, 950, 450, 300, 30))
     heights = 210 + 0.004 * north
     for x, y, wide, long, rise in hills:
         heights += rise * np.exp(-(((east - x) / wide) ** 2) - ((north - y) / long) ** 2)
     profile = {"width": len(steps), "height": len(steps), "count": 1, "dtype": "float32", "crs": CRS}
-    with rasterio.open(path, "w", transform=Affine(10, 0, EAST - 1500, 0, -10, NORTH + 1500), **profile) as raster:
+    with rasterio.open(path, "w", transform=Affine(10, 0, EAST - 1600, 0, -10, NORTH + 1600), **profile) as raster:
         raster.write(heights.astype("f4"), 1)
 
 

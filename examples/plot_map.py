@@ -14,7 +14,7 @@ from leitgestand.gis.styles import palette_of
 
 def plot_map(results: Path, name: str, picture: Path, buildings: str | None = None) -> None:
     record = json.loads((results / "run.json").read_text("utf-8"))
-    figure = Figure(figsize=(9, 7.4), layout="constrained")
+    figure = Figure(figsize=(9.8, 7.4), layout="constrained")
     axes = figure.subplots()
     bands = gpd.read_file(results / "results.gpkg", layer=f"contour_bands_{name}")
     colours = {label: colour for _, _, colour, label in palette_of(name).classes()}

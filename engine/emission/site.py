@@ -70,7 +70,8 @@ class Range:
     def footprint(self) -> shapely.Geometry:
         """The ground that its bodies cover, on the site."""
         hulls = [plan_of(self.frame.to_site(body.vertices)) for body in self.bodies]
-        return shapely.union_all(hulls, grid_size=1e-4) if hulls else shapely.Point(self.frame.to_site([0, 0]))
+        hulls = [hull.buffer(TOUCH / 10, join_style="mitre") for hull in hulls]  # or rounding leaves slits
+        return shapely.union_all(hulls) if hulls else shapely.Point(self.frame.to_site([0, 0]))
 
     def floor_height(self, x: float, y: float) -> float:
         """z of the highest floor at a place, or 0 where there is none."""
