@@ -38,7 +38,7 @@ def plot_map(results: Path, name: str, picture: Path, buildings: str | None = No
         if label in set(bands["label"])
     ]
     figure.legend(handles=shown, loc="outside right center")
-    figure.savefig(picture, dpi=100)
+    figure.savefig(picture, dpi=100, bbox_inches="tight")
 
 
 if __name__ == "__main__":
