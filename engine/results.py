@@ -153,9 +153,8 @@ class ReceiverResults:
             "measured_operating_numbers": pd.DataFrame(numbers, columns=number_columns),
         }
 
-    def tables(self) -> dict[str, pd.DataFrame]:
-        """All tables by the name of their file."""
-        summary = self.summary()
+    def tables(self, summary: pd.DataFrame) -> dict[str, pd.DataFrame]:
+        """All tables by the name of their file. `summary` is the result of `summary()`."""
         return {
             "operating_numbers": self.operating_numbers(),
             "deciding_receivers": summary[summary["deciding"]]

@@ -29,7 +29,7 @@ class Findings:
 
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
-        return self.at_receivers.tables()
+        return self.at_receivers.tables(self.receivers)
 
     @cached_property
     def receivers(self) -> pd.DataFrame:
