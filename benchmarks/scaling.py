@@ -17,7 +17,7 @@ import shapely
 
 from examples.make_example import CRS, EAST, NORTH, write_example
 from leitgestand import run_study
-from leitgestand.emission.cache import sources_of
+from leitgestand.emission.sources import sources_of
 from leitgestand.study import load_study
 
 

@@ -1,10 +1,17 @@
 """One situation of a study at places on the site: terrain, surroundings and weather around the propagation."""
 
+import dataclasses
+from collections.abc import Sequence
+from typing import Any, NamedTuple, Protocol
+
 import numpy as np
 import shapely
 
 from .emission.bodies import range_body
 from .emission.situations import FireMode, Situation
+from .emission.sources import unit_sources
+from .emission.tracer.settings import Settings
+from .emission.tracer.tracing import Trace
 from .kernels import Array
 from .progress import Progress
 from .propagation.levels import Propagator, ShotLevels
@@ -36,19 +43,81 @@ def paths_to(outdoors: Outdoors, situation: Situation, places: Array) -> tuple[A
     return paths, targets["z"].copy()
 
 
+class Heard(NamedTuple):
+    """One situation at some places."""
+
+    levels: ShotLevels
+    z_eff: Array
+
+
+class Carrier(Protocol):
+    """Carries the shots of some situations to places on the site."""
+
+    situations: Sequence[Situation]
+
+    def prepare(self, progress: Progress) -> list[dict[str, Any]]:
+        """Do the slow work that all places share. Returns what run.json says of each situation."""
+
+    def hear(
+        self, outdoors: Outdoors, places: Array, modes: Sequence[FireMode], progress: Progress, with_error: bool = False
+    ) -> list[Heard]:
+        """Each situation at (n, 3) places: easting, northing and height above the ground. `modes` are the series."""
+
+
+class OpenCarrier:
+    """For situations on an open range that differ only in their weapons' band energies."""
+
+    def __init__(self, situations: Sequence[Situation], settings: Settings) -> None:
+        self.situations, self._settings = situations, settings
+
+    def prepare(self, progress: Progress) -> list[dict[str, Any]]:
+        trace = unit_sources(self.situations[0], self._settings, progress)
+        self._propagators = [
+            Propagator(trace.sources.scaled(each.weapon.band_energies()), self._settings.air)
+            for each in self.situations
+        ]
+        return [_record(each, trace) for each in self.situations]
+
+    def hear(
+        self, outdoors: Outdoors, places: Array, modes: Sequence[FireMode], progress: Progress, with_error: bool = False
+    ) -> list[Heard]:
+        paths, z_eff = paths_to(outdoors, self.situations[0], places)
+        series = [(mode.shots, mode.interval) for mode in modes]
+        return [Heard(each.levels(paths, series, progress, with_error), z_eff) for each in self._propagators]
+
+
+def _record(situation: Situation, trace: Trace) -> dict[str, Any]:
+    energies = situation.weapon.band_energies()
+    return {
+        "muzzle": list(situation.muzzle),
+        "weapon": dataclasses.asdict(situation.weapon),
+        "partial_sources": len(trace.sources),
+        "energy_balance": {
+            name: round(float(trace.balance[name] @ energies / energies.sum()), 7)
+            for name in trace.balance.dtype.names or ()
+        },
+    }
+
+
+def shots_at(
+    study: Study, outdoors: Outdoors, carrier: Carrier, places: Array, progress: Progress, with_error: bool = False
+) -> list["Shots"]:
+    """Each of a prepared carrier's situations in the fire modes of the study's exercises."""
+    fired = (series for exercise in study.exercises for series in exercise.series)
+    modes = list(dict.fromkeys(series.fire_mode for series in fired if series.situation in carrier.situations))
+    heard = carrier.hear(outdoors, places, modes, progress, with_error)
+    return [
+        Shots(study, situation, places, modes, own) for situation, own in zip(carrier.situations, heard, strict=True)
+    ]
+
+
 class Shots:
     """One situation's levels at some places."""
 
     def __init__(
-        self,
-        study: Study,
-        outdoors: Outdoors,
-        situation: Situation,
-        propagator: Propagator,
-        places: Array,
-        progress: Progress,
-        with_error: bool = False,
+        self, study: Study, situation: Situation, places: Array, modes: Sequence[FireMode], heard: Heard
     ) -> None:
+        self.situation = situation
         # The series that are fired in this situation, each with its exercise.
         self.series: list[tuple[Exercise, Series]] = [
             (exercise, series)
@@ -56,11 +125,7 @@ class Shots:
             for series in exercise.series
             if series.situation == situation
         ]
-        modes = list(dict.fromkeys(series.fire_mode for _, series in self.series))
-        paths, self.z_eff = paths_to(outdoors, situation, places)
-        self.levels: ShotLevels = propagator.levels(
-            paths, [(mode.shots, mode.interval) for mode in modes], progress, with_error
-        )
+        self.levels, self.z_eff = heard
         self.maxima: dict[FireMode, Array] = dict(zip(modes, self.levels.series_maximum, strict=True))
         east, north = (places[:, :2] - situation.scene.range.frame.to_site(situation.muzzle[:2])).T
         bearings, distances = np.degrees(np.arctan2(east, north)) % 360, np.hypot(east, north)

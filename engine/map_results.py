@@ -6,14 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from .emission.situations import Situation
 from .gis.grid import Grid
 from .gis.surroundings import Surroundings
-from .immission import Shots, empty_programme
+from .immission import Carrier, empty_programme, shots_at
 from .kernels import Array
 from .messages import Note
 from .progress import Progress
-from .propagation.levels import Propagator
 from .propagation.relief import heights_at
 from .rating.conflicts import Limits, Load
 from .study import Study
@@ -56,14 +54,15 @@ class MapResults:
                 "There are no maps: either per_day is 0 for every exercise, or no cell lies outside the range body."
             )
 
-    def add(self, situation: Situation, propagator: Propagator, progress: Progress) -> None:
+    def add(self, carrier: Carrier, progress: Progress) -> None:
         exercises = [exercise for exercise in self._study.exercises if exercise.per_day > 0]
-        if not any(series.situation == situation for exercise in exercises for series in exercise.series):
+        if not any(series.situation in carrier.situations for exercise in exercises for series in exercise.series):
             return
         for number, tile in enumerate(self._tiles):
             places = np.column_stack([self.grid.centres(tile.cells), np.full(len(tile.cells), self.grid.height)])
             part = progress.part(number / len(self._tiles), (number + 1) / len(self._tiles))
-            Shots(self._study, self._outdoors, situation, propagator, places, part).add_to_programme(tile.programme)
+            for shots in shots_at(self._study, self._outdoors, carrier, places, part):
+                shots.add_to_programme(tile.programme)
 
     def rasters(self) -> Iterator[tuple[str, Array]]:
         """Each map by its file's name, with NaN for nodata."""
@@ -77,7 +76,7 @@ class MapResults:
             yield (f"conflict_max_{period}", self._raster(tile.programme[period].conflict_max for tile in self._tiles))
 
     def _raster(self, values: Iterator[Array]) -> Array:
-        raster = np.full(self.grid.size**2, np.nan, np.float32)
+        raster = np.full(self.grid.cells, np.nan, np.float32)
         for tile, own in zip(self._tiles, values, strict=True):
             raster[tile.cells] = np.where(np.isfinite(own), own, np.nan)
-        return raster.reshape(self.grid.size, -1)
+        return raster.reshape(self.grid.rows, -1)

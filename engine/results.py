@@ -11,8 +11,6 @@ from .gis.surroundings import Surroundings
 from .immission import Shots, empty_programme
 from .kernels import Array
 from .messages import Note, listed
-from .progress import Progress
-from .propagation.levels import Propagator
 from .rating.conflicts import Limits, Load, operating_number
 from .rating.measured import mean_and_upper_limit
 from .rating.ta_laerm import AREAS, PERIODS
@@ -23,7 +21,7 @@ SECTORS = 8  # directions from the site, in each of which the worst receivers de
 
 class ReceiverResults:
     def __init__(self, study: Study, surroundings: Surroundings) -> None:
-        self._study, self._outdoors, self.receivers = study, surroundings.outdoors, surroundings.receivers
+        self._study, self.receivers = study, surroundings.receivers
         areas = self.receivers["area"].to_numpy(str)
         own = {period: self.receivers[f"guide_{period}"].to_numpy(float) for period in PERIODS}
         self.limits = limits = Limits.of(areas, study.rules, own)
@@ -34,11 +32,12 @@ class ReceiverResults:
             (exercise.name, period): Load(period, limits) for exercise in study.exercises for period in exercise.periods
         }
 
-    def add(self, situation: Situation, propagator: Propagator, progress: Progress) -> None:
-        places = self.receivers[["easting", "northing", "height"]].to_numpy(float)
-        shots = self.shots[situation] = Shots(
-            self._study, self._outdoors, situation, propagator, places, progress, with_error=True
-        )
+    @property
+    def places(self) -> Array:
+        return self.receivers[["easting", "northing", "height"]].to_numpy(float)
+
+    def add(self, shots: Shots) -> None:
+        self.shots[shots.situation] = shots
         shots.add_to_programme(self.programme)
         for exercise, series in shots.series:
             for period in exercise.periods:
@@ -78,7 +77,8 @@ class ReceiverResults:
                 "error_db": shots.levels.error,
                 "basis": self._basis([situation], with_rating=False),
             }
-            for situation, shots in self.shots.items()
+            for situation in self._study.situations
+            for shots in [self.shots[situation]]
         ]
         return self._table(parts, ["receiver", "easting", "northing", *parts[0]])
 

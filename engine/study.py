@@ -20,7 +20,8 @@ from .inputs.catalogues import fire_modes_of, surfaces_of, weapons_of
 from .inputs.exercises import read_exercises
 from .inputs.measurements import Measurement, read_measurements
 from .inputs.ranges import build_range
-from .inputs.schema import MOST_BODIES, StudySpec, read_spec
+from .inputs.schema import MOST_BODIES, StudySpec
+from .inputs.sections import read_spec
 from .inputs.text import local_path
 from .inputs.weather import read_corrections, read_wind
 from .kernels import Array
@@ -65,7 +66,9 @@ class Study:
 
     def named_files(self) -> list[Path]:
         """Its own files, and whatever under [surroundings] could be the name of one."""
-        texts = [value for value in self.spec.surroundings.model_dump().values() if isinstance(value, str)]
+        values = self.spec.surroundings.model_dump().values()
+        texts = [each for value in values for each in (value if isinstance(value, list) else [value])]
+        texts = [text for text in texts if isinstance(text, str)]
         return [*self.files, *(local_path(text.split("|")[0], self.path.parent) for text in texts)]
 
     def situation(self, name: str) -> Situation:
@@ -152,8 +155,11 @@ def _as_typed(value: object) -> str:
 
 def load_study(path: str | os.PathLike[str]) -> Study:
     """Read and check a study file and its tables. Raises InputError."""
-    path = Path(path)
-    spec = read_spec(path, StudySpec)
+    return study_of(read_spec(Path(path), StudySpec), Path(path))
+
+
+def study_of(spec: StudySpec, path: Path) -> Study:
+    """The study that a file at `path` would be if it held `spec`."""
     warnings: list[Note] = []
     with blamed(path):
         with blamed("crs"):

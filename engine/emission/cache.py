@@ -30,7 +30,14 @@ def cache_folder() -> Path:
 def _engine_digest() -> bytes:
     """Of the tracer's code, since an installation from git can change without a new version."""
     engine = Path(__file__).parent.parent
-    files = sorted([*(engine / "emission").rglob("*.py"), *(engine / "acoustics").glob("*.py")])
+    patterns = (
+        "emission/tracer/*.py",
+        "emission/bodies.py",
+        "emission/weapons.py",
+        "acoustics/air.py",
+        "acoustics/bands.py",
+    )
+    files = sorted(file for pattern in patterns for file in engine.glob(pattern))
     return hashlib.sha256(b"".join([__version__.encode(), *(file.read_bytes() for file in files)])).digest()
 
 
@@ -44,15 +51,15 @@ def trace_key(situation: Situation, settings: Settings) -> str:
     return digest.hexdigest()[:32]
 
 
-def sources_of(situation: Situation, settings: Settings, progress: Progress = SILENT) -> Trace:
-    """The partial sources of a situation with its weapon's energies, from the cache or traced now."""
+def traced(situation: Situation, settings: Settings, progress: Progress = SILENT) -> Trace:
+    """The trace of a situation for the energy 1 in each band, from the cache or made now."""
     path = cache_folder() / f"{trace_key(situation, settings)}.npz"
     result = _load(path)
     if result is None:
         result = trace(situation.scene.bodies, situation.muzzle, situation.weapon.eccentricity, settings, progress)
         with contextlib.suppress(OSError):  # a cache that cannot be written only costs time
             _store(path, result)
-    return Trace(result.sources.scaled(situation.weapon.band_energies()), result.balance)
+    return result
 
 
 def _load(path: Path) -> Trace | None:

@@ -24,6 +24,17 @@ BEAM = np.dtype(
         ("blind_distance", "f8"),  # d_u
     ]
 )
+# How a ray came out of the range. Edges count as in `diffracting_edges(scene.bodies)`, and faces as 6 × (the body's
+# place in scene.bodies) + its place in FACE_CORNERS. Each is held plus 1, so that 0 means none. Of several
+# reflections it holds the last one that is not at a floor, or else the last.
+ROUTE = np.dtype(
+    [
+        ("edge", "u2"),  # the last one that diffracted it
+        ("earlier_edge", "u2"),  # the one before that
+        ("before", "u2"),  # the face that reflected it on its way to `edge`
+        ("after", "u2"),  # the face that reflected it on its way out
+    ]
+)
 # What a beam radiates at one time: up to eight partial sources, one for each band with energy.
 PULSE = np.dtype(
     [
@@ -34,6 +45,7 @@ PULSE = np.dtype(
         ("energy", "f4", (BANDS,)),  # q, pJ
         # The share of each batch in the energy, in 1/255. All are 0 where the energy was not sampled.
         ("batches", "u1", (BATCHES,)),
+        ("route", ROUTE),  # of one of its rays, drawn by its share
     ],
     align=True,
 )

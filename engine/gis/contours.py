@@ -15,10 +15,9 @@ from .styles import Palette
 
 def contours(raster: Array, grid: Grid, colours: Palette, crs: pyproj.CRS) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
     """Lines with `level_db`; bands with `lower_db`, `upper_db` and `label`. They end at the cells' centres."""
-    steps = (np.arange(grid.size) + 0.5) * grid.spacing
     generator: Any = contourpy.contour_generator(
-        grid.west + steps,
-        (grid.north - steps)[::-1],
+        grid.west + (np.arange(grid.columns) + 0.5) * grid.spacing,
+        (grid.north - (np.arange(grid.rows) + 0.5) * grid.spacing)[::-1],
         np.ma.masked_invalid(raster[::-1]),
         line_type=contourpy.LineType.Separate,
         fill_type=contourpy.FillType.OuterOffset,

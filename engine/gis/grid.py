@@ -1,4 +1,4 @@
-"""The square grid of a map."""
+"""The grid of a map."""
 
 import math
 from collections.abc import Iterator
@@ -20,26 +20,41 @@ class Grid:
     west: float
     north: float
     spacing: float
-    size: int  # cells along each side
+    rows: int
+    columns: int
     height: float  # of the cells above the ground
 
     @classmethod
     def around(cls, centre: Array, spec: GridSpec) -> "Grid":
-        size = max(math.ceil(min(2 * spec.radius / spec.spacing, 1e9) - 1e-9), 2)
-        if size**2 > MOST_CELLS:
-            raise InputError(
-                "{cells:,} cells are more than the limit of {limit:,}. Raise spacing to {spacing:g} or lower radius.",
-                cells=size**2,
-                limit=MOST_CELLS,
-                spacing=math.ceil(20 * spec.radius / math.sqrt(MOST_CELLS)) / 10,
+        if spec.radius and not spec.extent:
+            width = height = 2 * spec.radius
+        elif spec.extent and not spec.radius:
+            (width, height), centre = (
+                np.diff(np.reshape(spec.extent, (2, 2)), axis=0)[0],
+                np.reshape(spec.extent, (2, 2)).mean(axis=0),
             )
-        half = size * spec.spacing / 2
-        return cls(float(centre[0] - half), float(centre[1] + half), spec.spacing, size, spec.height)
+        else:
+            raise InputError("give either radius or extent.")
+        if min(width, height) <= 0:
+            raise InputError("the extent is empty. Write extent = [west, south, east, north].")
+        rows, columns = (max(math.ceil(min(side / spec.spacing, 1e9) - 1e-9), 2) for side in (height, width))
+        if rows * columns > MOST_CELLS:
+            raise InputError(
+                "{cells:,} cells are more than the limit of {limit:,}. Raise spacing to {spacing:g} or map less.",
+                cells=rows * columns,
+                limit=MOST_CELLS,
+                spacing=math.ceil(10 * math.sqrt(width * height / MOST_CELLS)) / 10,
+            )
+        west, north = centre[0] - columns * spec.spacing / 2, centre[1] + rows * spec.spacing / 2
+        return cls(float(west), float(north), spec.spacing, rows, columns, spec.height)
+
+    @property
+    def cells(self) -> int:
+        return self.rows * self.columns
 
     @property
     def bounds(self) -> tuple[float, float, float, float]:
-        side = self.size * self.spacing
-        return self.west, self.north - side, self.west + side, self.north
+        return self.west, self.north - self.rows * self.spacing, self.west + self.columns * self.spacing, self.north
 
     @property
     def transform(self) -> Affine:
@@ -47,9 +62,9 @@ class Grid:
 
     def tiles(self) -> Iterator[Array]:
         """The cells, numbered row by row from the north-west, in portions."""
-        for start in range(0, self.size**2, TILE_CELLS):
-            yield np.arange(start, min(start + TILE_CELLS, self.size**2), dtype=np.int32)
+        for start in range(0, self.cells, TILE_CELLS):
+            yield np.arange(start, min(start + TILE_CELLS, self.cells), dtype=np.int32)
 
     def centres(self, cells: Array) -> Array:
-        row, column = np.divmod(cells, self.size)
+        row, column = np.divmod(cells, self.columns)
         return np.column_stack([self.west + (column + 0.5) * self.spacing, self.north - (row + 0.5) * self.spacing])

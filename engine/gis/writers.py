@@ -17,7 +17,7 @@ NODATA = -9999.0
 
 def write_raster(path: Path, values: Array, grid: Grid, crs: pyproj.CRS, style: str, description: str) -> None:
     """GDAL only logs a failed write, so the file is made in memory and written by us."""
-    profile = {"width": grid.size, "height": grid.size, "count": 1, "dtype": "float32", "nodata": NODATA}
+    profile = {"width": grid.columns, "height": grid.rows, "count": 1, "dtype": "float32", "nodata": NODATA}
     with rasterio.MemoryFile() as memory:
         packing = {"compress": "deflate", "predictor": 3, "tiled": True}
         with memory.open(driver="GTiff", crs=crs.to_wkt(), transform=grid.transform, **profile, **packing) as raster:

@@ -9,7 +9,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from ..inputs.schema import Name, Section, read_spec
+from ..inputs.sections import Name, Section, read_spec
 from ..messages import InputError, blamed
 
 Decibels = Annotated[float, Field(ge=-200, le=200)]

@@ -8,8 +8,6 @@ from pathlib import Path
 from typing import Any
 
 from .. import __version__
-from ..emission.situations import Situation
-from ..emission.tracer.tracing import Trace
 from ..gis.surroundings import Surroundings
 from ..study import Study
 
@@ -24,19 +22,6 @@ def checksums(files: Iterable[Path], folder: Path) -> dict[str, str]:
             name = os.path.relpath(path, folder) if path.absolute().drive == folder.absolute().drive else path
             sums[Path(name).as_posix()] = hashlib.file_digest(file, "sha256").hexdigest()
     return sums
-
-
-def situation_record(situation: Situation, trace: Trace) -> dict[str, Any]:
-    energies = situation.weapon.band_energies()
-    return {
-        "muzzle": list(situation.muzzle),
-        "weapon": dataclasses.asdict(situation.weapon),
-        "partial_sources": len(trace.sources),
-        "energy_balance": {
-            name: round(float(trace.balance[name] @ energies / energies.sum()), 7)
-            for name in trace.balance.dtype.names or ()
-        },
-    }
 
 
 def understood(study: Study, surroundings: Surroundings) -> dict[str, Any]:
@@ -83,7 +68,7 @@ def understood(study: Study, surroundings: Surroundings) -> dict[str, Any]:
         },
         "areas": None if areas is None else {"polygons": counts(areas["area"]), "guessed": int(areas["guessed"].sum())},
         "receivers": {"count": len(receivers), "from": counts(receivers["origin"]), "areas": counts(receivers["area"])},
-        "grid": grid and {"cells": grid.size**2, "spacing": grid.spacing, "extent": bounds(grid.bounds)},
+        "grid": grid and {"cells": grid.cells, "spacing": grid.spacing, "extent": bounds(grid.bounds)},
     }
 
 

@@ -1,8 +1,9 @@
 """The report's last sections: uncertainty, proposed conditions, and what the run was made from."""
 
+from ..german import say, texts, word
 from .blocks import Blocks
 from .content import Findings
-from .german import number, say, texts, word
+from .numbers import number
 
 TO_MEASURE = 5  # exercises, A.3.3
 MOST_CHECKSUMS = 40

@@ -6,12 +6,12 @@ from typing import Any
 
 import pandas as pd
 
+from ..german import word
 from ..gis.surroundings import Surroundings
 from ..map_results import MapResults
 from ..messages import Note
 from ..results import ReceiverResults
 from ..study import Study
-from .german import word
 
 MOST_PRINTED = 100  # receivers
 MOST_PRINCIPAL = 20

@@ -9,7 +9,7 @@ from pathlib import Path
 import matplotlib
 import typst
 
-from . import closing_sections, input_sections, result_sections
+from . import closing_sections, input_sections, measure_sections, result_sections
 from .blocks import Blocks
 from .content import Findings
 
@@ -20,6 +20,7 @@ SECTIONS = (
     input_sections.receivers,
     result_sections.levels,
     result_sections.maps,
+    measure_sections.measures,
     closing_sections.uncertainty,
     closing_sections.conditions,
     closing_sections.provenance,

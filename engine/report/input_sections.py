@@ -3,10 +3,11 @@
 from typing import Any
 
 from ..emission.site import Scene
+from ..german import say, word
 from . import figures
 from .blocks import Blocks
 from .content import Findings
-from .german import number, say, word
+from .numbers import number
 from .range_drawing import draw_range
 
 STANCES = {"T": "liegend", "M": "kniend", "H": "stehend"}

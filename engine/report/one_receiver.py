@@ -8,8 +8,8 @@ import pandas as pd
 from ..acoustics.bands import A_WEIGHTING_DB, BANDS, NOMINAL_HZ, SPEED_OF_SOUND, to_level
 from ..acoustics.fast import CLASS_WIDTH, FAST_OVER_EXPOSURE_DB, fast_history, onset
 from ..acoustics.ground import ground_attenuation, height_terms
-from ..emission.cache import sources_of
 from ..emission.situations import FireMode, Situation
+from ..emission.sources import sources_of
 from ..gis.surroundings import Surroundings
 from ..immission import paths_to
 from ..kernels import Array

@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from ..german import word
 from . import figures
 from .blocks import Blocks, Cell, alarm
 from .content import Findings
-from .german import number, word
 from .input_sections import credit
+from .numbers import number
 from .one_receiver import Listener
 
 MOST_IN_VERDICT = 24  # rows; a longer table would leave the first page

@@ -15,7 +15,8 @@ import shapely
 
 from leitgestand import run_study
 from leitgestand.emission.parameters import parameters_of
-from leitgestand.report.german import number, texts
+from leitgestand.german import texts
+from leitgestand.report.numbers import number
 
 from .support import HEADER, command, write_layer, write_study, write_terrain
 

@@ -1,4 +1,4 @@
-"""The subcommands for the operator. Each imports what it needs when it runs."""
+"""The subcommands for the operator."""
 
 import contextlib
 import datetime
@@ -19,7 +19,7 @@ Date = Annotated[str | None, typer.Option(help="Such as 2026-12-21; by default t
 
 
 def _date(text: str | None) -> datetime.date:
-    from .quota_tables import date_of
+    from ..operation.quota_tables import date_of
 
     with blamed("--date"):
         return date_of(text) if text else datetime.date.today()
@@ -35,9 +35,9 @@ def quota(
 ) -> None:
     """From the exercises that were run: the use of each day, what still fits today, and the year's balance."""
     with talking():
+        from ..operation.quota_tables import quota_tables, read_approval, read_log
         from ..output.staging import check_folder, staged
         from ..output.tables import write_csv
-        from .quota_tables import quota_tables, read_approval, read_log
 
         approval = read_approval(numbers)
         tables = quota_tables(approval, read_log(log, approval), _date(date))
@@ -71,9 +71,9 @@ def monitor(
     with talking() as console:
         from ..inputs.tables import MOST_MEGABYTES
         from ..inputs.text import decode, read_bytes
-        from .management import read_management
-        from .monitor import Monitor
-        from .shot_log import alone_in
+        from ..operation.management import read_management
+        from ..operation.monitor import Monitor
+        from ..operation.shot_log import alone_in
 
         management = read_management(rules)
         live = (line.decode("utf-8", "replace") for line in sys.stdin.buffer)
@@ -104,7 +104,10 @@ def monitor(
 def sheet(rules: RulesFile, log: LogFolder, date: Date = None) -> None:
     """Write the daily sheet of a monitor's log as a PDF."""
     with talking() as console:
-        from .daily_sheet import write_sheet
-        from .management import read_management
+        from ..operation.daily_sheet import write_sheet
+        from ..operation.management import read_management
 
         console.say("done", f"Wrote {write_sheet(read_management(rules), log, _date(date))}.")
+
+
+COMMANDS = (quota, monitor, sheet)

@@ -1,0 +1,5 @@
+"""The subcommand for many studies."""
+
+from collections.abc import Callable
+
+COMMANDS: tuple[Callable[..., None], ...] = ()

@@ -1,0 +1,5 @@
+"""The subcommands that serve the plugin."""
+
+from collections.abc import Callable
+
+COMMANDS: tuple[Callable[..., None], ...] = ()

@@ -1,0 +1,5 @@
+"""The subcommand for enclosed ranges."""
+
+from collections.abc import Callable
+
+COMMANDS: tuple[Callable[..., None], ...] = ()

@@ -1,0 +1,1 @@
+"""From a conflict to its cure: sound paths, variants and measures."""

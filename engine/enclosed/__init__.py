@@ -1,0 +1,1 @@
+"""Enclosed ranges: the level inside, what their parts radiate, and the insulation that they need."""

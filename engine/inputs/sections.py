@@ -1,0 +1,85 @@
+"""TOML files read into checked sections, with errors that name the key and the cure."""
+
+import re
+import tomllib
+from pathlib import Path
+from typing import Annotated, Any, TypeVar, get_args
+
+from pydantic import BaseModel, ConfigDict, Field, StringConstraints, ValidationError
+
+from ..messages import InputError, Note, blamed, nearest, unknown
+from .text import decode, read_bytes
+
+MOST_MEGABYTES = 5
+
+Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
+Metres = Annotated[float, Field(ge=-5000, le=5000)]
+Positive = Annotated[float, Field(gt=0)]
+Share = Annotated[float, Field(ge=0, le=1)]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, frozen=True)
+
+
+Model = TypeVar("Model", bound=Section)
+
+
+def read_spec(path: Path, section: type[Model]) -> Model:
+    text = decode(read_bytes(path, MOST_MEGABYTES), path)
+    try:
+        document = tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(
+            "{path}: no valid TOML: {problem}. Put text in straight quotes, write numbers with a decimal point, "
+            "and use / in paths.",
+            path=path,
+            problem=error,
+        ) from None
+    with blamed(path):
+        return validated(section, document)
+
+
+def validated(section: type[Model], document: dict[str, Any]) -> Model:
+    try:
+        return section.model_validate(document)
+    except ValidationError as error:
+        # A mistyped key is reported as unknown rather than as the missing one.
+        problem = min(error.errors(), key=lambda entry: entry["type"] != "extra_forbidden")
+        raise _explained(problem, section, document) from None
+
+
+def _sections_in(annotation: Any) -> list[type[Section]]:
+    if isinstance(annotation, type) and issubclass(annotation, Section):
+        return [annotation]
+    return [section for inner in get_args(annotation) for section in _sections_in(inner)]
+
+
+def _explained(problem: Any, section: type[Section], document: dict[str, Any]) -> InputError:
+    value: Any = document
+    steps: list[str] = []
+    for step in problem["loc"][: -1 if problem["type"] in ("extra_forbidden", "missing") else None]:
+        if isinstance(step, int):
+            value = value[step]
+            name = value.get("name") if isinstance(value, dict) else None
+            steps[-1] += f" '{name}'" if isinstance(name, str) else f" no. {step + 1}"
+        elif isinstance(value, dict) and step in value:
+            value = value[step]
+            steps.append(step)
+            if step in section.model_fields:
+                section = next(iter(_sections_in(section.model_fields[step].annotation)), section)
+    key = str(problem["loc"][-1])
+    if problem["type"] == "extra_forbidden":
+        error = unknown("key", key, section.model_fields)
+    elif problem["type"] == "missing":
+        typed = nearest(key, set(value) - set(section.model_fields))
+        error = unknown("key", typed, [key]) if typed else InputError("the key '{key}' is missing. Add it.", key=key)
+    elif problem["type"] == "list_type" and isinstance(value, dict):
+        error = InputError("this is a list of tables. Write its header in double brackets: [[…]].")
+    elif isinstance(value, dict | list):
+        error = InputError(
+            "{problem}.", problem=Note(re.sub("[{}]|^Value error, | after validation", "", problem["msg"]))
+        )
+    else:
+        error = InputError("{value!r} is not valid. {problem}.", value=value, problem=problem["msg"])
+    return error.at(", ".join(steps)) if steps else error

@@ -1,0 +1,17 @@
+"""Numbers as the report prints them."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+
+def number(value: Any, decimals: int | None = 1, signed: bool = False) -> str:
+    """With a decimal comma, rounded from the two decimals of the CSV files; as short as it can be with None."""
+    if value is None or not math.isfinite(value):
+        return "–"
+    if decimals is None:
+        return f"{value:.10g}".replace(".", ",").replace("-", "−")
+    scaled = math.floor(abs(round(float(np.round(value, 2)) * 100)) / 10 ** (2 - decimals) + 0.5) / 10**decimals
+    sign = "−" if value < 0 and (scaled or signed) else "+" * bool(signed and value > 0)
+    return sign + f"{scaled:.{decimals}f}".replace(".", ",")
