@@ -9,6 +9,7 @@ import rich.console
 import rich.progress
 import typer
 
+from .german import is_wanted, spoken, word
 from .messages import InputError, Note
 from .progress import Progress
 
@@ -18,14 +19,15 @@ BAD_INPUT, FAILED, CANCELLED = 2, 1, 130
 class Console:
     """For a person. Everything goes to standard error, which leaves standard output to the results."""
 
-    def say(self, kind: str, text: str) -> None:
-        """`kind` is error, warning, assumption or done."""
-        print(text if kind == "done" else f"{kind.title()}: {text}", file=sys.stderr)
+    def say(self, kind: str, text: Note | str, **more: object) -> None:
+        """`kind` is error, warning, assumption or done. `more` is for a program that reads the JSON lines."""
+        title = word(kind) if is_wanted() else kind.title()
+        print(spoken(text) if kind == "done" else f"{title}: {spoken(text)}", file=sys.stderr)
 
     def notes(self, notes: Mapping[str, Sequence[object]]) -> None:
         for kind in ("assumption", "warning"):
             for note in notes.get(f"{kind}s", ()):
-                self.say(kind, str(note))
+                self.say(kind, note if isinstance(note, Note) else str(note))
 
     @contextlib.contextmanager
     def progress(self) -> Iterator[Progress]:
@@ -42,7 +44,7 @@ class Console:
             task, steps = bar.add_task("", total=1), [""]
 
             def listen(fraction: float, step: Note | None) -> None:
-                text = str(step or steps[-1])
+                text = spoken(step) if step else steps[-1]
                 bar.update(task, completed=fraction, description=text)
                 if text != steps[-1] and not terminal.is_terminal:  # a log gets one line for each step
                     print(f"{fraction:4.0%} {text}", file=sys.stderr)
@@ -54,8 +56,8 @@ class Console:
 class JsonConsole(Console):
     """One object a line on standard output, with `event`, `text` and, for progress, `fraction`."""
 
-    def say(self, kind: str, text: str, **more: object) -> None:
-        print(json.dumps({"event": kind, "text": text, **more}), flush=True)
+    def say(self, kind: str, text: Note | str, **more: object) -> None:
+        print(json.dumps({"event": kind, "text": spoken(text), **more}), flush=True)
 
     @contextlib.contextmanager
     def progress(self) -> Iterator[Progress]:
@@ -65,7 +67,7 @@ class JsonConsole(Console):
             state = [round(fraction, 3), str(step or "")]
             if state != last:
                 last[:] = state
-                self.say("progress", str(step or ""), fraction=round(fraction, 3))
+                self.say("progress", step or "", fraction=round(fraction, 3))
 
         yield Progress(listen)
 
@@ -77,14 +79,15 @@ def talking(as_json: bool = False) -> Iterator[Console]:
     try:
         yield console
     except InputError as error:
-        console.say("error", str(error))
+        console.say("error", error.note)
         raise typer.Exit(BAD_INPUT) from None
     except BrokenPipeError:
         raise
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
-        console.say("error", f"{place}{error.strerror or error}. Check the disk's free space and your rights.")
+        template = "{place}{problem}. Check the disk's free space and your rights."
+        console.say("error", Note(template, place=place, problem=error.strerror or error))
         raise typer.Exit(FAILED) from None
     except KeyboardInterrupt:
-        console.say("error", "Cancelled. Earlier results are unchanged.")
+        console.say("error", Note("Cancelled. Earlier results are unchanged."))
         raise typer.Exit(CANCELLED) from None

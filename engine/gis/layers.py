@@ -16,7 +16,7 @@ import pyproj
 import shapely
 
 from ..inputs.tables import header_key
-from ..messages import InputError, blamed, choose, listed, unknown
+from ..messages import InputError, Note, blamed, choose, listed, unknown
 from . import citygml, xml_files
 from .files import Source, members
 from .georeference import transformer
@@ -24,7 +24,7 @@ from .georeference import transformer
 SUFFIXES = (".gpkg", ".shp", ".geojson", ".json", ".fgb", ".gml", ".xml", ".osm", ".pbf")
 MOST_FEATURES = 500_000
 POINTS, LINES, POLYGONS = range(3)
-_KINDS = ("points", "lines", "polygons")
+_KINDS = (Note("points"), Note("lines"), Note("polygons"))
 _GDAL_ERRORS = (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, shapely.errors.GEOSException, ValueError)
 
 
@@ -159,7 +159,7 @@ def _read(
         frames = []
         for layer in _layer_names(readable, source, kind, preferred):
             found = pyogrio.read_info(readable, layer=layer, **options)["crs"]
-            crs = source.crs(found or xml_files.declared_crs(path), "the layer")
+            crs = source.crs(found or xml_files.declared_crs(path), Note("the layer"))
             arguments = {
                 "layer": layer,
                 "bbox": None if whole else window.bounds_in(crs),
