@@ -23,4 +23,5 @@ def run_study(
     """
     from .run import run  # numba and GDAL take a second to load, which `leitgestand --help` should not
 
-    return run(study, out, Progress(lambda done, step: progress(done, str(step or ""))) if progress else SILENT)
+    listening = Progress(lambda done, step: progress(done, str(step or ""))) if progress else SILENT
+    return run(study, out, listening).record

@@ -27,7 +27,7 @@ def notes_of(study: Study, surroundings: Surroundings, with_dimensions: bool = T
     return {"assumptions": assumptions, "warnings": [*study.warnings, *surroundings.warnings]}
 
 
-def run(study_file: str | os.PathLike[str], out: str | os.PathLike[str], progress: Progress = SILENT) -> dict[str, Any]:
+def run(study_file: str | os.PathLike[str], out: str | os.PathLike[str], progress: Progress = SILENT) -> Findings:
     progress.part(0, 0.02, Note("Reading the study"))
     study, folder = load_study(study_file), Path(out)
     surroundings = read_surroundings(study)
@@ -37,7 +37,7 @@ def run(study_file: str | os.PathLike[str], out: str | os.PathLike[str], progres
     with staged(folder, FILES) as aside:
         write_results(aside, findings)
     writing.report(1)
-    return findings.record
+    return findings
 
 
 def compute(study: Study, surroundings: Surroundings, progress: Progress = SILENT) -> Findings:
@@ -69,4 +69,6 @@ def compute(study: Study, surroundings: Surroundings, progress: Progress = SILEN
     )
     record["basis"] = study.basis(study.situations)
     assumptions = notes_of(study, surroundings, with_dimensions=False)["assumptions"]  # the report has a table of those
-    return Findings(study, surroundings, at_receivers, maps, record, assumptions, notes["warnings"] + late)
+    return Findings(
+        study, surroundings, at_receivers, maps, record, assumptions, notes["warnings"] + late, notes["assumptions"]
+    )

@@ -12,6 +12,7 @@ import typer
 
 from ..console import talking
 from ..messages import blamed
+from . import AsJson
 
 RulesFile = Annotated[Path, typer.Argument(metavar="RULES", help="Stands, microphones, corrections and limits (TOML).")]
 LogFolder = Annotated[Path, typer.Option(metavar="DIR", help="The folder of the log and the daily sheets.")]
@@ -32,9 +33,10 @@ def quota(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Also write today.csv, days.csv and years.csv.")
     ] = None,
+    as_json: AsJson = False,
 ) -> None:
     """From the exercises that were run: the use of each day, what still fits today, and the year's balance."""
-    with talking():
+    with talking(as_json) as console:
         from ..operation.quota_tables import quota_tables, read_approval, read_log
         from ..output.staging import check_folder, staged
         from ..output.tables import write_csv
@@ -57,7 +59,10 @@ def quota(
                 if len(table)
                 else "nothing was run"
             )
-            print(f"{title}:\n{text}\n")
+            if as_json:
+                console.say("info", f"{title}:\n{text}")
+            else:
+                print(f"{title}:\n{text}\n")
 
 
 def monitor(
@@ -101,9 +106,9 @@ def monitor(
                 sheet(rules, log, day)
 
 
-def sheet(rules: RulesFile, log: LogFolder, date: Date = None) -> None:
+def sheet(rules: RulesFile, log: LogFolder, date: Date = None, as_json: AsJson = False) -> None:
     """Write the daily sheet of a monitor's log as a PDF."""
-    with talking() as console:
+    with talking(as_json) as console:
         from ..operation.daily_sheet import write_sheet
         from ..operation.management import read_management
 

@@ -21,14 +21,14 @@ def run(
         with console.progress() as progress:
             from ..run import run
 
-            record = run(study, out, progress)
-        console.notes(record)
+            findings = run(study, out, progress)
+        console.notes(findings.notes)
         console.say("done", f"Results are in {out}.")
 
 
-def check(study: StudyFile) -> None:
+def check(study: StudyFile, as_json: AsJson = False) -> None:
     """Read a study and all its files, and print what was understood. Computes nothing."""
-    with talking() as console:
+    with talking(as_json) as console:
         from ..gis.surroundings import read_surroundings
         from ..output.record import as_lines, understood
         from ..run import notes_of
@@ -36,18 +36,24 @@ def check(study: StudyFile) -> None:
 
         loaded = load_study(study)
         surroundings = read_surroundings(loaded)
-        print("\n".join(as_lines(understood(loaded, surroundings))))
-        for kind, notes in notes_of(loaded, surroundings).items():
-            print(f"{kind}:" if notes else f"{kind}: none", *notes, sep="\n  ")
+        facts, all_notes = "\n".join(as_lines(understood(loaded, surroundings))), notes_of(loaded, surroundings)
+        if as_json:
+            console.say("info", facts)
+            console.notes(all_notes)
+        else:
+            print(facts)
+            for kind, notes in all_notes.items():
+                print(f"{kind}:" if notes else f"{kind}: none", *notes, sep="\n  ")
         console.say("done", "The study can be run.")
 
 
 def show(
     study: StudyFile,
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the drawings.")] = Path("drawings"),
+    as_json: AsJson = False,
 ) -> None:
     """Draw each range in plan, sections and 3D, and export its bodies for the 3D view of QGIS."""
-    with talking() as console:
+    with talking(as_json) as console:
         from ..output.drawings import write_drawings
         from ..study import load_study
 
@@ -119,9 +125,10 @@ def contributions(
     receiver: Annotated[str, typer.Option(help="Its name, as in levels.csv.")],
     situation: Annotated[str, typer.Option(help="range/weapon/zone/stance, such as A1/G/Z150/T.")],
     out: Annotated[Path, typer.Option(metavar="FILE.csv", help="The file to write.")],
+    as_json: AsJson = False,
 ) -> None:
     """Export every partial source that a receiver hears, with the terms of its attenuation (Table 9)."""
-    with talking() as console:
+    with talking(as_json) as console:
         from ..gis.surroundings import read_surroundings
         from ..output.staging import check_folder, staged
         from ..output.tables import write_csv

@@ -26,6 +26,12 @@ class Findings:
     record: dict[str, Any]
     assumptions: list[Note]  # but for the ranges' dimensions
     warnings: list[Note]
+    all_assumptions: list[Note]
+
+    @property
+    def notes(self) -> dict[str, list[Note]]:
+        """All assumptions and warnings, as a console wants them."""
+        return {"assumptions": self.all_assumptions, "warnings": self.warnings}
 
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:

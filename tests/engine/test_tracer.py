@@ -9,8 +9,10 @@ import pytest
 from benchmarks import cases
 from leitgestand.emission.bodies import box_corners, make_body
 from leitgestand.emission.surfaces import SURFACES, Surface
+from leitgestand.emission.tracer.edges import diffracting_edges
+from leitgestand.propagation.levels import Propagator, open_paths
 
-from .support import ALPHA, box, heard, image_energy, shared_json, traced
+from .support import ALPHA, RIFLE, box, heard, image_energy, shared_json, traced
 
 MUZZLE = (50.0, 0.0, 1.6)
 AROUND = [(50 + 300 * math.cos(angle), 300 * math.sin(angle), 4) for angle in np.radians(np.arange(10, 360, 40))]
@@ -226,3 +228,19 @@ def test_the_example_of_chapter_7_has_the_pattern_of_table_12():
     levels = heard(traced(case.scene.bodies, case.muzzle, "standard"), cases.EXAMPLE_RECEIVERS)
     differences = levels.maximum - [74.7, 67.8, 74.5, 78.2]
     assert np.abs(differences - differences.mean()).max() < 1.5
+
+
+def test_pulses_know_the_edge_and_the_faces_of_their_way():
+    # Behind a long screen, sound comes over its top: straight, or by way of the tall wall opposite.
+    screen, wall = box([-950, 1050, -10.1, -10, -300, 6], MIRROR), box([-950, 1050, 10, 11, -300, 300], MIRROR)
+    sources = traced([screen, wall], MUZZLE).sources.scaled(RIFLE.band_energies())
+    found = Propagator(sources).arrivals(open_paths([(50, -60, 2)])[0])
+    routes, early = sources.pulses["route"][found.pulses], found.times < found.times.min() + 0.2
+    edges = diffracting_edges([screen, wall])
+    tops = [
+        edge.number + 1 for edge in edges if edge.body == 0 and abs(edge.foot[2] - 6) < 1e-6 and edge.axis[0] > 0.99
+    ]
+    facing = 6 + wall.face_names().index("left") + 1
+    assert found.energies[early & np.isin(routes["edge"], tops)].sum() > 0.99 * found.energies[early].sum()
+    assert not routes["before"][found.times < 64 / 340].any()
+    assert found.energies[routes["before"] == facing].sum() > 0.1 * found.energies.sum()

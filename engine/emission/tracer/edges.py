@@ -28,6 +28,7 @@ class Edge:
     end: float
     face: Array  # from the edge along the face where the air begins, turning right-handed about the axis
     angle: float  # θ_w
+    number: int = 0  # its place among `diffracting_edges`
 
     def towards(self, theta: float) -> Array:
         return math.cos(theta) * self.face + math.sin(theta) * np.cross(self.axis, self.face)
@@ -60,7 +61,7 @@ def diffracting_edges(bodies: Sequence[Body]) -> list[Edge]:
                 touching = [other for other, span in spans if span[0] <= middle <= span[1]]
                 if last - first > SHORTEST and (opening := _opening(touching, foot + middle * axis, axis)):
                     found.append(Edge(index, foot, axis, first, last, *opening))
-    return _joined(found)
+    return [replace(edge, number=number) for number, edge in enumerate(_joined(found))]
 
 
 def _body_edges(body: Body) -> Iterator[tuple[Array, Array, float, float]]:

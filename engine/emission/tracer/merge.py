@@ -11,7 +11,7 @@ import numpy as np
 
 from ...acoustics.bands import SPEED_OF_SOUND
 from ...kernels import Array, Record, inner, kernel, spread
-from ..source_list import BATCHES, BEAM, PULSE, SourceList, joined
+from ..source_list import BATCHES, BEAM, PULSE, ROUTE, SourceList, joined
 from .cells import NO_SHIFT, Cells, cell_of, limits_of
 from .clusters import Clusters, centre_and_shift, cluster_of
 from .vectors import MERGE_KEY, Vector, dot, heading, load, minus, random_state, uniform
@@ -32,8 +32,14 @@ SAMPLE = np.dtype(
         ("worth", "f4"),
         ("band", "u2"),
         ("batch", "u2"),
+        ("route", ROUTE),
     ]
 )
+
+
+@inner
+def _copy_route(route: Record, copy: Record) -> None:
+    copy.edge, copy.earlier_edge, copy.before, copy.after = route.edge, route.earlier_edge, route.before, route.after
 
 
 @kernel
@@ -60,6 +66,7 @@ def as_samples(escapes: Array, band: int, clusters: Clusters) -> tuple[Array, Ar
         sample.length = max(escape.length + ahead, 0.0)
         sample.energy, sample.worth = escape.energy, escape.worth
         sample.band, sample.batch = band, escape.batch
+        _copy_route(escape.route, sample.route)
     return samples, starts
 
 
@@ -164,17 +171,18 @@ def _fill_pulse(pulse: Record, samples: Array, members: Array, worth: float, sha
     """Rays within one time step get their mean delay. Others go to one of them, drawn by its worth."""
     for batch in range(BATCHES):
         shares[batch] = 0.0
-    wanted, drawn, mean = uniform(state) * worth, 0.0, 0.0
+    wanted, drawn, mean = uniform(state) * worth, members[0], 0.0
     for member in members:
         sample = samples[member]
         pulse.energy[sample.band] += sample.energy
         shares[sample.batch] += sample.worth / worth
         mean += sample.delay * sample.worth / worth
-        drawn = sample.delay if wanted >= 0 else drawn
+        drawn = member if wanted >= 0 else drawn
         wanted -= sample.worth
     earliest, latest = samples[members[0]].delay, samples[members[-1]].delay
     if latest >= earliest + TIME_STEP - 2e-4:
-        earliest = latest = mean = drawn
+        earliest = latest = mean = samples[drawn].delay
+    _copy_route(samples[drawn].route, pulse.route)
     pulse.earliest, pulse.latest, pulse.delay = (
         _in_ticks(earliest),
         _in_ticks(latest),

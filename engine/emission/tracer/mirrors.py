@@ -185,6 +185,7 @@ def _as_list(images: Array, cells: Array, energies: Array, range_body: Array) ->
     beams["divergence"] = 2
     _set_blind_distances(beams, range_body)
     pulses["beam"], pulses["energy"] = np.arange(len(cells)), energies
+    pulses["route"]["after"] = images["face"][cells["image"]]
     return SourceList(beams, pulses)
 
 

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...kernels import Array, Record, inner, kernel
+from ..source_list import ROUTE
 from .cells import NO_SHIFT, Cells, cell_of, direction_in
 from .diffraction import draw_direction, fold, norm
 from .edge_store import SPIKE, WINDOW, EdgeStore, outlet_of, weigh
@@ -35,6 +36,7 @@ ESCAPE = np.dtype(
         ("piece", "i4"),
         ("cell", "i4"),
         ("batch", "i4"),
+        ("route", ROUTE),
     ]
 )
 TRIALS = np.dtype([("count", "f4"), ("squares", "f4")])
@@ -92,6 +94,9 @@ def _launch(scenery: Scenery, walker: Walker, plan: Plan, deposit: Record, ray: 
     escape.length, escape.delay, escape.energy = end.length, delay, ray.energy * end.energy
     escape.worth = escape.energy * plan.cell_worth[escape.cell] * plan.piece_worth[deposit.piece]
     escape.piece, escape.batch = deposit.piece, deposit.batch
+    route = escape.route
+    route.edge, route.earlier_edge = scenery.cylinders[deposit.cylinder].edge, deposit.earlier_edge
+    route.before, route.after = deposit.face, end.face
     return True
 
 
@@ -203,6 +208,7 @@ def escapes_of_mirrored(rays: Array, cells: Cells, cell_worth: Array) -> Array:
         escape.azimuth, escape.elevation = angles(load(ray.direction))
         escape.cell = cell_of(cells, escape.azimuth, escape.elevation, NO_SHIFT)
         escape.length, escape.energy, escape.batch = ray.length, ray.energy, ray.batch
+        escape.route.after = ray.face
         # The cell's worth knows only the diffracted sound, which one of these rays can outweigh.
         escape.worth = min(ray.energy * cell_worth[escape.cell], 0.01 * cells.need[escape.cell])
     return escapes

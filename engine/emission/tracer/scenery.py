@@ -18,7 +18,7 @@ from .vectors import XYZ, as_points, as_xyz
 PIECE_LENGTH = 5.0  # m of an edge whose rays are planned together; each ray keeps its own point
 
 BOX = np.dtype([("low", XYZ), ("high", XYZ)])
-FACE = np.dtype([("normal", XYZ), ("offset", "f8"), ("reflectance", "f8"), ("scattering", "f8")])
+FACE = np.dtype([("normal", XYZ), ("offset", "f8"), ("reflectance", "f8"), ("scattering", "f8"), ("is_floor", "i8")])
 # A lambda cylinder. Its own air reaches from `first_theta` to `last_theta` of its wedge.
 CYLINDER = np.dtype(
     [
@@ -30,6 +30,7 @@ CYLINDER = np.dtype(
         ("last_theta", "f8"),
         ("wedge", "i8"),
         ("wall", "i8"),  # shared by wedges that lie on common lines
+        ("edge", "i8"),  # as ROUTE holds it
     ]
 )
 WEDGE = np.dtype(
@@ -112,6 +113,7 @@ def _faces(bodies: Sequence[Body], band: int) -> Array:
     faces["offset"] = planes[:, 3] + TOUCH / 2  # bodies in contact overlap, so that no ray slips between them
     faces["reflectance"] = to_energy([-surface.reflection_loss[band] for surface in surfaces])  # Gl. 13
     faces["scattering"] = to_energy([surface.scattering[band] for surface in surfaces])  # Gl. 14
+    faces["is_floor"] = np.repeat([body.is_floor for body in bodies], 6)
     return faces
 
 
@@ -144,9 +146,8 @@ def _edge_records(found: Sequence[Wedge]) -> tuple[Array, Array, Array, list[flo
             sharpness = max(math.sin(edge.angle / 2), 0.05)
             lift = edge.towards(edge.angle / 2) * TOUCH / sharpness
             start = edge.foot + edge.start * edge.axis
-            cylinders.append(
-                (tuple(start), tuple(edge.axis), length, tuple(lift), theta, theta + edge.angle, index, walls[index])
-            )
+            place = (tuple(start), tuple(edge.axis), length, tuple(lift), theta, theta + edge.angle)
+            cylinders.append((*place, index, walls[index], edge.number + 1))
             theta += edge.angle - math.pi
         for at in first.start + (np.arange(count) + 0.5) * length / count:
             pieces.append((tuple(first.foot + at * first.axis), length / count, index))

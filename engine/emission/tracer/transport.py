@@ -25,6 +25,8 @@ DEPOSIT = np.dtype(
         ("cylinder", "i4"),
         ("piece", "i4"),
         ("batch", "i4"),
+        ("earlier_edge", "u2"),  # as ROUTE holds them
+        ("face", "u2"),
         ("at", "f4"),  # m along the edge
         ("theta", "f4"),  # θ_S
         ("slant", "f4"),  # of ϑ_S
@@ -42,6 +44,7 @@ MIRRORED_RAY = np.dtype(
         ("length", "f4"),
         ("energy", "f4"),
         ("reflections", "i4"),
+        ("face", "i4"),
         ("batch", "i4"),
     ]
 )
@@ -71,7 +74,7 @@ def _deposit(scenery: Scenery, end: End, delay: float, batch: int, deposit: Reco
     theta = side + _wrapped(math.atan2(-dot(end.direction, normal), -dot(end.direction, face)) - side)
     deposit.cylinder = end.cylinder
     deposit.piece = wedge.first_piece + min(int(end.at / wedge.length * wedge.pieces), wedge.pieces - 1)
-    deposit.batch = batch
+    deposit.batch, deposit.face, deposit.earlier_edge = batch, end.face, 0
     deposit.at = end.at
     deposit.theta = incidence(theta, wedge.angle)
     deposit.slant = slant_of(-dot(end.direction, load(wedge.axis)))
@@ -137,7 +140,7 @@ def _from_muzzle(scenery: Scenery, walker: Walker, shot: Shot, rays: int, batch:
             store(record.x_axis, x_axis)
             store(record.y_axis, y_axis)
             record.length, record.energy = end.length, end.energy
-            record.reflections, record.batch = end.reflections, batch
+            record.reflections, record.face, record.batch = end.reflections, end.face, batch
             left += 1
     return deposits[:caught].copy(), escaped[:left].copy()
 
@@ -196,6 +199,7 @@ def _from_edges(scenery: Scenery, walker: Walker, sources: Array, rays: int, bat
         end = walk(scenery, walker, leg, delay, energies[ray] * scale, True)
         if end.fate == CAUGHT:
             _deposit(scenery, end, delay, batch, deposits[caught])
+            deposits[caught].earlier_edge = scenery.cylinders[source.cylinder].edge
             caught += 1
     return deposits[:caught].copy()
 

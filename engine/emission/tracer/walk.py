@@ -57,6 +57,7 @@ class End(NamedTuple):
     length: float  # from the image to the edge, or to where the ray leaves the range body
     energy: float  # at the edge; of an escaped ray without the air absorption that propagation adds
     reflections: int
+    face: int  # the one that stands for them, as ROUTE holds it
     cylinder: int
     at: float  # metres along the cylinder
 
@@ -113,7 +114,7 @@ def walk(scenery: Scenery, walker: Walker, leg: Leg, delay: float, energy: float
     """
     losses = walker.losses[0]
     weak, next_roulette = WEAK * energy, MANY_REFLECTIONS
-    travelled, reflections = 0.0, 0
+    travelled, reflections, wall, floor = 0.0, 0, 0, 0
     image = leg.origin
     for _ in range(MAX_REFLECTIONS):
         kind, index, length, decay = _next_event(scenery, leg, walker.scratch)
@@ -122,7 +123,7 @@ def walk(scenery: Scenery, walker: Walker, leg: Leg, delay: float, energy: float
             losses.escaped += energy
             energy *= math.exp(scenery.air_decay * travelled)
             reach = travelled + max(inside, 0.0)
-            return End(ESCAPED, leg.origin, leg.direction, image, reach, energy, reflections, -1, 0.0)
+            return End(ESCAPED, leg.origin, leg.direction, image, reach, energy, reflections, wall or floor, -1, 0.0)
         point = along(leg.origin, leg.direction, length)
         at = 0.0
         if kind == CYLINDER:
@@ -136,7 +137,7 @@ def walk(scenery: Scenery, walker: Walker, leg: Leg, delay: float, energy: float
         if step >= TIME_STEPS:
             break
         if kind == CYLINDER:
-            return End(CAUGHT, point, leg.direction, image, travelled, energy, reflections, index, at)
+            return End(CAUGHT, point, leg.direction, image, travelled, energy, reflections, wall or floor, index, at)
         direction = leg.direction
         is_solid = kind == FACE and scenery.body_decay[index // 6] == np.inf
         if is_solid or (kind == FACE and decay == 0):
@@ -155,6 +156,7 @@ def walk(scenery: Scenery, walker: Walker, leg: Leg, delay: float, energy: float
                 image = along(point, direction, -travelled)
                 walker.faces[min(reflections, LOGGED_FACES - 1)] = index
                 reflections += 1
+                wall, floor = (wall, index + 1) if face.is_floor else (index + 1, floor)
         leg = Leg(point, direction, leg.source, leg.diffracted, NO_WALL if reflections else leg.wall)
         if roulette and (energy < weak or reflections == next_roulette):
             chance = energy / (4 * weak) if energy < weak else 0.5
@@ -164,4 +166,4 @@ def walk(scenery: Scenery, walker: Walker, leg: Leg, delay: float, energy: float
             losses.dropped -= energy / chance - energy
             energy /= chance
     losses.dropped += energy
-    return End(STOPPED, leg.origin, leg.direction, image, travelled, 0.0, reflections, -1, 0.0)
+    return End(STOPPED, leg.origin, leg.direction, image, travelled, 0.0, reflections, wall or floor, -1, 0.0)
