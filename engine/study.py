@@ -11,6 +11,7 @@ import shapely
 
 from .acoustics.air import Air
 from .emission.bodies import gaps
+from .emission.ceiling_notes import ceiling_assumptions, ceiling_warnings
 from .emission.site import Range, Scene, scene_of
 from .emission.situations import Situation, parse_situation
 from .emission.tracer.settings import Settings
@@ -116,6 +117,7 @@ class Study:
         words = {
             "estimated weapon": any(each.weapon.estimated for each in situations),
             "assumed dimensions": any(own.assumed for own in ranges) or any(each.assumed_lane for each in situations),
+            "assumed ceiling": any(own.ceiling and own.ceiling.assumed for own in ranges),
             "estimated C'met": with_rating and self.spec.surroundings.wind,
         }
         return "; ".join(word for word, applies in words.items() if applies)
@@ -139,6 +141,7 @@ class Study:
         ]
         ranges = dict.fromkeys(own for each in situations for own in (each.scene.range, *each.scene.neighbours))
         notes += filter(None, map(self.assumed_dimensions, ranges if with_dimensions else ()))
+        notes += [note for own in ranges for note in ceiling_assumptions(own)]
         template = "{situation} is assumed to be fired on the lane '{lane}'."
         return notes + [
             Note(template, situation=each.name, lane=Words([each.assumed_lane]))
@@ -186,6 +189,7 @@ def study_of(spec: StudySpec, path: Path) -> Study:
             files[-1], exercises, lambda name: parse_situation(name, scenes, weapons), warnings
         )
     study = Study(path, spec, crs, scenes, weapons, exercises, corrections, measurements, files, warnings)
+    warnings += ceiling_warnings(study.situations)
     if study.is_too_far(study.reference_points).any():
         raise InputError(
             "{path}: the ranges are more than 5000 m apart. Check their coordinates, or give each site its own study.",

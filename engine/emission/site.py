@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from ..kernels import Array
 from .bodies import TOUCH, Body, range_body
+from .ceiling import Ceiling
 from .range_types import GROUND_DEPTH, Lane
 from .surfaces import SURFACES
 
@@ -65,6 +66,7 @@ class Range:
     positions: dict[str, Position] = field(default_factory=dict)
     dimensions: dict[str, Any] = field(default_factory=dict)
     assumed: dict[str, Any] = field(default_factory=dict)  # those dimensions that are assumed
+    ceiling: Ceiling | None = None
 
     @cached_property
     def footprint(self) -> shapely.Geometry:

@@ -137,6 +137,15 @@ def make_situation(scene: Scene, weapon: Weapon, zone: str, stance: str, lane: s
     else:
         stance = ""
     name = "/".join(part for part in (own.name, weapon.name, zone, stance, label) if part)
+    if own.ceiling and not own.ceiling.covers((x, y, z)):
+        raise InputError(
+            "the muzzle of {situation} at x = {x:g}, y = {y:g}, z = {z:g} m is not under the ceiling. "
+            "A ceiling over part of a range is outside the model: move the muzzle, or widen the ceiling's extent.",
+            situation=name,
+            x=x,
+            y=y,
+            z=z,
+        )
     for body in scene.bodies:
         if body.contains((x, y, z), CLEARANCE):
             raise InputError(

@@ -7,13 +7,15 @@ from dataclasses import replace
 import numpy as np
 
 from ..emission.bodies import Body, box_corners, make_body
+from ..emission.ceiling import Ceiling
 from ..emission.parameters import GRADES, Dimensions, parameters_of
-from ..emission.range_types import BUILDERS, Layout
+from ..emission.range_types import BUILDERS, Lane, Layout
 from ..emission.site import Frame, Position, Range
 from ..emission.surfaces import ABSORBER_DB_PER_METRE, Surface
 from ..kernels import Array
 from ..messages import InputError, Note, blamed, choose, unknown
 from .catalogues import check_name
+from .ceiling import with_ceiling
 from .schema import BodySpec, PartSpec, RangeSpec, Shaped
 
 
@@ -43,9 +45,7 @@ def build_range(spec: RangeSpec, frame: Frame, surfaces: Mapping[str, Surface], 
     for number, body in enumerate(spec.bodies, 1):
         with blamed(f"bodies '{body.name}'" if body.name else f"bodies no. {number}"):
             bodies.append(_new_body(body, body.name or f"body {number}", bodies, surfaces))
-    for part in spec.parts:
-        with blamed(f"parts '{part.name}'"):
-            bodies = _with_part(part, bodies, surfaces)
+    bodies, ceiling = _changed(spec, bodies, layout.lanes, surfaces)
     positions = {}
     for position in spec.positions:
         with blamed(f"positions '{position.name}'"):
@@ -56,7 +56,42 @@ def build_range(spec: RangeSpec, frame: Frame, surfaces: Mapping[str, Surface], 
     if kind == "custom" and bodies and not any(body.is_floor for body in bodies):
         template = "Range {name} has no floor, so that sound passes below its bodies. Add a body whose top is at z = 0."
         warnings.append(Note(template, name=spec.name))
-    return Range(spec.name, kind, frame, tuple(bodies), grade, layout.lanes, positions, size.used(), size.assumed())
+    used, assumed = (
+        {key: value for key, value in keys.items() if not (ceiling and ceiling.replaced_baffles and "baffle" in key)}
+        for keys in (size.used(), size.assumed())
+    )
+    return Range(spec.name, kind, frame, tuple(bodies), grade, layout.lanes, positions, used, assumed, ceiling)
+
+
+def _changed(
+    spec: RangeSpec, bodies: list[Body], lanes: Mapping[str, Lane], surfaces: Mapping[str, Surface]
+) -> tuple[list[Body], Ceiling | None]:
+    """The bodies with the changed parts. A ceiling's walls then close what those leave open, and can be changed too."""
+    of_enclosure = []
+    for part in spec.parts:
+        with blamed(f"parts '{part.name}'"):
+            if spec.ceiling and part.name.casefold().startswith("enclosure") and not _is_among(part, bodies):
+                of_enclosure.append(part)
+            else:
+                bodies = _with_part(part, bodies, surfaces)
+    if spec.ceiling is None:
+        return bodies, None
+    with blamed("ceiling"):
+        ceiling, bodies = with_ceiling(spec.ceiling, bodies, lanes, surfaces)
+    for part in of_enclosure:
+        with blamed(f"parts '{part.name}'"):
+            opens = part.remove or part.box or part.corners or part.absorber or part.volume_loss is not None
+            if opens or (part.height or ceiling.top) < ceiling.top:
+                raise InputError(
+                    "the ceiling's model needs this wall closed up to {top:g} m. Only line it or raise it.",
+                    top=ceiling.top,
+                )
+            bodies = _with_part(part, bodies, surfaces)
+    return bodies, ceiling
+
+
+def _is_among(part: PartSpec, bodies: list[Body]) -> bool:
+    return any(_matches(part.name, body.name) for body in bodies)
 
 
 def _matches(pattern: str, name: str) -> bool:
@@ -94,7 +129,7 @@ def _new_body(spec: BodySpec, name: str, others: list[Body], surfaces: Mapping[s
 
 
 def _with_part(part: PartSpec, bodies: list[Body], surfaces: Mapping[str, Surface]) -> list[Body]:
-    if not any(_matches(part.name, body.name) for body in bodies):
+    if not _is_among(part, bodies):
         raise unknown("part", part.name, [body.name for body in bodies])
     if part.model_fields_set == {"name"}:
         raise InputError("nothing is changed. Give height, surface, faces, box, corners or remove = true.")

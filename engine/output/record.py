@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import __version__
+from ..emission.ceiling_notes import ceiling_facts
 from ..gis.surroundings import Surroundings
 from ..study import Study
 
@@ -49,6 +50,7 @@ def understood(study: Study, surroundings: Surroundings) -> dict[str, Any]:
                 "traced_with": [other.name for other in scene.neighbours],
                 "dimensions": scene.range.dimensions,
                 "assumed": list(scene.range.assumed),
+                **({"ceiling": ceiling_facts(scene.range.ceiling)} if scene.range.ceiling else {}),
             }
             for name, scene in study.scenes.items()
         },
