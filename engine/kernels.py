@@ -1,11 +1,12 @@
 """How numerical kernels are compiled and spread over the cores."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
@@ -33,6 +34,11 @@ def inner(function: Function) -> Function:
     """Compile a function that allocates nothing, without the reference counts that dominate short calls."""
     options: dict[str, Any] = _OPTIONS | {"_nrt": False, "forceinline": True}
     return cast(Function, numba.njit(**options)(function))
+
+
+def concatenated(parts: Sequence[Array]) -> Array:
+    """Contiguous arrays of one type, copied as bytes: NumPy would copy records field by field, and hold the GIL."""
+    return np.concatenate([part.view(np.uint8) for part in parts]).view(parts[0].dtype)
 
 
 def thread_count() -> int:

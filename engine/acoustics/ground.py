@@ -1,4 +1,4 @@
-"""Ground attenuation A_gr by ISO 9613-2:1996, 7.3."""
+"""Ground attenuation A_gr by ISO 9613-2:1996, 7.3. `height_terms` and `ground_terms` take lanes too."""
 
 import math
 
@@ -13,11 +13,39 @@ def height_terms(height: float) -> HeightTerms:
     """The factors of a'(h) (two), b'(h), c'(h) and d'(h) in Table 3 that depend on the height alone."""
     squared = height * height
     return (
-        3.0 * math.exp(-0.12 * (height - 5) ** 2),
+        3.0 * math.exp(-0.12 * (height - 5) * (height - 5)),
         5.7 * math.exp(-0.09 * squared),
         8.6 * math.exp(-0.09 * squared),
         14.0 * math.exp(-0.46 * squared),
         5.0 * math.exp(-0.9 * squared),
+    )
+
+
+@inner
+def ground_terms(
+    plan_distance: float, heights: float, source: HeightTerms, receiver: HeightTerms, ground: tuple[float, float, float]
+) -> tuple[float, ...]:
+    """A_gr = A_s + A_r + A_m (Gl. 29; Table 3 of ISO 9613-2) of each band in dB.
+
+    `heights` is h_s + h_r; `ground` is G of the source, middle and receiver region.
+    """
+    g_source, g_middle, g_receiver = ground
+    source_a, source_a_far, source_b, source_c, source_d = source
+    receiver_a, receiver_a_far, receiver_b, receiver_c, receiver_d = receiver
+    rise = 1 - math.exp(plan_distance * (-1 / 50))
+    far_rise = 1 - math.exp(-2.8e-6 * plan_distance * plan_distance)
+    q = max(1 - 30 * heights / max(plan_distance, 1e-9), 0.0)
+    common = -3 + 1.5 * (g_source + g_receiver) - 3 * q * (1 - g_middle)
+    far_dip = far_rise * (g_source * source_a_far + g_receiver * receiver_a_far)
+    return (
+        -3 - 3 * q,  # 63 Hz
+        common + rise * (g_source * source_a + g_receiver * receiver_a) + far_dip,
+        common + rise * (g_source * source_b + g_receiver * receiver_b),
+        common + rise * (g_source * source_c + g_receiver * receiver_c),
+        common + rise * (g_source * source_d + g_receiver * receiver_d),  # 1 kHz
+        common,
+        common,
+        common,
     )
 
 
@@ -30,27 +58,10 @@ def ground_attenuation(
     ground: tuple[float, float, float],
     out: Array,
 ) -> None:
-    """A_gr = A_s + A_r + A_m (Gl. 29; Table 3 of ISO 9613-2) of each band in dB, into `out`.
-
-    `heights` is h_s + h_r; `ground` is G of the source, middle and receiver region.
-    """
-    g_source, g_middle, g_receiver = ground
-    source_a, source_a_far, source_b, source_c, source_d = source
-    receiver_a, receiver_a_far, receiver_b, receiver_c, receiver_d = receiver
-    rise = 1 - math.exp(-plan_distance / 50)
-    far_rise = 1 - math.exp(-2.8e-6 * plan_distance**2)
-    q = 1 - 30 * heights / plan_distance if plan_distance > 30 * heights else 0.0
-    common = -3 + 1.5 * (g_source + g_receiver) - 3 * q * (1 - g_middle)
-    dips = (
-        rise * (g_source * source_a + g_receiver * receiver_a)
-        + far_rise * (g_source * source_a_far + g_receiver * receiver_a_far),  # 125 Hz
-        rise * (g_source * source_b + g_receiver * receiver_b),  # 250 Hz
-        rise * (g_source * source_c + g_receiver * receiver_c),  # 500 Hz
-        rise * (g_source * source_d + g_receiver * receiver_d),  # 1 kHz
-    )
-    out[0] = -3 - 3 * q
-    for band in range(1, BANDS):
-        out[band] = common + (dips[band - 1] if band <= len(dips) else 0.0)
+    """`ground_terms` into an array."""
+    terms = ground_terms(plan_distance, heights, source, receiver, ground)
+    for band in range(BANDS):
+        out[band] = terms[band]
 
 
 def alternative_ground_attenuation(distance: float, mean_height: float) -> float:

@@ -1,26 +1,41 @@
-"""A source list sorted by point and direction, so that a receiver finds the beams that shine on it."""
+"""A source list sorted by point and direction, so that a receiver finds the beams that shine on it.
 
+Angles are held as `turn_of` and `slope_of` give them: these rise with the angle, and a receiver's need no arctangent.
+"""
+
+import math
 from typing import NamedTuple
 
 import numpy as np
 
+from ..acoustics.ground import height_terms
 from ..emission.source_list import SourceList
-from ..kernels import Array, inner, kernel
+from ..kernels import Array, Record, concatenated, inner, kernel, spread
 
 MOST_SLABS = 256
+POINTS_PER_TASK = 32
 
 # A place from which beams start. Its beams are filed in slabs of elevation, and in those by azimuth.
-POINT = np.dtype([("x", "f8"), ("y", "f8"), ("z", "f8"), ("divergence", "f8"), ("first_slab", "i8"), ("slabs", "i8")])
-SLAB = np.dtype([("lowest", "f8"), ("first_entry", "i8")])
+POINT = np.dtype(
+    [
+        ("x", "f4"),
+        ("y", "f4"),
+        ("z", "f4"),
+        ("divergence", "f4"),
+        ("terms", "f4", (5,)),  # of its height, for A_gr
+        ("first_slab", "i4"),
+        ("slabs", "i4"),
+    ]
+)
+SLAB = np.dtype([("lowest", "f4"), ("first_entry", "i4")])
 ENTRY = np.dtype(
     [
-        ("first_azimuth", "f8"),  # a beam across 0° has two entries
-        ("last_azimuth", "f8"),
-        ("farthest_azimuth", "f8"),  # the greatest last azimuth of the slab up to this entry
-        ("lowest", "f8"),
-        ("highest", "f8"),
-        ("blind_distance", "f8"),
-        ("focus", "f8"),  # 4π over the solid angle, Gl. 24
+        ("first_turn", "f4"),  # a beam across 0° has two entries
+        ("last_turn", "f4"),
+        ("lowest", "f4"),
+        ("highest", "f4"),
+        ("blind_distance", "f4"),
+        ("focus", "f4"),  # 4π over the solid angle, Gl. 24
         ("first_pulse", "i4"),
         ("last_pulse", "i4"),
     ]
@@ -31,42 +46,82 @@ class SourceIndex(NamedTuple):
     points: Array
     slabs: Array  # after those of each point follows one more, which ends them
     entries: Array
+    farthest_turns: Array  # for each entry, the greatest last turn of its slab up to there
     pulses: Array
+
+
+@inner
+def turn_of(azimuth: float) -> float:
+    """From 0 to 4 for 0° to 360°: the way around a square that stands on its corner."""
+    if not 0 < azimuth < 360:
+        return 0.0 if azimuth <= 0 else 4.0
+    sine, cosine = math.sin(math.radians(azimuth)), math.cos(math.radians(azimuth))
+    share = sine / (abs(sine) + abs(cosine))
+    return 2 - share if cosine < 0 else 4 + share if sine < 0 else share
+
+
+@inner
+def slope_of(elevation: float) -> float:
+    """The same for −90° to 90°, from −1 to 1. The poles lie outside, so that a beam that ends there holds them."""
+    if abs(elevation) >= 90:
+        return math.copysign(1.5, elevation)
+    sine = math.sin(math.radians(elevation))
+    return sine / (abs(sine) + math.sqrt(1 - sine * sine))
 
 
 def build_index(sources: SourceList) -> SourceIndex:
     beams = sources.beams
     # Lists from the tracer come point by point, so that only the first beam of each run has to be sorted.
-    keys = [beams[name] for name in ("x", "y", "z", "divergence")]
-    starts_run = np.ones(len(beams), bool)
-    starts_run[1:] = np.any([key[1:] != key[:-1] for key in keys], axis=0)
-    places, point_of_run = np.unique(np.column_stack([key[starts_run] for key in keys]), axis=0, return_inverse=True)
-    point_of_beam = point_of_run.ravel()[np.cumsum(starts_run) - 1]
+    starts = _starts_of_runs(beams)
+    keys = np.column_stack([beams[name][starts] for name in ("x", "y", "z", "divergence")])
+    places, point_of_run = np.unique(keys, axis=0, return_inverse=True)
+    point_of_beam = np.repeat(point_of_run.ravel().astype("i4"), np.diff(starts, append=len(beams)))
     points = np.zeros(len(places), POINT)
     points["x"], points["y"], points["z"], points["divergence"] = places.T
     first_beam = np.concatenate([[0], np.cumsum(np.bincount(point_of_beam, minlength=len(points)))])
     first_pulse = np.concatenate([[0], np.cumsum(np.bincount(sources.pulses["beam"], minlength=len(beams)))])
-    slabs, entries = _file(points, beams, np.argsort(point_of_beam, kind="stable"), first_beam, first_pulse)
-    return SourceIndex(points, slabs, entries, sources.pulses)
+    order, firsts = np.argsort(point_of_beam, kind="stable"), range(0, max(len(points), 1), POINTS_PER_TASK)
+    parts = spread(
+        lambda at: _file(points[at : at + POINTS_PER_TASK], beams, order, first_beam[at:], first_pulse), firsts
+    )
+    slab_count, entry_count = 0, 0
+    for first, (slabs, entries, _) in zip(firsts, parts, strict=True):
+        points["first_slab"][first : first + POINTS_PER_TASK] += slab_count
+        slabs["first_entry"] += entry_count
+        slab_count, entry_count = slab_count + len(slabs), entry_count + len(entries)
+    slabs, entries, farthest = (concatenated(own) for own in zip(*parts, strict=True))
+    return SourceIndex(points, slabs, entries, farthest, sources.pulses)
+
+
+@kernel
+def _starts_of_runs(beams: Array) -> Array:
+    starts = np.ones(len(beams), np.bool_)
+    for index in range(1, len(beams)):
+        one, other = beams[index - 1], beams[index]
+        starts[index] = one.x != other.x or one.y != other.y or one.z != other.z or one.divergence != other.divergence
+    return np.flatnonzero(starts)
 
 
 @kernel
 def _room(records: Array, needed: int) -> Array:
     if needed <= len(records):
         return records
-    larger = np.empty(max(needed, len(records) * 3 // 2), records.dtype)
+    larger = np.empty(max(needed, len(records) * 2), records.dtype)
     for index in range(len(records)):
         larger[index] = records[index]
     return larger
 
 
 @kernel
-def _file(points: Array, beams: Array, order: Array, first_beam: Array, first_pulse: Array) -> tuple[Array, Array]:
-    slabs, entries = np.empty(8 * len(points), SLAB), np.empty(len(beams) * 11 // 10, ENTRY)
+def _file(
+    points: Array, beams: Array, order: Array, first_beam: Array, first_pulse: Array
+) -> tuple[Array, Array, Array]:
+    slabs, entries = np.empty(8 * len(points), SLAB), np.empty(2 * (first_beam[len(points)] - first_beam[0]), ENTRY)
     slab_count, entry_count = 0, 0
     for index in range(len(points)):
-        own = order[first_beam[index] : first_beam[index + 1]]
-        spans = _spans(beams, own, first_pulse)
+        for place, term in enumerate(height_terms(abs(np.float64(points[index].z)))):
+            points[index].terms[place] = term
+        spans = _spans(beams, order[first_beam[index] : first_beam[index + 1]], first_pulse)
         limits = np.unique(spans["lowest"])
         limits = limits[:: (len(limits) - 1) // MOST_SLABS + 1]
         first_slabs = np.searchsorted(limits, spans["lowest"], side="right") - 1
@@ -82,31 +137,33 @@ def _file(points: Array, beams: Array, order: Array, first_beam: Array, first_pu
         for slab in range(len(places)):
             slabs[slab_count + slab].lowest = limits[slab] if slab < len(limits) else np.inf
             slabs[slab_count + slab].first_entry = places[slab]
-        for span in np.argsort(spans["first_azimuth"], kind="mergesort"):
+        for span in np.argsort(spans["first_turn"], kind="mergesort"):
             for slab in range(first_slabs[span], end_slabs[span]):
-                place = places[slab]
-                entries[place] = spans[span]
-                if place > slabs[slab_count + slab].first_entry:
-                    entries[place].farthest_azimuth = max(spans[span].last_azimuth, entries[place - 1].farthest_azimuth)
+                entries[places[slab]] = spans[span]
                 places[slab] += 1
         slab_count += len(places)
-    return slabs[:slab_count], entries[:entry_count]
+    farthest = np.empty(entry_count, np.float32)
+    for slab in range(slab_count - 1):
+        turn = np.float32(0)
+        for place in range(slabs[slab].first_entry, slabs[slab + 1].first_entry):
+            farthest[place] = turn = max(turn, entries[place].last_turn)
+    return slabs[:slab_count], entries[:entry_count], farthest
 
 
 @kernel
 def _spans(beams: Array, own: Array, first_pulse: Array) -> Array:
-    """The entries of one point's beams (Gl. 4), with azimuths from 0 to 360."""
+    """The entries of one point's beams (Gl. 4)."""
     spans, count = np.empty(2 * len(own), ENTRY), 0
     for index in own:
         beam = beams[index]
         first = (beam.azimuth - beam.azimuth_width / 2) % 360
         lowest, highest = beam.elevation - beam.elevation_width / 2, beam.elevation + beam.elevation_width / 2
         sines = np.sin(np.radians(min(highest, 90.0))) - np.sin(np.radians(max(lowest, -90.0)))
-        for turn in range(2 if first + beam.azimuth_width > 360 else 1):
+        for circles in range(2 if first + beam.azimuth_width > 360 else 1):
             span = spans[count]
-            span.first_azimuth = first - 360 * turn
-            span.last_azimuth = span.farthest_azimuth = span.first_azimuth + beam.azimuth_width
-            span.lowest, span.highest = lowest, highest if highest < 90 else np.inf
+            span.first_turn = turn_of(first - 360 * circles)
+            span.last_turn = turn_of(first + beam.azimuth_width - 360 * circles)
+            span.lowest, span.highest = slope_of(lowest), slope_of(highest)
             span.blind_distance = beam.blind_distance
             span.focus = 4 * np.pi / (np.radians(beam.azimuth_width) * sines)
             span.first_pulse, span.last_pulse = first_pulse[index], first_pulse[index + 1]
@@ -115,22 +172,23 @@ def _spans(beams: Array, own: Array, first_pulse: Array) -> Array:
 
 
 @inner
-def candidates(index: SourceIndex, point: int, azimuth: float, elevation: float) -> tuple[int, int]:
-    """The run of entries, first and one past the last, that holds all beams of a point in a direction."""
-    slab, size = index.points[point].first_slab, index.points[point].slabs
+def slab_of(index: SourceIndex, point: Record, slope: float) -> int:
+    """The point's slab that holds a slope, or its lowest one."""
+    slab, size = np.uint64(point.first_slab), np.uint64(point.slabs)
     while size > 1:
-        half = size // 2
-        slab = slab + half if index.slabs[slab + half].lowest <= elevation else slab
+        half = size >> np.uint64(1)
+        slab = slab + half if index.slabs[slab + half].lowest <= slope else slab
         size -= half
-    first = index.slabs[slab].first_entry
-    last, size = first, index.slabs[slab + 1].first_entry - first
-    if size == 0:
-        return first, first
+    return np.int64(slab)
+
+
+@inner
+def first_entry(index: SourceIndex, slab: int, turn: float) -> int:
+    """An entry of a slab before which all end at or before a turn."""
+    entry = np.uint64(index.slabs[slab].first_entry)
+    size = np.uint64(index.slabs[slab + 1].first_entry) - entry
     while size > 1:
-        half = size // 2
-        last = last + half if index.entries[last + half].first_azimuth <= azimuth else last
+        half = size >> np.uint64(1)
+        entry = entry + half if index.farthest_turns[entry + half - np.uint64(1)] <= turn else entry
         size -= half
-    start = last
-    while start > first and index.entries[start - 1].farthest_azimuth > azimuth:
-        start -= 1
-    return start, last + 1
+    return np.int64(entry)

@@ -3,22 +3,27 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..acoustics.air import Air
-from ..acoustics.bands import to_level
-from ..acoustics.fast import CLASS_WIDTH, FAST_OVER_EXPOSURE_DB, RATING_OVER_MAXIMUM_DB, fast_history, onset
+from ..acoustics.bands import BANDS, to_level
+from ..acoustics.fast import FAST_OVER_EXPOSURE_DB, RATING_OVER_MAXIMUM_DB
 from ..emission.source_list import BATCHES, SourceList
-from ..kernels import Array, Record, inner, kernel, spread
+from ..kernels import Array, Record, kernel, spread
+from ..lanes import WIDTH, everywhere, lane, row, set_row
 from ..progress import SILENT, Progress
-from .arrivals import PATH, Arrivals, Medium, collect_arrivals, make_arrivals, source_height_terms
+from .arrivals import Arrivals, Found, Medium, collect, make_found
 from .index import SourceIndex, build_index
+from .maxima import LONGEST_HISTORY, Room, history_of, loudest, make_room
+from .packets import PATH, Packet, fill, make_packet, neighbourly
 
-RECEIVERS_PER_TASK = 512
-LONGEST_HISTORY = 600.0  # s; anything later joins the last class
+__all__ = ["LONGEST_HISTORY", "Propagator", "ShotLevels", "open_paths"]
 
+RECEIVERS_PER_TASK = 1024
+_AS_LISTED = np.ones((1, BANDS))
 _SUMS = np.dtype([("exposure", "f8"), ("maximum", "f8"), ("scattered", "f8"), ("error", "f8")])
 
 
@@ -30,7 +35,7 @@ class ShotLevels:
     maximum: Array  # L_AFmax of one shot, Gl. 42
     series_maximum: Array  # (series, receivers): L_AFmax of each series of shots
     error: Array  # standard error of L_AFmax that the tracer's sampling leaves; 0 unless asked for
-    scattered_share: Array  # of the energy, from sources that radiate all round; not in dB
+    scattered_share: Array  # of the energy, from sources that radiate all round; not in dB. Asked for with the error
 
     @property
     def rating(self) -> Array:
@@ -48,6 +53,19 @@ def open_paths(points: ArrayLike, ground: float = 1.0) -> Array:
     return paths
 
 
+class _Job(NamedTuple):
+    index: SourceIndex
+    medium: Medium
+    spectra: Array
+    paths: Array
+    first_path: Array  # of each receiver, and their number at the end
+    shots: Array  # of each series
+    intervals: Array
+    all_round: Array  # whether each pulse is; empty unless the error is asked for
+    sums: Array  # (spectra, receivers) of _SUMS, to be filled
+    maxima: Array  # (spectra, series, receivers)
+
+
 class Propagator:
     """Carries one source list to receivers."""
 
@@ -55,17 +73,16 @@ class Propagator:
         air = air or Air()
         self.sources, self.air = sources, air
         self._index = build_index(sources)
-        self._terms = source_height_terms(self._index.points)
         self._medium = Medium(air.absorption_db_per_km(), air.impedance_correction_db())
-        all_round = (sources.beams["azimuth_width"] >= 360) & (sources.beams["elevation_width"] >= 180)
-        self._all_round = all_round[sources.pulses["beam"]]
 
     def arrivals(self, path: Record) -> Arrivals:
         """What arrives along one path: a pulse once for each hit."""
-        count = collect_arrivals(self._index, self._terms, self._medium, path, make_arrivals(0), 0)
-        found = make_arrivals(count)
-        collect_arrivals(self._index, self._terms, self._medium, path, found, 0)
-        return found
+        packet = make_packet()
+        _fill_alone(packet, np.array([path], PATH))
+        found = make_found(1, collect(self._index, self._medium, _AS_LISTED, packet, make_found(1, 0), 0))
+        collect(self._index, self._medium, _AS_LISTED, packet, found, 0)
+        columns = (found.times[:, 0].astype(float), found.energies[0, :, 0] / found.hits, found.pulses)
+        return Arrivals(*(np.repeat(column, found.hits) for column in columns))
 
     def levels(
         self,
@@ -75,93 +92,96 @@ class Propagator:
         with_error: bool = False,
     ) -> ShotLevels:
         """`paths` are ordered by receiver, and each has one or more. `series` are (shots, seconds between them)."""
+        return self.levels_of(_AS_LISTED, paths, series, progress, with_error)[0]
+
+    def levels_of(
+        self, spectra: Array, paths: Array, series: Sequence[tuple[int, float]], progress: Progress, with_error: bool
+    ) -> list[ShotLevels]:
+        """`levels` with the list's energies multiplied by each of the (n, bands) `spectra`, at little more cost."""
         first_path = np.concatenate([[0], np.cumsum(np.bincount(paths["receiver"]))])
-        count = len(first_path) - 1
-        shots = np.array([count for count, _ in series], np.int64)
-        intervals = np.array([interval for _, interval in series], float)
-        sums, maxima = np.zeros(count, _SUMS), np.zeros((count, len(series)))
-
-        def run(start: int) -> None:
-            part = slice(start, start + RECEIVERS_PER_TASK)
-            sources = (self._index, self._terms, self._all_round)
-            _levels(
-                sources,
-                self._medium,
-                (paths, first_path[start:]),
-                (shots, intervals),
-                (sums[part], maxima[part]),
-                with_error,
-            )
-
-        spread(run, range(0, count, RECEIVERS_PER_TASK), progress.report)
-        return ShotLevels(
-            exposure=to_level(sums["exposure"]),
-            maximum=to_level(sums["maximum"]) + FAST_OVER_EXPOSURE_DB,
-            series_maximum=to_level(maxima.T) + FAST_OVER_EXPOSURE_DB,
-            error=sums["error"].copy(),
-            scattered_share=sums["scattered"] / np.where(sums["exposure"] > 0, sums["exposure"], 1),
+        count, beams = len(first_path) - 1, self.sources.beams
+        all_round = np.zeros(0, bool)
+        if with_error:
+            all_round = ((beams["azimuth_width"] >= 360) & (beams["elevation_width"] >= 180))[
+                self.sources.pulses["beam"]
+            ]
+        job = _Job(
+            self._index,
+            self._medium,
+            np.array(spectra, float),
+            paths,
+            first_path,
+            np.array([shots for shots, _ in series], np.int64),
+            np.array([interval for _, interval in series], float),
+            all_round,
+            np.zeros((len(spectra), count), _SUMS),
+            np.zeros((len(spectra), len(series), count)),
         )
+        order = neighbourly(paths["x"][first_path[:-1]], paths["y"][first_path[:-1]])
+        size = RECEIVERS_PER_TASK // (8 if with_error else 1)
+        spread(lambda start: _levels(job, order[start : start + size]), range(0, count, size), progress.report)
+        return [
+            ShotLevels(
+                exposure=to_level(sums["exposure"]),
+                maximum=to_level(sums["maximum"]) + FAST_OVER_EXPOSURE_DB,
+                series_maximum=to_level(maxima) + FAST_OVER_EXPOSURE_DB,
+                error=sums["error"].copy(),
+                scattered_share=sums["scattered"] / np.where(sums["exposure"] > 0, sums["exposure"], 1),
+            )
+            for sums, maxima in zip(job.sums, job.maxima, strict=True)
+        ]
 
 
 @kernel
-def _levels(
-    sources: tuple[SourceIndex, Array, Array],
-    medium: Medium,
-    receivers: tuple[Array, Array],
-    series: tuple[Array, Array],
-    results: tuple[Array, Array],
-    with_error: bool,
-) -> None:
-    index, terms, all_round = sources
-    paths, first_path = receivers
-    shots, intervals = series
-    sums, maxima = results
-    found = make_arrivals(1024)
-    classes = np.empty(int(LONGEST_HISTORY / CLASS_WIDTH))
-    for number in range(len(sums)):
+def _fill_alone(packet: Packet, paths: Array) -> None:
+    fill(packet, paths, np.arange(2), np.arange(1), 0)
+
+
+@kernel
+def _levels(job: _Job, receivers: Array) -> None:
+    packet, found, room = make_packet(), make_found(len(job.spectra), 4096), make_room(4096)
+    for start in range(0, len(receivers), WIDTH):
+        own = receivers[start : start + WIDTH]
         while True:
-            count = 0
-            for path in range(first_path[number], first_path[number + 1]):
-                count = collect_arrivals(index, terms, medium, paths[path], found, count)
+            count, rank = 0, 0
+            while fill(packet, job.paths, job.first_path, own, rank):
+                count, rank = collect(job.index, job.medium, job.spectra, packet, found, count), rank + 1
             if count <= len(found.times):
                 break
-            found = make_arrivals(2 * count)
-        if count == 0:
-            continue
-        total = sums[number]
-        for arrival in range(count):
-            total.exposure += found.energies[arrival]
-            total.scattered += found.energies[arrival] if all_round[found.pulses[arrival]] else 0.0
-        start = onset(found.times, found.energies, count)
-        total.maximum = _loudest(found.times, found.energies, count, start, (1, 0.0), classes)
-        if with_error:
-            total.error = _error(index.pulses, found, count, classes)
-        for mode in range(len(shots)):
-            own = (shots[mode], intervals[mode])
-            maxima[number, mode] = _loudest(found.times, found.energies, count, start, own, classes)
-
-
-@inner
-def _loudest(
-    times: Array, energies: Array, count: int, start: float, series: tuple[int, float], classes: Array
-) -> float:
-    """Gl. 42."""
-    loudest = 0.0
-    for v in range(fast_history(times, energies, count, start, series[0], series[1], classes)):
-        loudest = max(loudest, classes[v])
-    return loudest
+            found, room = make_found(len(job.spectra), 2 * count), make_room(2 * count)
+        for spectrum in range(len(job.spectra)):
+            history = history_of(found.times, found.energies[spectrum], count, room)
+            single = loudest(history, 1, 0.0, room)
+            for place, receiver in enumerate(own):
+                total = job.sums[spectrum, receiver]
+                total.exposure, total.maximum = lane(history.exposure, place), lane(single, place)
+            for mode in range(len(job.shots)):
+                in_series = loudest(history, job.shots[mode], job.intervals[mode], room)
+                for place, receiver in enumerate(own):
+                    job.maxima[spectrum, mode, receiver] = lane(in_series, place)
+            if len(job.all_round):
+                _add_error(job, found, count, spectrum, own, room)
 
 
 @kernel
-def _error(pulses: Array, found: Arrivals, count: int, classes: Array) -> float:
+def _add_error(job: _Job, found: Found, count: int, spectrum: int, receivers: Array, room: Room) -> None:
     """The standard error of L_AFmax in dB, by the jackknife: from its values with one batch left out in turn."""
-    energies, levels = np.empty(count), np.empty(BATCHES)
+    whole, scattered = found.energies[spectrum], everywhere(0)
+    left = np.ones((BATCHES, count), np.float32)
+    for arrival in range(count):
+        scattered += row(whole, arrival) * np.float32(job.all_round[found.pulses[arrival]])
+        shares = job.index.pulses[found.pulses[arrival]].batches
+        total = shares.sum()
+        if total:
+            for batch in range(BATCHES):
+                left[batch, arrival] = (1 - shares[batch] / total) * BATCHES / (BATCHES - 1)
+    energies, levels = np.empty((count, WIDTH), np.float32), np.empty((len(receivers), BATCHES))
     for batch in range(BATCHES):
         for arrival in range(count):
-            shares = pulses[found.pulses[arrival]].batches
-            total = shares.sum()
-            left = (1 - shares[batch] / total) * BATCHES / (BATCHES - 1) if total else 1.0
-            energies[arrival] = found.energies[arrival] * left
-        loudest = _loudest(found.times, energies, count, onset(found.times, energies, count), (1, 0.0), classes)
-        levels[batch] = 10 * math.log10(max(loudest, 1e-300))
-    return math.sqrt(BATCHES - 1) * levels.std()
+            set_row(energies, arrival, row(whole, arrival) * left[batch, arrival])
+        maximum = loudest(history_of(found.times, energies, count, room), 1, 0.0, room)
+        for place in range(len(receivers)):
+            levels[place, batch] = 10 * math.log10(max(np.float64(lane(maximum, place)), 1e-300))
+    for place, receiver in enumerate(receivers):
+        job.sums[spectrum, receiver].scattered = lane(scattered, place)
+        job.sums[spectrum, receiver].error = math.sqrt(BATCHES - 1) * levels[place].std()

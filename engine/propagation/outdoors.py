@@ -14,7 +14,7 @@ from ..acoustics.bands import BANDS
 from ..acoustics.ground import ground_attenuation, height_terms
 from ..acoustics.screening import around_the_side, less_ground, reflects
 from ..kernels import Array, Record, inner, kernel, spread
-from .arrivals import PATH
+from .packets import PATH
 from .lateral import WIDEST, add_corners, around, make_corners
 from .profile import Sight, above, add_peak, add_terrain, make_peaks, screen_over_top
 from .relief import Relief, height_at, level_ground

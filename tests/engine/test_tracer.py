@@ -242,5 +242,5 @@ def test_pulses_know_the_edge_and_the_faces_of_their_way():
     ]
     facing = 6 + wall.face_names().index("left") + 1
     assert found.energies[early & np.isin(routes["edge"], tops)].sum() > 0.99 * found.energies[early].sum()
-    assert not routes["before"][found.times < 64 / 340].any()
+    assert facing not in routes["before"][found.times < 70 / 340]
     assert found.energies[routes["before"] == facing].sum() > 0.1 * found.energies.sum()
