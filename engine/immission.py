@@ -2,18 +2,20 @@
 
 import dataclasses
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 import shapely
 
+from .cache import Entry, cached, code_digest, digest
 from .emission.bodies import range_body
 from .emission.situations import FireMode, Situation
-from .emission.sources import unit_sources
+from .emission.sources import source_key, unit_sources
 from .emission.tracer.settings import Settings
 from .emission.tracer.tracing import Trace
 from .kernels import Array
-from .progress import Progress
+from .progress import SILENT, Progress
 from .propagation.levels import Propagator, ShotLevels
 from .propagation.outdoors import TARGET, Origin, Outdoors
 from .propagation.relief import heights_at
@@ -65,50 +67,85 @@ class Carrier(Protocol):
 
 
 class OpenCarrier:
-    """For situations on an open range that differ only in their weapons' band energies."""
+    """For situations on an open range that differ only in their weapons' band energies.
+
+    Its levels are cached, so that a run with other shot counts or hours needs neither sources nor propagation.
+    """
 
     def __init__(self, situations: Sequence[Situation], settings: Settings) -> None:
         self.situations, self._settings = situations, settings
+        energies = [each.weapon.band_energies() for each in situations]
+        self._spectra, self._spectrum_of = np.unique(energies, axis=0, return_inverse=True)
+        self._key = digest(code_digest("**/*.py"), source_key(situations[0], settings))
+        self._trace: Trace | None = None
+
+    def _traced(self, progress: Progress) -> Trace:
+        self._trace = self._trace or unit_sources(self.situations[0], self._settings, progress)
+        return self._trace
+
+    @cached_property
+    def _propagator(self) -> Propagator:
+        return Propagator(self._traced(SILENT).sources, self._settings.air)
 
     def prepare(self, progress: Progress) -> list[dict[str, Any]]:
-        trace = unit_sources(self.situations[0], self._settings, progress)
-        self._propagators = [
-            Propagator(trace.sources.scaled(each.weapon.band_energies()), self._settings.air)
-            for each in self.situations
-        ]
-        return [_record(each, trace) for each in self.situations]
+        def make() -> Entry:
+            trace = self._traced(progress)
+            return {"count": np.array(len(trace.sources)), "balance": trace.balance}
+
+        facts = cached(self._key, make)
+        return [_record(each, int(facts["count"]), facts["balance"]) for each in self.situations]
 
     def hear(
         self, outdoors: Outdoors, places: Array, modes: Sequence[FireMode], progress: Progress, with_error: bool = False
     ) -> list[Heard]:
-        paths, z_eff = paths_to(outdoors, self.situations[0], places)
         series = [(mode.shots, mode.interval) for mode in modes]
-        return [Heard(each.levels(paths, series, progress, with_error), z_eff) for each in self._propagators]
+        names = ["exposure", "maximum", "series_maximum", *(("error", "scattered_share") if with_error else ())]
+
+        def make() -> Entry:
+            paths, z_eff = paths_to(outdoors, self.situations[0], places)
+            levels = self._propagator.levels_of(self._spectra, paths, series, progress, with_error)
+            return {"z_eff": z_eff} | {name: np.array([getattr(own, name) for own in levels], "f4") for name in names}
+
+        frame = self.situations[0].scene.range.frame
+        key = digest(self._key, frame, self._spectra, outdoors.digest, np.asarray(places, float), series, with_error)
+        entry = cached(key, make) if len(places) > 1 else make()
+        unasked = dict.fromkeys(("error", "scattered_share"), np.zeros(len(places)))
+        return [
+            Heard(ShotLevels(**unasked | {name: entry[name][own].astype(float) for name in names}), entry["z_eff"])
+            for own in self._spectrum_of.ravel()
+        ]
 
 
-def _record(situation: Situation, trace: Trace) -> dict[str, Any]:
+def _record(situation: Situation, partial_sources: int, balance: Array) -> dict[str, Any]:
     energies = situation.weapon.band_energies()
     return {
         "muzzle": list(situation.muzzle),
         "weapon": dataclasses.asdict(situation.weapon),
-        "partial_sources": len(trace.sources),
+        "partial_sources": partial_sources,
         "energy_balance": {
-            name: round(float(trace.balance[name] @ energies / energies.sum()), 7)
-            for name in trace.balance.dtype.names or ()
+            name: round(float(balance[name] @ energies / energies.sum()), 7) for name in balance.dtype.names or ()
         },
     }
+
+
+def modes_of(study: Study, situations: Sequence[Situation]) -> list[FireMode]:
+    """The fire modes in which the study's exercises fire any of the situations."""
+    fired = (series for exercise in study.exercises for series in exercise.series)
+    return list(dict.fromkeys(series.fire_mode for series in fired if series.situation in situations))
+
+
+def shots_of(study: Study, situations: Sequence[Situation], places: Array, heard: Sequence[Heard]) -> list["Shots"]:
+    """`heard` is what a carrier gives for the situations in `modes_of` them."""
+    modes = modes_of(study, situations)
+    return [Shots(study, situation, places, modes, own) for situation, own in zip(situations, heard, strict=True)]
 
 
 def shots_at(
     study: Study, outdoors: Outdoors, carrier: Carrier, places: Array, progress: Progress, with_error: bool = False
 ) -> list["Shots"]:
     """Each of a prepared carrier's situations in the fire modes of the study's exercises."""
-    fired = (series for exercise in study.exercises for series in exercise.series)
-    modes = list(dict.fromkeys(series.fire_mode for series in fired if series.situation in carrier.situations))
-    heard = carrier.hear(outdoors, places, modes, progress, with_error)
-    return [
-        Shots(study, situation, places, modes, own) for situation, own in zip(carrier.situations, heard, strict=True)
-    ]
+    heard = carrier.hear(outdoors, places, modes_of(study, carrier.situations), progress, with_error)
+    return shots_of(study, carrier.situations, places, heard)
 
 
 class Shots:
@@ -127,9 +164,11 @@ class Shots:
         ]
         self.levels, self.z_eff = heard
         self.maxima: dict[FireMode, Array] = dict(zip(modes, self.levels.series_maximum, strict=True))
-        east, north = (places[:, :2] - situation.scene.range.frame.to_site(situation.muzzle[:2])).T
-        bearings, distances = np.degrees(np.arctan2(east, north)) % 360, np.hypot(east, north)
-        self.corrections = {period: table.at(bearings, distances) for period, table in study.corrections.items()}
+        self.corrections: dict[str, Array] = {}
+        if study.corrections:
+            east, north = (places[:, :2] - situation.scene.range.frame.to_site(situation.muzzle[:2])).T
+            bearings, distances = np.degrees(np.arctan2(east, north)) % 360, np.hypot(east, north)
+            self.corrections = {period: table.at(bearings, distances) for period, table in study.corrections.items()}
 
     def add_to(self, load: Load, series: Series, runs: float, offset: float | Array = 0.0) -> None:
         """`offset` is in dB, where measured levels take the place of the predicted ones."""

@@ -102,6 +102,9 @@ _teach(operator.and_, 2, lambda builder, a, b: builder.and_(a, b), _MASK, _MASK)
 _teach(operator.or_, 2, lambda builder, a, b: builder.or_(a, b), _MASK, _MASK)
 
 
+_intrinsic: Callable[[Any], Any] = intrinsic
+
+
 def _function_of(result: Any, kinds: tuple[Any, ...], build: Callable[..., Any]) -> tuple[Any, Any]:
     return result(*kinds), lambda context, builder, signature, arguments: build(context, builder, *arguments)
 
@@ -113,12 +116,12 @@ def _address(context: Any, builder: Any, kind: Any, array: Any, number: Any) -> 
     return builder.gep(builder.bitcast(data, _FLOATS.as_pointer()), [number])
 
 
-@intrinsic
+@_intrinsic
 def _row(_: Any, array: Any, number: Any) -> Any:
     return _function_of(_LANES, (array, types.intp), lambda c, b, *a: b.load(_address(c, b, array, *a), align=4))
 
 
-@intrinsic
+@_intrinsic
 def _set_row(_: Any, array: Any, number: Any, value: Any) -> Any:
     def build(context: Any, builder: Any, *arguments: Any) -> Any:
         builder.store(
@@ -129,12 +132,12 @@ def _set_row(_: Any, array: Any, number: Any, value: Any) -> Any:
     return _function_of(types.none, (array, types.intp, value), build)
 
 
-@intrinsic
+@_intrinsic
 def _all(_: Any, value: Any) -> Any:
     return _function_of(_LANES, (value,), lambda c, b, a: _as_lanes(c, b, a, value))
 
 
-@intrinsic
+@_intrinsic
 def _where(_: Any, mask: Any, one: Any, other: Any) -> Any:
     def build(context: Any, builder: Any, chosen: Any, a: Any, b: Any) -> Any:
         return builder.select(chosen, _as_lanes(context, builder, a, one), _as_lanes(context, builder, b, other))
@@ -142,22 +145,22 @@ def _where(_: Any, mask: Any, one: Any, other: Any) -> Any:
     return _function_of(_LANES, (_MASK, one, other), build)
 
 
-@intrinsic
+@_intrinsic
 def _bits(_: Any, mask: Any) -> Any:
     return _function_of(types.int64, (_MASK,), lambda c, b, a: b.zext(b.bitcast(a, ir.IntType(WIDTH)), ir.IntType(64)))
 
 
-@intrinsic
+@_intrinsic
 def _first_bit(_: Any, number: Any) -> Any:
     return _function_of(types.int64, (types.int64,), lambda c, b, a: b.cttz(a, ir.IntType(1)(0)))
 
 
-@intrinsic
+@_intrinsic
 def _lane(_: Any, value: Any, number: Any) -> Any:
     return _function_of(types.float32, (_LANES, types.intp), lambda c, b, a, n: b.extract_element(a, n))
 
 
-@intrinsic
+@_intrinsic
 def _lowest(_: Any, value: Any) -> Any:
     return _function_of(types.float32, (_LANES,), lambda c, b, a: _llvm(b, "vector.reduce.fmin", a, ir.FloatType()))
 

@@ -8,10 +8,9 @@ import shapely
 
 from .gis.grid import Grid
 from .gis.surroundings import Surroundings
-from .immission import Carrier, empty_programme, shots_at
+from .immission import Shots, empty_programme
 from .kernels import Array
 from .messages import Note
-from .progress import Progress
 from .propagation.relief import heights_at
 from .rating.conflicts import Limits, Load
 from .study import Study
@@ -25,13 +24,13 @@ class _Tile:
 
 class MapResults:
     def __init__(self, study: Study, surroundings: Surroundings, grid: Grid) -> None:
-        self._study, self._outdoors, self.grid = study, surroundings.outdoors, grid
+        self.grid = grid
         self._tiles = []
         self._without_ground = 0
         for cells in grid.tiles():
             centres = grid.centres(cells)
             applies = ~(study.is_too_far(centres) | study.is_inside_range(centres))
-            has_ground = np.isfinite(heights_at(self._outdoors.relief, centres))
+            has_ground = np.isfinite(heights_at(surroundings.outdoors.relief, centres))
             self._without_ground += int((applies & ~has_ground).sum())
             applies &= has_ground
             if study.spec.surroundings.building_screening and surroundings.buildings is not None:
@@ -43,8 +42,9 @@ class MapResults:
                 )
 
     @property
-    def cells(self) -> int:
-        return sum(len(tile.cells) for tile in self._tiles)
+    def tiles(self) -> list[Array]:
+        """The cells of each."""
+        return [tile.cells for tile in self._tiles]
 
     def warnings(self) -> Iterator[Note]:
         if self._without_ground:
@@ -54,15 +54,8 @@ class MapResults:
                 "There are no maps: either per_day is 0 for every exercise, or no cell lies outside the range body."
             )
 
-    def add(self, carrier: Carrier, progress: Progress) -> None:
-        exercises = [exercise for exercise in self._study.exercises if exercise.per_day > 0]
-        if not any(series.situation in carrier.situations for exercise in exercises for series in exercise.series):
-            return
-        for number, tile in enumerate(self._tiles):
-            places = np.column_stack([self.grid.centres(tile.cells), np.full(len(tile.cells), self.grid.height)])
-            part = progress.part(number / len(self._tiles), (number + 1) / len(self._tiles))
-            for shots in shots_at(self._study, self._outdoors, carrier, places, part):
-                shots.add_to_programme(tile.programme)
+    def add(self, tile: int, shots: Shots) -> None:
+        shots.add_to_programme(self._tiles[tile].programme)
 
     def rasters(self) -> Iterator[tuple[str, Array]]:
         """Each map by its file's name, with NaN for nodata."""

@@ -4,9 +4,9 @@ import os
 from pathlib import Path
 from typing import Any
 
-from .carriers import carrier_groups, carrier_of
+from .carriers import carrier_groups
 from .gis.surroundings import Surroundings, read_surroundings
-from .immission import shots_at
+from .immission import shots_of
 from .map_results import MapResults
 from .messages import Note
 from .output.folder import FILES, write_results
@@ -16,8 +16,7 @@ from .progress import SILENT, Progress
 from .report.content import Findings
 from .results import ReceiverResults
 from .study import Study, load_study
-
-PLACES_PER_TRACE = 200_000  # take about as long as one trace; only the progress bar depends on it
+from .work import RECEIVERS, Performer, Work, perform_here
 
 
 def notes_of(study: Study, surroundings: Surroundings, with_dimensions: bool = True) -> dict[str, list[Note]]:
@@ -27,12 +26,17 @@ def notes_of(study: Study, surroundings: Surroundings, with_dimensions: bool = T
     return {"assumptions": assumptions, "warnings": [*study.warnings, *surroundings.warnings]}
 
 
-def run(study_file: str | os.PathLike[str], out: str | os.PathLike[str], progress: Progress = SILENT) -> Findings:
+def run(
+    study_file: str | os.PathLike[str],
+    out: str | os.PathLike[str],
+    progress: Progress = SILENT,
+    perform: Performer = perform_here,
+) -> Findings:
     progress.part(0, 0.02, Note("Reading the study"))
     study, folder = load_study(study_file), Path(out)
     surroundings = read_surroundings(study)
     check_folder(folder, FILES, [*study.files, *surroundings.files])
-    findings = compute(study, surroundings, progress.part(0.02, 0.9))
+    findings = compute(study, surroundings, progress.part(0.02, 0.9), perform)
     writing = progress.part(0.9, 1, Note("Writing the results"))
     with staged(folder, FILES) as aside:
         write_results(aside, findings)
@@ -40,27 +44,24 @@ def run(study_file: str | os.PathLike[str], out: str | os.PathLike[str], progres
     return findings
 
 
-def compute(study: Study, surroundings: Surroundings, progress: Progress = SILENT) -> Findings:
+def compute(
+    study: Study, surroundings: Surroundings, progress: Progress = SILENT, perform: Performer = perform_here
+) -> Findings:
     """The levels of all situations at the receivers and on the grid of `surroundings`. It writes no result."""
     record: dict[str, Any] = run_record(study, surroundings) | {
         "situations": {each.name: {} for each in study.situations}
     }
     at_receivers = ReceiverResults(study, surroundings)
     maps = MapResults(study, surroundings, surroundings.grid) if surroundings.grid else None
-    receivers, cells = len(surroundings.receivers), maps.cells if maps else 0
-    traced, heard = ((PLACES_PER_TRACE + count) / (PLACES_PER_TRACE + receivers + cells) for count in (0, receivers))
-    groups = carrier_groups(study)
-    for number, situations in enumerate(groups):
-        own = progress.part(number / len(groups), (number + 1) / len(groups))
-        carrier, names = carrier_of(study, situations), ", ".join(each.name for each in situations)
-        facts = carrier.prepare(own.part(0, traced, Note("Tracing {name}", name=names)))
-        record["situations"] |= {each.name: own for each, own in zip(situations, facts, strict=True)}
-        step = own.part(traced, heard, Note("Propagating {name}", name=names))
-        for shots in shots_at(study, surroundings.outdoors, carrier, at_receivers.places, step, with_error=True):
-            at_receivers.add(shots)
-        if maps:
-            maps.add(carrier, own.part(heard, 1, step.step))
-        del carrier  # some 300 MB, which the next trace can use
+    work = Work(study, surroundings.outdoors, at_receivers.places, surroundings.grid, maps.tiles if maps else [])
+    for outcome in perform(work, work.tasks(carrier_groups(study)), progress):
+        situations = [study.situations[number] for number in outcome.situations]
+        record["situations"] |= {each.name: facts for each, facts in zip(situations, outcome.facts, strict=True)}
+        for shots in shots_of(study, situations, work.places(outcome.portion), outcome.heard):
+            if maps and outcome.portion != RECEIVERS:
+                maps.add(outcome.portion, shots)
+            else:
+                at_receivers.add(shots)
     late = [*at_receivers.warnings(), *(maps.warnings() if maps else ())]
     notes = notes_of(study, surroundings)
     record["assumptions"], record["warnings"] = (

@@ -179,7 +179,7 @@ def slab_of(index: SourceIndex, point: Record, slope: float) -> int:
         half = size >> np.uint64(1)
         slab = slab + half if index.slabs[slab + half].lowest <= slope else slab
         size -= half
-    return np.int64(slab)
+    return int(np.int64(slab))
 
 
 @inner
@@ -191,4 +191,4 @@ def first_entry(index: SourceIndex, slab: int, turn: float) -> int:
         half = size >> np.uint64(1)
         entry = entry + half if index.farthest_turns[entry + half - np.uint64(1)] <= turn else entry
         size -= half
-    return np.int64(entry)
+    return int(np.int64(entry))

@@ -54,7 +54,7 @@ def open_paths(points: ArrayLike, ground: float = 1.0) -> Array:
 
 
 class _Job(NamedTuple):
-    index: SourceIndex
+    sources: SourceIndex
     medium: Medium
     spectra: Array
     paths: Array
@@ -102,9 +102,7 @@ class Propagator:
         count, beams = len(first_path) - 1, self.sources.beams
         all_round = np.zeros(0, bool)
         if with_error:
-            all_round = ((beams["azimuth_width"] >= 360) & (beams["elevation_width"] >= 180))[
-                self.sources.pulses["beam"]
-            ]
+            all_round = (beams["elevation_width"] >= 180)[self.sources.pulses["beam"]]
         job = _Job(
             self._index,
             self._medium,
@@ -145,7 +143,7 @@ def _levels(job: _Job, receivers: Array) -> None:
         while True:
             count, rank = 0, 0
             while fill(packet, job.paths, job.first_path, own, rank):
-                count, rank = collect(job.index, job.medium, job.spectra, packet, found, count), rank + 1
+                count, rank = collect(job.sources, job.medium, job.spectra, packet, found, count), rank + 1
             if count <= len(found.times):
                 break
             found, room = make_found(len(job.spectra), 2 * count), make_room(2 * count)
@@ -170,7 +168,7 @@ def _add_error(job: _Job, found: Found, count: int, spectrum: int, receivers: Ar
     left = np.ones((BATCHES, count), np.float32)
     for arrival in range(count):
         scattered += row(whole, arrival) * np.float32(job.all_round[found.pulses[arrival]])
-        shares = job.index.pulses[found.pulses[arrival]].batches
+        shares = job.sources.pulses[found.pulses[arrival]].batches
         total = shares.sum()
         if total:
             for batch in range(BATCHES):

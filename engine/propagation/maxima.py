@@ -19,7 +19,7 @@ class History(NamedTuple):
 
     times: Array
     energies: Array
-    count: int
+    rows: int
     start: Lanes  # t_I,0
     duration: float  # of the longest lane
     exposure: Lanes
@@ -64,7 +64,7 @@ def _onset(times: Array, energies: Array, count: int, missing: Lanes, early: Arr
 @inner
 def _sort_in(history: History, offset: float, classes: Array, used: int) -> None:
     """Add a shot that is fired `offset` seconds after the first."""
-    for index in range(history.count):
+    for index in range(history.rows):
         energy = row(history.energies, index)
         late = max(row(history.times, index) - history.start, 0) + offset  # Gl. 37
         own = min(math.floor(late * (1 / CLASS_WIDTH)), used - 1)  # Gl. 39

@@ -5,7 +5,8 @@ where the scatter source is and uses true heights. What it loses, all partial so
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,9 +14,10 @@ import numpy as np
 from ..acoustics.bands import BANDS
 from ..acoustics.ground import ground_attenuation, height_terms
 from ..acoustics.screening import around_the_side, less_ground, reflects
+from ..cache import digest
 from ..kernels import Array, Record, inner, kernel, spread
-from .packets import PATH
 from .lateral import WIDEST, add_corners, around, make_corners
+from .packets import PATH
 from .profile import Sight, above, add_peak, add_terrain, make_peaks, screen_over_top
 from .relief import Relief, height_at, level_ground
 from .segments import (
@@ -52,6 +54,13 @@ class Outdoors:
     facades: Array = field(default_factory=lambda: np.zeros(0, SEGMENT))  # that reflect, with the air on their right
     ground: float = 1.0  # G outside all borders
     borders: Segments = field(default_factory=_no_segments)  # closed rings across which G changes
+
+    @cached_property
+    def digest(self) -> str:
+        """Of all that `paths` depends on."""
+        values = [getattr(self, own.name) for own in fields(self)]
+        parts = [part for value in values for part in (value if isinstance(value, tuple) else (value,))]
+        return digest(*parts, [np.shape(part) for part in parts])
 
     def paths(self, origin: "Origin", targets: Array) -> Array:
         """The PATH records of some TARGET records, with x and y still on the site."""

@@ -136,12 +136,12 @@ def test_the_cache_is_found_by_what_shapes_the_sound(tmp_path, monkeypatch):
     first = run_table(tmp_path, points=POINT)["lae_db"][0]
     louder = run_table(tmp_path, points=POINT, exercises=HEADER + "E,R,MG,Z50,H,FS,99,6:00,7:00,1\n")["lae_db"][0]
     assert (len(traces), louder > first + 1) == (1, True)
-    (entry,) = (tmp_path / "cache" / "traces").iterdir()
+    entry = max((tmp_path / "cache" / "traces").iterdir(), key=lambda path: path.stat().st_size)
     entry.write_bytes(entry.read_bytes()[:50_000] + b"damage" + entry.read_bytes()[50_006:])
     assert (run_table(tmp_path, points=POINT)["lae_db"][0], len(traces)) == (first, 2)
     run_table(tmp_path, points=POINT, top="seed = 1")
     run_table(tmp_path, points=POINT, around="humidity = 50")
-    monkeypatch.setattr(cache, "_engine_digest", lambda: b"next version")
+    monkeypatch.setattr(cache, "code_digest", lambda *patterns: "next version")
     run_table(tmp_path, points=POINT)
     assert len(traces) == 5
 
