@@ -1,0 +1,69 @@
+"""The user's prices for each kind of measure."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import NamedTuple, get_args
+
+from ..inputs.advice import Kind
+from ..inputs.tables import Column, open_table
+from ..messages import InputError, Note, Words, choose
+from .measures import Measure
+
+KINDS: tuple[str, ...] = get_args(Kind)
+GERMAN_KINDS = {
+    "Auskleidung": "lining",
+    "Wand": "wall",
+    "Erdwall": "berm",  # not "Wall", which is a wall in English
+    "Rückwand": "rear wall",
+    "Einhausung": "shelter",
+    "Rasterdecke": "ceiling",
+}
+COLUMNS = {
+    "measure": Column(("kind", "Maßnahme", "Art")),
+    "per_m2": Column(("per m²", "cost_per_m2", "je m2", "je m²", "pro m2", "pro m²", "Preis je m²"), False),
+    "per_m3": Column(("per m³", "cost_per_m3", "je m3", "je m³", "pro m3", "pro m³", "Preis je m³"), False),
+    "fixed": Column(("fixed_cost", "pauschal", "Pauschale"), False),
+}
+
+
+class Price(NamedTuple):
+    per_m2: float
+    per_m3: float
+    fixed: float
+
+
+Prices = Mapping[str, Price]
+
+
+def read_prices(path: Path, warnings: list[Note]) -> Prices:
+    sheet = open_table(path, COLUMNS, most_megabytes=5)
+    warnings += sheet.notes
+    prices = {}
+    for row in sheet.rows(100):
+        text = row.text("measure")
+        with row.blamed("measure"):
+            kind = choose("measure", text.replace("_", " "), [*KINDS, *GERMAN_KINDS])
+            kind = GERMAN_KINDS.get(kind, kind)
+            if kind in prices:
+                raise InputError(
+                    "an earlier row gives the price of '{kind}'. Remove one. An earth berm is 'berm' or 'Erdwall'.",
+                    kind=kind,
+                )
+        price = Price(*(row.number(column, 0) if column in row.cells else 0.0 for column in Price._fields))
+        with row.blamed():
+            if price.per_m3 and kind != "berm":
+                raise InputError("only a berm has a price per_m3. Give this one per_m2 or fixed.")
+            if not any(price):
+                raise InputError("the row has no price. Give per_m2, per_m3 or fixed, or remove the row.")
+        prices[kind] = price
+    if lacking := [kind for kind in KINDS if kind not in prices]:
+        template = "{path} has no price for these measures, so they are not tried: {kinds}."
+        warnings.append(Note(template, path=path.name, kinds=Words(lacking)))
+    return prices
+
+
+def priced(measure: Measure, prices: Prices | None) -> Measure:
+    if prices is None:
+        return measure
+    spec, price = measure.spec, prices[measure.spec.kind]
+    return measure.changed(cost=round(price.fixed + price.per_m2 * spec.area + price.per_m3 * spec.volume, 2))
