@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from .emission.situations import Situation
 from .emission.sources import source_key
+from .enclosed.carrier import EnclosedCarrier
 from .immission import Carrier, OpenCarrier
 from .study import Study
 
@@ -12,10 +13,14 @@ def carrier_groups(study: Study) -> list[list[Situation]]:
     """The study's situations in groups that share one carrier."""
     groups: dict[tuple[str, str], list[Situation]] = {}
     for situation in study.situations:
-        groups.setdefault((situation.scene.range.name, source_key(situation, study.settings)), []).append(situation)
+        own = situation.scene.range
+        key = repr(situation.muzzle) if own.hall else source_key(situation, study.settings)
+        groups.setdefault((own.name, key), []).append(situation)
     return list(groups.values())
 
 
 def carrier_of(study: Study, situations: Sequence[Situation]) -> Carrier:
     """`situations` are one of `carrier_groups`, or a part of one."""
+    if situations[0].scene.range.hall:
+        return EnclosedCarrier(situations, study.settings.air)
     return OpenCarrier(situations, study.settings)

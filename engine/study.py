@@ -12,18 +12,21 @@ import shapely
 from .acoustics.air import Air
 from .emission.bodies import gaps
 from .emission.ceiling_notes import ceiling_assumptions, ceiling_warnings
+from .emission.projectile_notes import bullets_of, projectile_assumptions
 from .emission.site import Range, Scene, scene_of
 from .emission.situations import Situation, parse_situation
 from .emission.tracer.settings import Settings
 from .emission.weapons import Weapon
+from .enclosed.notes import hall_assumptions, halls_of, is_derived, opening_warnings, vent_warnings
 from .gis.georeference import frame_of, parse_crs
-from .inputs.catalogues import fire_modes_of, surfaces_of, weapons_of
+from .inputs.catalogues import fire_modes_of, surfaces_of
 from .inputs.exercises import read_exercises
 from .inputs.measurements import Measurement, read_measurements
 from .inputs.ranges import build_range
 from .inputs.schema import MOST_BODIES, StudySpec
 from .inputs.sections import read_spec
 from .inputs.text import local_path
+from .inputs.weapons import weapons_of
 from .inputs.weather import read_corrections, read_wind
 from .kernels import Array
 from .messages import InputError, Note, Words, blamed, listed
@@ -75,7 +78,7 @@ class Study:
     def situation(self, name: str) -> Situation:
         """Any situation on the study's ranges, such as A1/G/Z150/T, whether an exercise uses it or not."""
         with blamed(self.path):
-            return parse_situation(name, self.scenes, self.weapons)
+            return _with_bullet(parse_situation(name, self.scenes, self.weapons), self.spec)
 
     @cached_property
     def ranges_in_use(self) -> list[Range]:
@@ -114,10 +117,16 @@ class Study:
     def basis(self, situations: list[Situation], with_rating: bool = True) -> str:
         """In a few words, what among the input of these situations is an estimate; empty if nothing is."""
         ranges = {own for each in situations for own in (each.scene.range, *each.scene.neighbours)}
+        halls = [hall for _, hall, _ in halls_of(situations)]
         words = {
-            "estimated weapon": any(each.weapon.estimated for each in situations),
+            "estimated weapon": any(
+                is_derived(each) if each.scene.range.hall else each.weapon.estimated for each in situations
+            ),
             "assumed dimensions": any(own.assumed for own in ranges) or any(each.assumed_lane for each in situations),
             "assumed ceiling": any(own.ceiling and own.ceiling.assumed for own in ranges),
+            "assumed openings": any(part.assumed for hall in halls for part in hall.parts),
+            "rough method for enclosed ranges": halls,
+            "estimated projectile sound": any(bullet.supersonic_reach for bullet in bullets_of(situations).values()),
             "estimated C'met": with_rating and self.spec.surroundings.wind,
         }
         return "; ".join(word for word, applies in words.items() if applies)
@@ -134,14 +143,16 @@ class Study:
     def assumptions(self, situations: list[Situation] | None = None, with_dimensions: bool = True) -> list[Note]:
         """The estimates and assumed defaults behind the sources of some situations, or of all exercises."""
         situations = self.situations if situations is None else situations
+        by_blast = [each for each in situations if is_derived(each) or not each.scene.range.hall]
         notes = [
             Note("Weapon {name} is an estimate, not measured data: {figures}.", name=name, figures=Words(figures))
-            for name, figures in {each.weapon.name: each.weapon.estimated for each in situations}.items()
+            for name, figures in {each.weapon.name: each.weapon.estimated for each in by_blast}.items()
             if figures
         ]
         ranges = dict.fromkeys(own for each in situations for own in (each.scene.range, *each.scene.neighbours))
         notes += filter(None, map(self.assumed_dimensions, ranges if with_dimensions else ()))
         notes += [note for own in ranges for note in ceiling_assumptions(own)]
+        notes += [*hall_assumptions(situations), *projectile_assumptions(situations)]
         template = "{situation} is assumed to be fired on the lane '{lane}'."
         return notes + [
             Note(template, situation=each.name, lane=Words([each.assumed_lane]))
@@ -167,11 +178,12 @@ def study_of(spec: StudySpec, path: Path) -> Study:
     with blamed(path):
         with blamed("crs"):
             crs = parse_crs(spec.crs)
-        weapons, fire_modes = weapons_of(spec.weapons, warnings), fire_modes_of(spec.fire_modes)
+        weapons = weapons_of(spec.weapons, warnings, spec.projectile_sound)
+        fire_modes = fire_modes_of(spec.fire_modes)
         surfaces, ranges = surfaces_of(spec.surfaces, warnings), []
         for entry in spec.ranges:
             with blamed(f"ranges '{entry.name}'"):
-                ranges.append(build_range(entry, frame_of(entry, crs), surfaces, warnings))
+                ranges.append(build_range(entry, frame_of(entry, crs), surfaces, warnings, weapons))
         scenes = {own.name: _checked(scene_of(own, ranges, spec.method.neighbour_distance), warnings) for own in ranges}
         if spec.surroundings.cmet and spec.surroundings.wind:
             raise InputError("surroundings: give either cmet or wind, not both.")
@@ -189,13 +201,26 @@ def study_of(spec: StudySpec, path: Path) -> Study:
             files[-1], exercises, lambda name: parse_situation(name, scenes, weapons), warnings
         )
     study = Study(path, spec, crs, scenes, weapons, exercises, corrections, measurements, files, warnings)
-    warnings += ceiling_warnings(study.situations)
+    for warnings_of in (ceiling_warnings, opening_warnings, vent_warnings):
+        warnings += warnings_of(study.situations)
+    with blamed(path):
+        for situation in study.situations:
+            _with_bullet(situation, spec)
     if study.is_too_far(study.reference_points).any():
         raise InputError(
             "{path}: the ranges are more than 5000 m apart. Check their coordinates, or give each site its own study.",
             path=path,
         )
     return study
+
+
+def _with_bullet(situation: Situation, spec: StudySpec) -> Situation:
+    if spec.projectile_sound and not (situation.weapon.bullet or situation.scene.range.hall):
+        raise InputError(
+            "projectile sound needs the calibre and the muzzle_velocity of weapon '{name}'. Add them to it.",
+            name=situation.weapon.name,
+        )
+    return situation
 
 
 def _checked(scene: Scene, warnings: list[Note]) -> Scene:

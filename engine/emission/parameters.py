@@ -84,6 +84,18 @@ def parameters_of(kind: str, grade: str | None = None) -> dict[str, Parameter]:
         return own | _FLOOR | _WALLS | _BAFFLES | _TRAP
     if kind == "school":
         return {"length": _given(270.0), "short_length": _given(35.0), "width": _given(24.0)} | _FLOOR | _BERMS
+    if kind == "enclosed":
+        walls = ("wall", *(f"{face}_wall" for face in ("left", "right", "target", "rear")))
+        return {
+            "length": Parameter(25.0, lowest=3.0, highest=500.0),
+            "width": Parameter(6.0, lowest=1.0, highest=200.0),
+            "height": Parameter(3.0, lowest=1.0, highest=30.0),
+            "trap_depth": Parameter(0.0, lowest=0.0),
+            "stand_depth": Parameter(0.0, lowest=0.0),
+            "reverberation_time": Parameter(1.0, lowest=0.05, highest=20.0),
+            "bare_absorption": Parameter(0.02, lowest=0.005, highest=1.0),
+            "roof_insulation": Parameter(45.0, lowest=0.0, highest=100.0),
+        } | {f"{wall}_insulation": Parameter(50.0, lowest=0.0, highest=100.0) for wall in walls}
     return {}
 
 
@@ -126,6 +138,9 @@ class Dimensions:
     def __getitem__(self, name: str) -> Any:
         self._used[name] = self._given.get(name, self._known[name].default)
         return self._used[name]
+
+    def is_given(self, name: str) -> bool:
+        return name in self._given
 
     def surface(self, name: str) -> Surface:
         return self._surfaces[self[name]]

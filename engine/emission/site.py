@@ -11,6 +11,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
+from ..enclosed.hall import Hall
 from ..kernels import Array
 from .bodies import TOUCH, Body, range_body
 from .ceiling import Ceiling
@@ -67,6 +68,7 @@ class Range:
     dimensions: dict[str, Any] = field(default_factory=dict)
     assumed: dict[str, Any] = field(default_factory=dict)  # those dimensions that are assumed
     ceiling: Ceiling | None = None
+    hall: Hall | None = None  # of an enclosed range
 
     @cached_property
     def footprint(self) -> shapely.Geometry:
@@ -106,6 +108,8 @@ class Scene:
 
 
 def scene_of(own: Range, ranges: Sequence[Range], neighbour_distance: float = NEIGHBOUR_DISTANCE) -> Scene:
+    if own.hall:  # it is not traced
+        return Scene(own, (), own.bodies)
     neighbours = tuple(
         other
         for other in ranges

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ..messages import InputError, choose
 from .site import Range, Scene
@@ -120,8 +120,36 @@ def _lane(text: str, own: Range, zone: str) -> tuple[float, str, str | None]:
     )
 
 
+def _indoors(scene: Scene, length: float, weapon: Weapon, zone: str) -> Situation:
+    """In an enclosed range only the firing distance counts. Without one, the shot is fired at the firing line."""
+    own, zone = scene.range, zone.strip("-–— ")
+    x = _metres(zone) if zone else length
+    if x is None or zone in own.positions:
+        zone = choose("zone", zone, [*own.positions, *ZONES])
+        x = own.positions[zone].x if zone in own.positions else ZONES[zone][1]
+    if not 0 < x <= length:
+        raise InputError(
+            "the enclosed range '{range}' is {length:g} m long, so nothing is fired from {x:g} m. "
+            "Leave the zone empty, or give a firing distance within it.",
+            range=own.name,
+            length=length,
+            x=x,
+        )
+    name = f"{own.name}/{weapon.name}" + f"/{x:g}" * (x != length)
+    height = min(STANCE_HEIGHTS["H"], own.dimensions["height"] / 2)  # for the drawing alone
+    return Situation(name, scene, replace(weapon, bullet=None), (float(x), 0.0, height))
+
+
 def make_situation(scene: Scene, weapon: Weapon, zone: str, stance: str, lane: str = "") -> Situation:
     own = scene.range
+    if own.hall:
+        return _indoors(scene, own.hall.length, weapon, zone)
+    if not weapon.octaves:
+        raise InputError(
+            "weapon '{name}' has data for enclosed ranges only. "
+            "Add energy_level, eccentricity and octaves, or propellant_mass.",
+            name=weapon.name,
+        )
     zone = _zone(zone, own)
     z, label, assumed_lane = None, "", None
     if zone in own.positions:
@@ -163,9 +191,10 @@ def make_situation(scene: Scene, weapon: Weapon, zone: str, stance: str, lane: s
 def parse_situation(name: str, scenes: Mapping[str, Scene], weapons: Mapping[str, Weapon]) -> Situation:
     """The situation with a name such as A1/G/Z150/T."""
     parts = [part.strip() for part in name.split("/")]
-    if not 3 <= len(parts) <= 5:
+    enclosed = [own.casefold() for own, scene in scenes.items() if scene.range.hall]
+    if not (2 if parts[0].casefold() in enclosed else 3) <= len(parts) <= 5:
         raise InputError("'{name}' is no situation. Write range/weapon/zone/stance, such as A1/G/Z150/T.", name=name)
-    own, weapon, zone, stance, lane = [*parts, "", ""][:5]
+    own, weapon, zone, stance, lane = [*parts, "", "", ""][:5]
     return make_situation(
         scenes[choose("range", own, scenes)], weapons[choose("weapon", weapon, weapons)], zone, stance, lane
     )

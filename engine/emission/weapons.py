@@ -7,6 +7,7 @@ import numpy as np
 
 from ..acoustics.bands import EXACT_HZ, NEPER_PER_DB, to_energy, to_level
 from ..kernels import Array, inner
+from .bullets import Bullet
 
 ASSUMED_ECCENTRICITY_DB = 15.0
 
@@ -16,9 +17,11 @@ class Weapon:
     name: str
     energy_level: float  # L_Q, dB re 1 pJ
     eccentricity: float  # ε_dir, dB
-    octaves: tuple[float, ...]  # dB relative to L_Q, 63 Hz to 8 kHz
+    octaves: tuple[float, ...]  # dB relative to L_Q, 63 Hz to 8 kHz; none if it is known only indoors
     estimated: tuple[str, ...] = ()  # which of the three figures above are estimates
     description: dict[str, str | float] = field(default_factory=dict, compare=False)  # Table 8
+    sound_power: float | None = None  # L_W in dB(AF), for enclosed ranges
+    bullet: Bullet | None = None  # only where projectile sound is computed
 
     def band_energies(self) -> Array:
         """The energy of each octave in pJ (Gl. 6), over the whole sphere."""

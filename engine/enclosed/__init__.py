@@ -1,1 +1,1 @@
-"""Enclosed ranges: the level inside, what their parts radiate, and the insulation that they need."""
+"""Enclosed ranges, by "Schallabstrahlung überbauter Schießanlagen". All levels are A-weighted Fast maxima."""

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from ..enclosed.notes import adjoining_warnings
 from ..kernels import Array
 from ..messages import InputError, Note, blamed
 from ..propagation.arrivals import MAX_DISTANCE
@@ -95,6 +96,7 @@ def read_surroundings(study: Study) -> Surroundings:
             "{path}: there is nothing to compute. Add a [grid], or buildings or receivers under [surroundings].",
             path=study.path,
         )
+    warnings += adjoining_warnings(study.situations, points)
     for measurement in study.measurements:
         with measurement.row.blamed("receiver"):
             if measurement.receiver not in set(points["name"]):

@@ -35,7 +35,9 @@ def read_exercises(
     fire_modes: Mapping[str, FireMode],
     warnings: list[Note],
 ) -> list[Exercise]:
-    sheet = open_table(path, COLUMNS)
+    all_enclosed = all(scene.range.hall for scene in scenes.values())
+    idle = {name: Column(COLUMNS[name].aliases, False) for name in ("zone", "stance") if all_enclosed}
+    sheet = open_table(path, COLUMNS | idle)
     warnings += sheet.notes
     rows_of: dict[str, list[Row]] = {}
     spellings: dict[str, str] = {}
@@ -53,12 +55,14 @@ def read_exercises(
         )
 
     def series_of(row: Row) -> Series:
-        texts = {column: row.text(column) for column in ("range", "weapon", "zone", "fire_mode")}
+        texts = {column: row.text(column) for column in ("range", "weapon", "fire_mode")}
         shots, start, end = row.number("shots", 1, 1e6), row.hour_of_day("start"), row.hour_of_day("end")
         with row.blamed():
             scene = scenes[choose("range", texts["range"], scenes)]
             weapon = weapons[choose("weapon", texts["weapon"], weapons)]
-            situation = make_situation(scene, weapon, texts["zone"], row.text("stance", ""), row.text("lane", ""))
+        zone = row.text("zone", "" if scene.range.hall else None)
+        with row.blamed():
+            situation = make_situation(scene, weapon, zone, row.text("stance", ""), row.text("lane", ""))
             fire_mode = fire_modes[choose("fire mode", texts["fire_mode"], fire_modes)]
             if shots % 1:
                 raise InputError("shots must be a whole number, not {shots:g}.", shots=shots)

@@ -1,7 +1,7 @@
 """From a range's entry in the study file to its bodies: the type's, the changed parts, and the user's own."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -16,12 +16,23 @@ from ..kernels import Array
 from ..messages import InputError, Note, blamed, choose, unknown
 from .catalogues import check_name
 from .ceiling import with_ceiling
+from .enclosed import build_enclosed
 from .schema import BodySpec, PartSpec, RangeSpec, Shaped
 
+_OPEN_KEYS = ("bodies", "parts", "ceiling")
+_ENCLOSED_KEYS = ("linings", "openings", "inside_levels")
 
-def build_range(spec: RangeSpec, frame: Frame, surfaces: Mapping[str, Surface], warnings: list[Note]) -> Range:
+
+def build_range(
+    spec: RangeSpec, frame: Frame, surfaces: Mapping[str, Surface], warnings: list[Note], weapons: Collection[str] = ()
+) -> Range:
     check_name(spec.name)
-    kind = choose("range type", spec.type, BUILDERS)
+    kind = choose("range type", spec.type, [*BUILDERS, "enclosed"])
+    for key in _OPEN_KEYS if kind == "enclosed" else _ENCLOSED_KEYS:
+        if getattr(spec, key):
+            raise InputError(
+                "a range of type {type} cannot have {key}. Remove it, or change the type.", type=kind, key=key
+            )
     grade = None if spec.grade is None else choose("grade", spec.grade, GRADES)
     if kind == "A" and grade is None:
         raise InputError('a range of type A needs its grade. Add grade = "I", "II", "III" or "IV".')
@@ -32,6 +43,8 @@ def build_range(spec: RangeSpec, frame: Frame, surfaces: Mapping[str, Surface], 
         if key not in known:
             raise unknown("key", key, [*known, *RangeSpec.model_fields])
     size = Dimensions(known, spec.model_extra or {}, surfaces)
+    if kind == "enclosed":
+        return build_enclosed(spec, frame, size, _positions(spec), weapons)
 
     def berm_height(name: str) -> float | None:
         return next((part.height for part in spec.parts[::-1] if part.height and _matches(part.name, name)), None)
@@ -46,13 +59,6 @@ def build_range(spec: RangeSpec, frame: Frame, surfaces: Mapping[str, Surface], 
         with blamed(f"bodies '{body.name}'" if body.name else f"bodies no. {number}"):
             bodies.append(_new_body(body, body.name or f"body {number}", bodies, surfaces))
     bodies, ceiling = _changed(spec, bodies, layout.lanes, surfaces)
-    positions = {}
-    for position in spec.positions:
-        with blamed(f"positions '{position.name}'"):
-            check_name(position.name)
-            if position.name in positions:
-                raise InputError("two positions have this name. Give each its own.")
-            positions[position.name] = Position(position.x, position.y, position.z)
     if kind == "custom" and bodies and not any(body.is_floor for body in bodies):
         template = "Range {name} has no floor, so that sound passes below its bodies. Add a body whose top is at z = 0."
         warnings.append(Note(template, name=spec.name))
@@ -60,7 +66,18 @@ def build_range(spec: RangeSpec, frame: Frame, surfaces: Mapping[str, Surface], 
         {key: value for key, value in keys.items() if not (ceiling and ceiling.replaced_baffles and "baffle" in key)}
         for keys in (size.used(), size.assumed())
     )
-    return Range(spec.name, kind, frame, tuple(bodies), grade, layout.lanes, positions, used, assumed, ceiling)
+    return Range(spec.name, kind, frame, tuple(bodies), grade, layout.lanes, _positions(spec), used, assumed, ceiling)
+
+
+def _positions(spec: RangeSpec) -> dict[str, Position]:
+    positions = {}
+    for position in spec.positions:
+        with blamed(f"positions '{position.name}'"):
+            check_name(position.name)
+            if position.name in positions:
+                raise InputError("two positions have this name. Give each its own.")
+            positions[position.name] = Position(position.x, position.y, position.z)
+    return positions
 
 
 def _changed(

@@ -9,8 +9,10 @@ from .sections import Metres, Name, Positive, Section, Share
 
 MOST_BODIES = 1000
 MOST_RANGES = 50
+MOST_OPENINGS = 100
 
 _EIGHT = Field(min_length=8, max_length=8)
+_Level = Annotated[float, Field(ge=40, le=190)]
 
 
 class Shaped(Section):
@@ -56,6 +58,25 @@ class CeilingSpec(Section):
     replace_baffles: bool = False
 
 
+class LiningSpec(Section):
+    name: Name | None = None
+    area: Annotated[float, Field(gt=0, le=1e6)]  # m²
+    absorption: Annotated[float, Field(gt=0, le=1)]
+
+
+class OpeningSpec(Section):
+    name: Name
+    kind: Name
+    face: Name
+    area: Annotated[float, Field(ge=0.001, le=1000)]  # m²
+    x: Metres | None = None
+    y: Metres | None = None
+    z: Metres | None = None
+    insulation: Annotated[float, Field(ge=0, le=100)] | None = None  # R'_w
+    silencer: Annotated[float, Field(ge=0, le=100)] | None = None  # D_e
+    duct_loss: Annotated[float, Field(ge=0, le=50)] | None = None  # c
+
+
 class RangeSpec(Section):
     model_config = ConfigDict(extra="allow")  # the dimensions of its type
 
@@ -71,6 +92,10 @@ class RangeSpec(Section):
     parts: Annotated[list[PartSpec], Field(max_length=MOST_BODIES)] = []
     positions: list[PositionSpec] = []
     ceiling: CeilingSpec | None = None
+    # of an enclosed range
+    linings: Annotated[list[LiningSpec], Field(max_length=MOST_OPENINGS)] = []
+    openings: Annotated[list[OpeningSpec], Field(max_length=MOST_OPENINGS)] = []
+    inside_levels: dict[str, _Level] = {}  # measured L_i in dB(AF), by weapon
 
 
 class WeaponSpec(Section):
@@ -86,6 +111,14 @@ class WeaponSpec(Section):
     muzzle_velocity: Positive | None = None  # m/s
     bullet_mass: Positive | None = None  # g
     barrel_length: Positive | None = None  # mm
+    # for projectile sound
+    bullet_length: Annotated[float, Field(ge=2, le=200)] | None = None  # mm
+    velocity_loss: Annotated[float, Field(ge=0, le=20)] | None = None  # m/s for each metre
+    # for enclosed ranges
+    sound_power: _Level | None = None  # L_W, dB(AF)
+    level_af: _Level | None = None  # L_s across the firing direction
+    level_ai: _Level | None = None
+    level_distance: Annotated[float, Field(ge=3, le=1000)] | None = None  # s, m
 
 
 class SurfaceSpec(Section):
@@ -132,7 +165,6 @@ class SurroundingsSpec(Section):
 class GridSpec(Section):
     radius: Annotated[float, Field(gt=0, le=20_000)] | None = None
     extent: Annotated[list[float], Field(min_length=4, max_length=4)] | None = None  # west, south, east, north
-    interpolate: bool = True
     spacing: Positive = 10.0
     height: Annotated[float, Field(gt=0, le=300)] = 4.0
 
@@ -158,6 +190,7 @@ class StudySpec(Section):
     exercises: str
     quality: Literal["draft", "standard", "fine"] = "standard"
     seed: Annotated[int, Field(ge=0, lt=2**63)] = 0
+    projectile_sound: bool = False
     ranges: Annotated[list[RangeSpec], Field(min_length=1, max_length=MOST_RANGES)]
     weapons: list[WeaponSpec] = []
     surfaces: list[SurfaceSpec] = []

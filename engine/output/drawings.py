@@ -7,7 +7,10 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from ..emission.bodies import FACE_CORNERS
+from ..emission.bodies import FACE_CORNERS, Body, box_corners
+from ..emission.ceiling_notes import ceiling_assumptions
+from ..emission.site import Range
+from ..emission.surfaces import SURFACES
 from ..gis import styles
 from ..gis.writers import Package
 from ..report.range_drawing import draw_range
@@ -27,7 +30,12 @@ def write_drawings(study: Study, folder: Path) -> list[str]:
         sheets[name] = f"{stem}.png"
     names = [*sheets.values(), BODIES_FILE]
     check_folder(folder, names, study.files)
-    notes = {name: str(study.assumed_dimensions(scene.range) or "") for name, scene in study.scenes.items()}
+    notes = {
+        name: " ".join(
+            map(str, filter(None, [study.assumed_dimensions(scene.range), *ceiling_assumptions(scene.range)]))
+        )
+        for name, scene in study.scenes.items()
+    }
     with staged(folder) as aside:
         for name, scene in study.scenes.items():
             situations = [situation for situation in study.situations if situation.scene is scene]
@@ -41,11 +49,19 @@ def write_drawings(study: Study, folder: Path) -> list[str]:
     return names
 
 
+def _ceiling(own: Range) -> list[Body]:
+    """The room that a coffered ceiling takes up, as a body that lets sound through."""
+    if not own.ceiling:
+        return []
+    corners = box_corners([*own.ceiling.extent, own.ceiling.height, own.ceiling.top])
+    return [Body("ceiling", corners, (SURFACES["Absorberelement"],) * 6, volume_loss=0.0)]
+
+
 def _bodies(study: Study) -> gpd.GeoDataFrame:
     """Z is the height above the range's floor. Faces run anticlockwise seen from outside."""
     rows = []
     for own in (scene.range for scene in study.scenes.values()):
-        for body in own.bodies:
+        for body in (*own.bodies, *_ceiling(own)):
             faces = []
             for corners, plane in zip(FACE_CORNERS, body.planes, strict=True):
                 quad = body.corners[list(corners)]

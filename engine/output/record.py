@@ -9,6 +9,8 @@ from typing import Any
 
 from .. import __version__
 from ..emission.ceiling_notes import ceiling_facts
+from ..emission.projectile_notes import bullets_of
+from ..enclosed.notes import hall_facts
 from ..gis.surroundings import Surroundings
 from ..study import Study
 
@@ -51,9 +53,16 @@ def understood(study: Study, surroundings: Surroundings) -> dict[str, Any]:
                 "dimensions": scene.range.dimensions,
                 "assumed": list(scene.range.assumed),
                 **({"ceiling": ceiling_facts(scene.range.ceiling)} if scene.range.ceiling else {}),
+                **({"building": hall_facts(scene.range.hall)} if scene.range.hall else {}),
             }
             for name, scene in study.scenes.items()
         },
+        "projectile_sound": {
+            name: dataclasses.asdict(bullet)
+            | {"assumed": list(bullet.assumed), "divergence": round(bullet.divergence, 3)}
+            for name, bullet in bullets_of(study.situations).items()
+        }
+        or None,
         "exercises": len(study.exercises),
         "situations": [situation.name for situation in study.situations],
         "terrain": {"extent": bounds(extent), "spacing": round(relief.spacing, 2)}
@@ -81,7 +90,17 @@ def run_record(study: Study, surroundings: Surroundings) -> dict[str, Any]:
         "version": __version__,
         **understood(study, surroundings),
         "settings": study.spec.model_dump(
-            include={"quality", "seed", "method", "surroundings", "grid", "fire_modes", "surfaces", "rating"}
+            include={
+                "quality",
+                "seed",
+                "projectile_sound",
+                "method",
+                "surroundings",
+                "grid",
+                "fire_modes",
+                "surfaces",
+                "rating",
+            }
         ),
         "checksums": checksums([*study.files, *surroundings.files], study.path.parent),
     }

@@ -1,6 +1,7 @@
 """The report's last sections: uncertainty, proposed conditions, and what the run was made from."""
 
 from ..german import say, texts, word
+from . import model_sections
 from .blocks import Blocks
 from .content import Findings
 from .numbers import number
@@ -14,7 +15,11 @@ def _readings(findings: Findings) -> list[str]:
     study, outside = findings.study, findings.study.spec.surroundings
     has_obstacles = bool(outside.walls or outside.building_screening)
     applies = {
+        "traced": not all(own.hall for own in study.ranges_in_use),
         "always": True,
+        "ceiling": any(own.ceiling for own in study.ranges_in_use),
+        "enclosed": any(own.hall for own in study.ranges_in_use),
+        "projectile": any(each.weapon.bullet for each in study.situations),
         "terrain": outside.terrain,
         "screening": has_obstacles or (outside.terrain and outside.terrain_screening),
         "obstacles": has_obstacles,
@@ -24,7 +29,7 @@ def _readings(findings: Findings) -> list[str]:
         "measured": study.measurements,
     }
     values = {name: number(value, None) for name, value in study.spec.method.model_dump().items()}
-    return [text.format(**values) for key, own in texts()["readings"].items() if applies[key] for text in own]
+    return [text.format(**values) for key, holds in applies.items() if holds for text in texts()["readings"][key]]
 
 
 def uncertainty(out: Blocks, findings: Findings) -> None:
@@ -39,22 +44,24 @@ def uncertainty(out: Blocks, findings: Findings) -> None:
         if len(errors)
         else "ohne Immissionsorte nicht bestimmt"
     )
+    of_tracer = [
+        "Bildung von L_AFmax aus Zeitklassen: 1 dB.",
+        f"Stichprobe der Strahlverfolgung in diesem Lauf (Genauigkeit: {QUALITIES[spec.quality]}): {numerical}.",
+        "Zusammenfassen der Teilersatzquellen: meist unter 0,2 dB, in engen Keulen und dicht am Schießstand "
+        "bis etwa 2 dB.",
+        "Beugungsmodell des Leitfadens: Gegenüber der exakten Lösung am Keil liegt es an der "
+        "Schattengrenze etwas zu "
+        "tief und im tiefen Schatten um mehrere Dezibel zu hoch. Die Testaufgabe der DIN EN ISO 17201-3 "
+        "(5.6.7) lag nicht "
+        "vor und wurde nicht gerechnet.",
+    ]
     out.bullets(
         [
             "Schallausbreitung nach DIN ISO 9613-2: je nach Abstand 3 dB bis 5 dB.",
-            "Bildung von L_AFmax aus Zeitklassen: 1 dB.",
-            f"Stichprobe der Strahlverfolgung in diesem Lauf (Genauigkeit: {QUALITIES[spec.quality]}): {numerical}.",
-            "Zusammenfassen der Teilersatzquellen: meist unter 0,2 dB, in engen Keulen und dicht am Schießstand "
-            "bis etwa 2 dB.",
-            "Beugungsmodell des Leitfadens: Gegenüber der exakten Lösung am Keil liegt es an der "
-            "Schattengrenze etwas zu "
-            "tief und im tiefen Schatten um mehrere Dezibel zu hoch. Die Testaufgabe der DIN EN ISO 17201-3 "
-            "(5.6.7) lag nicht "
-            "vor und wurde nicht gerechnet.",
+            *of_tracer * (not all(own.hall for own in findings.study.ranges_in_use)),
+            *model_sections.uncertainties(findings),
             "Quelldaten und Abmessungen: Ihre Unsicherheit ist nicht beziffert. Ein Fehler des Energiepegels "
-            "geht voll in "
-            "alle Pegel ein, und 3 dB halbieren oder verdoppeln eine Betriebszahl. Der Geschossknall ist "
-            "nicht enthalten.",
+            "geht voll in alle Pegel ein, und 3 dB halbieren oder verdoppeln eine Betriebszahl.",
         ],
         ours=True,
     )

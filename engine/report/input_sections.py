@@ -3,8 +3,11 @@
 from typing import Any
 
 from ..emission.site import Scene
+from ..emission.weapons import Weapon
+from ..enclosed.notes import is_derived
 from ..german import say, word
-from . import figures
+from ..study import Study
+from . import figures, model_sections
 from .blocks import Blocks
 from .content import Findings
 from .numbers import number
@@ -68,13 +71,21 @@ def _range(out: Blocks, findings: Findings, scene: Scene) -> None:
             f"Die Studie ändert darüber hinaus Bauteile ({len(spec.parts)} Angaben) und fügt {len(spec.bodies)} "
             "hinzu; die Zeichnung zeigt das Ergebnis."
         )
+    model_sections.of_range(out, own, situations)
 
 
 def emission(out: Blocks, findings: Findings) -> None:
     study = findings.study
     out.heading("Emission und Betrieb", new_page=True)
     out.heading("Waffen", level=2)
-    weapons = {situation.weapon.name: situation.weapon for situation in study.situations}.values()
+    by_blast = [each for each in study.situations if is_derived(each) or not each.scene.range.hall]
+    if by_blast:
+        _weapons(out, list({each.weapon.name: each.weapon for each in by_blast}.values()))
+    model_sections.weapons(out, findings)
+    _situations(out, findings)
+
+
+def _weapons(out: Blocks, weapons: list[Weapon]) -> None:
     out.table(
         ("Waffe", "L_Q in dB", "Exzentrizität\nin dB", "Oktaven 63 Hz bis 8 kHz, relativ in dB", "Herkunft"),
         (
@@ -93,6 +104,10 @@ def emission(out: Blocks, findings: Findings) -> None:
         ((w.name, *(_value(w.description.get(key, "–")) for key in _DESCRIPTION)) for w in weapons),
         wide=(0, 1, 2),
     )
+
+
+def _situations(out: Blocks, findings: Findings) -> None:
+    study = findings.study
     out.heading("Emissionssituationen (Tabelle 8 des Leitfadens)", level=2)
     out.table(
         (
@@ -112,13 +127,17 @@ def emission(out: Blocks, findings: Findings) -> None:
                 each.scene.range.name,
                 word(each.scene.range.type),
                 each.weapon.name,
-                STANCES.get([*each.name.split("/"), ""][3], "frei"),
+                "–" if each.scene.range.hall else STANCES.get([*each.name.split("/"), ""][3], "frei"),
                 *map(number, each.muzzle),
                 str(findings.record["situations"][each.name]["partial_sources"]),
             )
             for each in study.situations
         ),
     )
+    _exercises(out, study)
+
+
+def _exercises(out: Blocks, study: Study) -> None:
     out.heading("Übungen", level=2)
 
     def clock(hours: float) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import shapely
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Polygon
@@ -17,6 +17,7 @@ from ..emission.situations import Situation
 from ..emission.surfaces import Surface
 from ..kernels import Array
 from ..messages import Note, Words
+from .model_drawing import CEILING_COLOUR, draw_models, grid_lines
 
 X, Y, Z = range(3)
 MUZZLE_COLOUR = "#d7191c"
@@ -76,7 +77,7 @@ def _section(axes: Axes, bodies: Sequence[Body], colours: dict[Surface, str], ax
 
 
 def _perspective(
-    axes: Axes, bodies: Sequence[Body], colours: dict[Surface, str], muzzles: Array, stretch: float
+    axes: Axes, bodies: Sequence[Body], colours: dict[Surface, str], muzzles: Array, stretch: float, lines: Array
 ) -> None:
     """A parallel view from behind the shooters, with faces cut into short strips and painted from the back."""
     towards = np.array([0.55, 0.62, 0.56])
@@ -106,6 +107,7 @@ def _perspective(
     axes.add_collection(
         PolyCollection([quad for _, _, quad, _ in strips], facecolors=shades, edgecolors=shades, linewidths=0.3)
     )
+    axes.add_collection(LineCollection(list((lines @ view.T)[..., :2]), colors=CEILING_COLOUR, linewidths=0.4))
     axes.plot(*(muzzles @ view.T)[:, :2].T, "o", color=MUZZLE_COLOUR, markersize=4)
     axes.set_aspect("equal")
     axes.set_axis_off()
@@ -122,7 +124,7 @@ def draw_range(
     colours = _surface_colours(bodies)
     places: dict[tuple[float, ...], list[str]] = {}
     for situation in situations:
-        places.setdefault(situation.muzzle, []).append(situation.name.split("/", 2)[2])
+        places.setdefault(situation.muzzle, []).append(situation.name.split("/", 2)[-1])
     low, high = range_body(bodies, *places or [(0, 0, 0)])
     x, y, _ = next(iter(places), (low + high) / 2 * (1, 0, 0))
     figure = Figure(figsize=(width, width / 2**0.5), layout="constrained")
@@ -134,8 +136,9 @@ def draw_range(
         _patch(panels["plan"], body.corners[4:, :2], colours[body.surfaces[1]])
     _section(panels["along"], bodies, colours, Y, y)
     _section(panels["across"], bodies, colours, X, x)
+    extras = draw_models(panels, own, x, say)
     stretch = max(1.0, round((high[X] - low[X]) / max(high[Y] - low[Y], 20) / 3))
-    _perspective(panels["view"], bodies, colours, np.reshape(list(places), (-1, 3)), stretch)
+    _perspective(panels["view"], bodies, colours, np.reshape(list(places), (-1, 3)), stretch, grid_lines(own))
     panels["view"].set_title(
         say(Note("3D view, width and height × {stretch:g}" if stretch > 1 else "3D view", stretch=stretch))
     )
@@ -158,9 +161,10 @@ def draw_range(
         if columns[0] == X:
             axes.invert_xaxis()
     panels["plan"].invert_yaxis()
-    handles = [Patch(facecolor=colour, edgecolor="#333333", label=surface.name) for surface, colour in colours.items()]
+    shown_colours = {} if own.hall else colours  # the building's surface matters only to its neighbours
+    handles = [Patch(facecolor=colour, edgecolor="#333333", label=face.name) for face, colour in shown_colours.items()]
     legend = figure.legend(
-        handles=[*handles, Patch(color=MUZZLE_COLOUR, label=say(Note("muzzle")))], loc="outside right upper"
+        handles=[*handles, *extras, Patch(color=MUZZLE_COLOUR, label=say(Note("muzzle")))], loc="outside right upper"
     )
     for label in legend.get_texts():
         label.set_parse_math(False)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..german import word
-from . import figures
+from . import figures, model_sections
 from .blocks import Blocks, Cell, alarm
 from .content import Findings
 from .input_sections import credit
@@ -156,6 +156,7 @@ def levels(out: Blocks, findings: Findings) -> None:
         )
     _measured(out, findings)
     _histories(out, findings)
+    model_sections.required_insulation(out, findings)
 
 
 def _measured(out: Blocks, findings: Findings) -> None:
@@ -199,6 +200,8 @@ def _histories(out: Blocks, findings: Findings) -> None:
         place = int(np.flatnonzero(findings.receivers["name"] == row.receiver)[0])
         shots = findings.at_receivers.shots
         series = max(exercises[row.exercise].series, key=lambda s: shots[s.situation].maxima[s.fire_mode][place])
+        if series.situation.scene.range.hall:  # its method gives a maximum, and no course in time
+            continue
         times, history = Listener(findings.study, findings.surroundings, series.situation, row.receiver).history(
             series.fire_mode
         )
