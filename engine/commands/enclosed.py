@@ -27,7 +27,7 @@ def insulation(
         if not as_json:
             print(table.drop(columns="basis").to_string(index=False, float_format="%.1f", na_rep="–"))
         console.notes(notes)
-        console.say("done", Note("Wrote {names} to {path}.", names=FILE, path=out))
+        console.say("done", Note("The requirements are in {path}.", path=out / FILE))
 
 
 COMMANDS = (insulation,)

@@ -11,7 +11,7 @@ import shapely
 from leitgestand.messages import InputError
 from leitgestand.study import load_study
 
-from .support import EAST, HEADER, NORTH, command, free_field, run_table, write_layer, write_study
+from .support import EAST, HEADER, NORTH, command, free_field, run_table, write_layer, write_study, write_terrain
 
 INDOORS = HEADER + "E1,R,W,,,ES,100,08:00,20:00,20\n"
 WEAPON = '[[weapons]]\nname = "W"\nsound_power = 140.0\n'
@@ -147,6 +147,18 @@ def test_a_wall_outside_takes_the_place_of_the_ground(tmp_path, ground):
     assert levels["lafmax_db"][0] == pytest.approx(
         point_source(INSIDE - 7, (12.5, 0, 3), receiver, screening=d_z), abs=0.02
     )
+
+
+def test_ground_polygons_terrain_and_a_facade(tmp_path):
+    """Hard ground from a layer, a receiver on a rise (Table 13), and a house that reflects from behind it."""
+    write_layer(tmp_path / "ground.gpkg", [shapely.box(-900, -900, 900, 900)], g=[0.0])
+    write_layer(tmp_path / "houses.gpkg", [shapely.box(120, -60, 130, 40)], height=[30.0])
+    write_terrain(tmp_path / "dgm.tif", lambda east, north: 100 + east / 50)
+    around = 'ground = "ground.gpkg"\nterrain = "dgm.tif"\nbuildings = "houses.gpkg"\nbuilding_reflection = true'
+    vent, source = opening("vent", "roof", "x = 12.5"), (12.5, 0, 3)
+    levels = run_table(tmp_path, **keys(SEALED + vent, points=at((12.5, 100, 4)), around=around)).set_index("receiver")
+    ways = [point_source(INSIDE - 7 + gain, source, (12.5, y, 6), False) for y, gain in ((100, 0), (140, -0.97))]
+    assert levels["lafmax_db"]["P0"] == pytest.approx(total(ways), abs=0.02)
 
 
 def test_a_burst_raises_only_the_peak(tmp_path):

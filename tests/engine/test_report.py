@@ -140,3 +140,38 @@ def test_every_translation_has_its_template_and_every_dimension_its_name():
     assert {name for kind in ("A", "D", "N", "school", "enclosed") for name in parameters_of(kind)} <= set(
         texts()["words"]
     )
+
+
+@pytest.mark.parametrize(
+    ("name", "phrases", "absent", "facts"),
+    [
+        (
+            "ceiling",
+            ["35 m² Wand ergänzt", "Mindestanforderung (Tabelle 5-1)", "zusätzlich 3 dB", "Sektoren von 5°"],
+            "Umbaute",
+            lambda record: record["ranges"]["D1"]["ceiling"]["cell"] == [0.5, 0.25, 1],
+        ),
+        (
+            "enclosed",
+            ["Nachhallzeit von 0,85 s", "Erforderliche Schalldämmung", "Türen oder Fenster ins Freie", "überschlägig"],
+            "Lambdazylinder",
+            lambda record: record["situations"]["Halle/Revolver"]["sound_power_db"] == 122 - 5 + 8 + 20,
+        ),
+        (
+            "projectile",
+            ["geschätzter Geschossknall", "N-Welle nach Whitham", "Machkegel"],
+            "Der Geschossknall ist nicht enthalten",
+            lambda record: record["projectile_sound"]["G"]["divergence"] == 1.1,
+        ),
+    ],
+    ids=["ceiling", "enclosed", "projectile"],
+)
+def test_the_examples_of_the_source_models(tmp_path, name, phrases, absent, facts):
+    study = Path(__file__).resolve().parents[2] / "examples" / name / "study.toml"
+    assert command("check", study).exit_code == command("show", study, "--out", tmp_path / "drawn").exit_code == 0
+    run_study(study, tmp_path)
+    text = " ".join(pages(tmp_path))
+    assert [phrase for phrase in phrases if phrase not in text] == []
+    assert absent not in text
+    assert facts(json.loads((tmp_path / "run.json").read_text("utf-8")))
+    assert pd.read_csv(tmp_path / "levels.csv")["lafmax_db"].between(15, 90).all()
