@@ -12,6 +12,7 @@ from .surfaces import Surface
 Extent = tuple[float, float, float, float]  # x₀, x₁, y₀, y₁
 Panel = tuple[float, float, float, float]  # from and to along a wall, bottom and top
 DEPTH = 0.01  # m behind a wall's inner face at which a body of the range counts as that wall
+CHAMBER = {"trap wall", "trap side left", "trap side right", "trap roof", "trap baffle"}
 
 
 def lanes_extent(lanes: Mapping[str, Lane]) -> Extent:
@@ -19,20 +20,28 @@ def lanes_extent(lanes: Mapping[str, Lane]) -> Extent:
     return 0.0, max(lane.length for lane in lanes.values()), min(sides), max(sides)
 
 
+def has_closed_trap(bodies: Sequence[Body]) -> bool:
+    """Then no sound leaves behind the target plane, and the ceiling ends there, as in Table 4-3."""
+    return {body.name for body in bodies if body.volume_loss is None} >= CHAMBER
+
+
+def behind_trap(bodies: Sequence[Body]) -> float:
+    """x of the trap wall's face, or 0 without one."""
+    return min([0.0, *(float(body.corners[:, 0].max()) for body in bodies if body.name == "trap wall")])
+
+
 def natural_extent(bodies: Sequence[Body], lanes: Mapping[str, Lane]) -> Extent:
-    """Around the lanes and the trap, and out to the middle of the berms' crowns. Without lanes, around all bodies."""
+    """Around the lanes and an open trap, out to the middle of the berms' crowns. Without lanes, around all bodies."""
     if not lanes:
         corners = np.concatenate([body.corners for body in bodies])
         (x0, y0, _), (x1, y1, _) = corners.min(axis=0).tolist(), corners.max(axis=0).tolist()
         return x0, x1, y0, y1
     x0, x1, y0, y1 = lanes_extent(lanes)
     for body in bodies:
-        if body.name == "trap wall":
-            x0 = min(x0, float(body.corners[:, 0].max()))
-        elif body.name.removeprefix("outer ") in ("berm left", "berm right"):
+        if body.name.removeprefix("outer ") in ("berm left", "berm right"):
             crown = round(float(body.corners[4:, 1].mean()), 6)
             y0, y1 = min(y0, crown), max(y1, crown)
-    return x0, x1, y0, y1
+    return x0 if has_closed_trap(bodies) else behind_trap(bodies), x1, y0, y1
 
 
 def _standing(bodies: Sequence[Body], axis: int, at: float) -> Iterator[Panel]:
@@ -48,7 +57,8 @@ def _standing(bodies: Sequence[Body], axis: int, at: float) -> Iterator[Panel]:
                 np.abs(cut - corner).max(axis=1).min() < TOUCH
                 for corner in itertools.product((start, end), (bottom, top))
             ):
-                yield start, end, bottom, top
+                is_mouth = axis == 0 and body.name == "trap baffle" and has_closed_trap(bodies)
+                yield start, end, -np.inf if is_mouth else bottom, top  # the trap closes what lies below it
 
 
 def _missing(wall: Panel, standing: Sequence[Panel]) -> list[Panel]:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from ..emission.bodies import TOUCH, Body
 from ..emission.ceiling import BUILDING_THIRDS, ELEMENTS, THIRDS_HZ, Ceiling, Element, all_thirds
-from ..emission.enclosure import Extent, enclosing_walls, lanes_extent, natural_extent
+from ..emission.enclosure import Extent, behind_trap, enclosing_walls, lanes_extent, natural_extent
 from ..emission.range_types import Lane
 from ..emission.surfaces import Surface
 from ..messages import InputError, choose
@@ -76,4 +76,6 @@ def _extent(spec: CeilingSpec, bodies: Sequence[Body], lanes: Mapping[str, Lane]
             "or let it cover x = {x0:g} to {x1:g} m and y = {y0:g} to {y1:g} m.",
             **dict(zip(("x0", "x1", "y0", "y1"), needed, strict=True)),
         )
-    return min(x0, natural_extent(bodies, lanes)[0]) if lanes else x0, x1, y0, y1  # no wall may shut the trap
+    if lanes:  # no wall may stand in the trap, or shut an open one
+        x0 = min(x0, behind_trap(bodies)) if x0 < -TOUCH else natural_extent(bodies, lanes)[0]
+    return x0, x1, y0, y1

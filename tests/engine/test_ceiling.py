@@ -149,10 +149,11 @@ def study_with(folder, ceiling="", kind="D", before="", exercises=SHORT, **more)
 @pytest.mark.parametrize(
     ("kind", "before", "extent"),
     [
-        ("A", 'grade = "IV"', (-5, 265, -16.5, 16.5)),
-        ("A", 'grade = "I"\nsides = "walls"\nfloor_drop = 1.0\ntrap_height = 4.0', (-5, 265, -10, 10)),
-        ("D", "", (-5, 30, -3.25, 3.25)),
-        ("N", '[[ranges.parts]]\nname = "wall left"\nremove = true', (-5, 55, -10, 10)),
+        ("A", 'grade = "IV"', (0, 265, -16.5, 16.5)),
+        ("A", 'grade = "I"\nsides = "walls"\nfloor_drop = 1.0\ntrap_height = 4.0', (0, 265, -10, 10)),
+        ("D", "", (0, 30, -3.25, 3.25)),
+        ("D", '[[ranges.parts]]\nname = "trap roof"\nremove = true', (-5, 30, -3.25, 3.25)),
+        ("N", '[[ranges.parts]]\nname = "wall left"\nremove = true', (0, 55, -10, 10)),
         ("school", "", (0, 270, -55.5, 55.5)),
         ("custom", '[[ranges.bodies]]\nbox = [-2, 40, -6, 6, -1, 0]\nsurface = "Gras"', (-2, 40, -6, 6)),
     ],
@@ -166,7 +167,11 @@ def test_the_walls_close_the_range_up_to_the_top(tmp_path, kind, before, extent)
         [np.linspace(*ends, 300) for ends in itertools.pairwise([(x0, y0), (x1, y0), (x1, y1), (x0, y1), (x0, y0)])]
     )
     points = np.array([(*place, z) for place in ring for z in np.linspace(0.01, 5.99, 14)])
-    assert np.any([body.heights(points).max(axis=1) <= 1e-6 for body in own.bodies], axis=0).all()
+    is_solid = np.any([body.heights(points).max(axis=1) <= 1e-6 for body in own.bodies], axis=0)
+    x, y, z = points.T
+    is_mouth = np.isclose(x, -0.1) & (np.abs(y) < own.dimensions.get("width", 0) / 2) & (z < 2.7) & (kind != "school")
+    assert is_solid[~is_mouth].all()
+    assert not is_solid[is_mouth & (z > 0.2)].any()
     assert not any("gap" in str(note) for note in study.warnings)
 
 
@@ -181,6 +186,13 @@ def test_only_what_is_missing_is_added_and_the_notes_say_so(tmp_path):
     assert "replaces its 10 baffles" in notes
     assert "3 dB of uncertainty" in notes
     assert "assumed ceiling" in study.basis(study.situations)
+
+
+def test_the_ceiling_ends_at_the_trap(tmp_path):
+    """Cheeks inside its chamber would flatten η_C. Table 4-3 has 2.52° at 100 m from the target plane."""
+    for ceiling in ("", "extent = [0, 265, -16.5, 16.5]"):
+        own = load_study(study_with(tmp_path, ceiling, "A", 'grade = "IV"')).scenes["R"].range.ceiling
+        assert np.degrees(own.decisive_angle(MUZZLE, 180)) == pytest.approx(2.52, abs=0.005)
 
 
 def test_few_cheeks_give_a_warning(tmp_path):
