@@ -34,6 +34,8 @@ def course_of(route: Route, parts: Parts, muzzle: Sequence[float], receiver: Arr
         source = source + 2 * behind * normal * (behind * before > 0)  # the partial sources are mirror images
     if route.edge:
         points.append(_nearest_on(parts.shapes_of(route.edge), source))
-    elif route.kind in ("scattered", "projectile"):
+    elif route.kind == "projectile":
+        points.append(np.array([*source[:2], muzzle[2]]))  # on the flight path
+    elif route.kind == "scattered":
         points.append(source)
     return np.array([*points, *bounce, receiver])

@@ -72,8 +72,8 @@ def uncertainty(out: Blocks, findings: Findings) -> None:
         [
             *map(say, findings.assumptions),
             *(
-                f"Schießstand {own.name}: {len(own.assumed)} Abmessungen und Oberflächen sind angenommen; "
-                "Abschnitt 2 nennt jede."
+                f"Schießstand {own.name}: Abschnitt 2 nennt die angenommenen Abmessungen und Oberflächen "
+                f"(Anzahl: {len(own.assumed)})."
                 for own in ranges
             ),
             *[f"Außerhalb eingestufter Flächen gilt die Vorgabe {outside.default_area}."] * bool(outside.default_area),
