@@ -37,8 +37,8 @@ def inner(function: Function) -> Function:
 
 
 def concatenated(parts: Sequence[Array]) -> Array:
-    """Contiguous arrays of one type, copied as bytes: NumPy would copy records field by field, and hold the GIL."""
-    return np.concatenate([part.view(np.uint8) for part in parts]).view(parts[0].dtype)
+    """Arrays of exactly one type, copied as bytes: NumPy would copy records field by field, and hold the GIL."""
+    return np.concatenate([np.ascontiguousarray(part).view(np.uint8) for part in parts]).view(parts[0].dtype)
 
 
 def thread_count() -> int:

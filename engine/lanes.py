@@ -15,6 +15,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
+from .kernels import inner
+
 WIDTH = 16
 Lanes = Any
 Mask = Any
@@ -165,6 +167,17 @@ def _lowest(_: Any, value: Any) -> Any:
     return _function_of(types.float32, (_LANES,), lambda c, b, a: _llvm(b, "vector.reduce.fmin", a, ir.FloatType()))
 
 
+@_intrinsic
+def _running_sums(_: Any, value: Any) -> Any:
+    def build(context: Any, builder: Any, sums: Any) -> Any:
+        for step in (1, 2, 4, 8):
+            order = ir.Constant(_INTEGERS, [place - step if place >= step else WIDTH for place in range(WIDTH)])
+            sums = builder.fadd(sums, builder.shuffle_vector(sums, _same(0.0), order))
+        return sums
+
+    return _function_of(_LANES, (_LANES,), build)
+
+
 # Typed as plain functions, since kernels call them without the first argument of their definitions.
 row: Callable[[Any, int], Lanes] = _row  # (array, n): the nth sixteen numbers of a contiguous float32 array
 set_row: Callable[[Any, int, Lanes], None] = _set_row
@@ -174,3 +187,9 @@ bits: Callable[[Mask], int] = _bits  # bit n is set where lane n of the mask is
 first_bit: Callable[[int], int] = _first_bit  # the place of the lowest set bit
 lane: Callable[[Lanes, int], float] = _lane
 lowest: Callable[[Lanes], float] = _lowest
+running_sums: Callable[[Lanes], Lanes] = _running_sums
+
+
+@inner
+def total(value: Lanes) -> float:
+    return lane(running_sums(value), WIDTH - 1)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..acoustics.bands import BANDS
-from ..kernels import Array
+from ..kernels import Array, concatenated
 
 BATCHES = 8  # independent parts of a trace, whose spread gives its sampling error
 
@@ -69,6 +69,6 @@ class SourceList:
 
 def joined(lists: Sequence[SourceList]) -> SourceList:
     starts = np.cumsum([0] + [len(part.beams) for part in lists[:-1]])
-    pulses = np.concatenate([part.pulses for part in lists], dtype=PULSE)
+    pulses = concatenated([part.pulses for part in lists])
     pulses["beam"] += np.repeat(starts, [len(part.pulses) for part in lists]).astype("i4")
-    return SourceList(np.concatenate([part.beams for part in lists]), pulses)
+    return SourceList(concatenated([part.beams for part in lists]), pulses)

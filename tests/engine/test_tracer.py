@@ -10,6 +10,8 @@ from benchmarks import cases
 from leitgestand.emission.bodies import box_corners, make_body
 from leitgestand.emission.surfaces import SURFACES, Surface
 from leitgestand.emission.tracer.edges import diffracting_edges
+from leitgestand.emission.tracer.scenery import sceneries
+from leitgestand.emission.tracer.settings import Settings
 from leitgestand.propagation.levels import Propagator, open_paths
 
 from .support import ALPHA, RIFLE, box, heard, image_energy, shared_json, traced
@@ -119,10 +121,10 @@ def test_the_ground_absorbs_and_scatters_its_share():
 
 def test_air_absorption_counts_once():
     # The list gives the mirror image's energy without the air on the way, which propagation adds.
-    result = traced([box([-9000, 9000, 200, 201, -9000, 9000], MIRROR)], MUZZLE)
+    result = traced([box([-90_000, 90_000, 200, 201, -90_000, 90_000], MIRROR)], MUZZLE)
     expected = image_energy(MUZZLE, (50, -100, 4)) + image_energy((50, 400, 1.6), (50, -100, 4))
     assert heard(result, [(50, -100, 4)]).exposure[0] == pytest.approx(10 * math.log10(expected), abs=0.1)
-    assert result.balance["absorbed"][-1] == pytest.approx(0.5, abs=0.5 * 10 ** (-ALPHA[-1] * 0.2 / 10) + 0.01)
+    assert result.balance["absorbed"][-1] == pytest.approx(0.5, abs=0.5 * 10 ** (-ALPHA[-1] * 0.2 / 10) + 0.003)
 
 
 def closed_box(overlap):
@@ -167,10 +169,42 @@ def test_cutting_a_wall_changes_nothing():
 
 
 @pytest.mark.parametrize("kind", ["A", "D"])
-def test_left_and_right_agree(kind):
+def test_left_and_right_agree_with_each_other_and_with_one_side_mirrored(kind):
     case = cases.situation(kind)
-    result, left = traced(case.scene.bodies, case.muzzle), cases.EXAMPLE_RECEIVERS
+    result, left = traced(case.scene.bodies, case.muzzle, symmetry=False), cases.EXAMPLE_RECEIVERS
     assert_within_error(heard(result, left), heard(result, left * (1, -1, 1)))
+    mirrored, points = traced(case.scene.bodies, case.muzzle), [*left, *AROUND, (-400, 0, 4), (700, 0, 4)]
+    assert heard(mirrored, left).exposure == pytest.approx(heard(mirrored, left * (1, -1, 1)).exposure, abs=0.001)
+    assert_within_error(heard(result, points), heard(mirrored, points))
+
+
+def test_the_least_difference_between_the_sides_is_no_symmetry():
+    left, right = box([0, 60, -10.2, -10, 0, 5]), box([0, 60, 10, 10.2, 0, 5])
+    others = [
+        box([0, 60, 10, 10.2, 0, 5.01]),
+        box([0.01, 60, 10, 10.2, 0, 5]),
+        right.with_faces({"left": SURFACES["Holz"]}),
+        replace(right, volume_loss=50.0),
+    ]
+
+    def sides(bodies, muzzle=MUZZLE):
+        return sceneries(bodies, muzzle, Settings())[0].twins.sides
+
+    assert [sides([left, other]) for other in (right, *others)] == [2, 1, 1, 1, 1]
+    assert sides([left, right], (50, 0.01, 1.6)) == 1
+
+
+def test_a_mirrored_route_names_the_parts_of_its_own_side():
+    bodies = [box([0, 100, -10.2, -10, -50, 6], "Holz"), box([0, 100, 10, 10.2, -50, 6], "Holz")]
+    sources, edges = traced(bodies, MUZZLE).sources.scaled(RIFLE.band_energies()), diffracting_edges(bodies)
+    body_of = np.array([-1, *(edge.body for edge in edges)])
+    for near, y in ((0, -60), (1, 60)):
+        found = Propagator(sources).arrivals(open_paths([(50, y, 2)])[0])
+        routes = sources.pulses["route"][found.pulses]
+        assert found.energies[body_of[routes["edge"]] == near].sum() > 0.8 * found.energies.sum()
+        reflected = (routes["before"] > 0) & (routes["earlier_edge"] == 0)
+        opposite = (routes["before"] - 1) // 6 == 1 - near
+        assert found.energies[reflected & opposite].sum() > 0.8 * found.energies[reflected].sum()
 
 
 @pytest.mark.parametrize("seed", range(2))

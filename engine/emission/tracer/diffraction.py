@@ -36,7 +36,8 @@ def _two_terms(source: Turn, receiver: Turn, cosh_kappa: float) -> float:
     """The sum over i in Gl. 19 for one j, by the addition theorems."""
     (sin_s, cos_s), (sin_r, cos_r) = source, receiver
     numerator = 2 * sin_s * (cosh_kappa * cos_r - cos_s)
-    return numerator / (abs((cosh_kappa - cos_s * cos_r) ** 2 - (sin_s * sin_r) ** 2) + 1e-14)
+    middle, half = cosh_kappa - cos_s * cos_r, sin_s * sin_r
+    return numerator / (abs((middle - half) * (middle + half)) + 1e-14)
 
 
 @inner
@@ -44,7 +45,7 @@ def psi_squared_of_turns(
     plus: Turn, minus: Turn, receiver: Turn, cosh_kappa: float, theta_w: float, cap_angle: float
 ) -> float:
     """Ψ² of Gl. 19 with |Ψ| ≤ 1/(2πδ). With ν = π/θ_w, the turns are of ν(π ± θ_S) and νθ_R; cosh is of νκ."""
-    psi = (_two_terms(plus, receiver, cosh_kappa) + _two_terms(minus, receiver, cosh_kappa)) / (4 * theta_w)
+    psi = (_two_terms(plus, receiver, cosh_kappa) + _two_terms(minus, receiver, cosh_kappa)) * (0.25 / theta_w)
     return min(psi * psi, 1 / (2 * math.pi * cap_angle) ** 2)
 
 

@@ -6,16 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ...kernels import Array, Record, inner, kernel
+from ...lanes import WIDTH, Lanes, row, total
 from .cells import direction_in
 from .diffraction import norm, psi_squared_of_turns, turn
 from .scenery import Scenery
 from .vectors import Vector, dot, load, uniform
 
-WINDOW = 16  # deposits that are weighed for one ray
-SURVEYED_WINDOWS = 4
+WINDOW = WIDTH  # deposits that are weighed for one ray
+SURVEYED_WINDOWS = 2
 # Per steradian. A grazing ray's Φ has peaks too narrow to be found by trying directions: what lies above this
 # is left out here, and sent by rays that are aimed at the peaks.
 SPIKE = 5.0
+# What Gl. 18 and Gl. 19 need of an incident ray: the turns of ν(π ± θ_S), and exp(ν slant), with ν = π/θ_w.
+SIN_PLUS, COS_PLUS, SIN_MINUS, COS_MINUS, GROWTH, INVERSE_NORM, TERMS = range(7)
 
 
 class EdgeStore(NamedTuple):
@@ -26,26 +29,20 @@ class EdgeStore(NamedTuple):
     first_window: Array  # of each piece, and their number at the end
     energy: Array  # of each piece
     chosen: Array  # the deposit of each place in a window
-    # For each place, what Gl. 18 and Gl. 19 need of the incident ray; ν = π/θ_w.
-    sin_plus: Array  # of ν(π + θ_S)
-    cos_plus: Array
-    sin_minus: Array  # of ν(π − θ_S)
-    cos_minus: Array
-    growth: Array  # exp(ν slant)
-    inverse_norm: Array
+    terms: Array  # (windows, TERMS, places)
 
 
 def collect(scenery: Scenery, deposits: Array, state: Array) -> EdgeStore:
     """Sort one band's deposits onto the pieces of the edges (5.6.3.2)."""
     pieces = len(scenery.pieces)
-    deposits = deposits[np.argsort(deposits["piece"] * 16.0 + deposits["slant"], kind="stable")]
+    deposits = np.take(deposits, np.argsort(deposits["piece"] * 16.0 + deposits["slant"], kind="stable"))
     counts = np.bincount(deposits["piece"], minlength=pieces)
     energy = np.bincount(deposits["piece"], deposits["energy"], minlength=pieces).astype(float)
     first_window = np.concatenate([[0], np.cumsum(np.where(energy > 0, -(-2 * counts // WINDOW), 0))])
     places = int(first_window[-1]) * WINDOW
-    columns = [np.empty(places, np.float32) for _ in range(6)]
+    terms = np.empty((first_window[-1], TERMS, WINDOW), np.float32)
     edge_store = EdgeStore(
-        deposits, np.concatenate([[0], np.cumsum(counts)]), first_window, energy, np.empty(places, np.int32), *columns
+        deposits, np.concatenate([[0], np.cumsum(counts)]), first_window, energy, np.empty(places, np.int32), terms
     )
     _fill(scenery, edge_store, state)
     return edge_store
@@ -64,13 +61,12 @@ def _fill(scenery: Scenery, edges: EdgeStore, state: Array) -> None:
                 passed += edges.deposits[index].energy
                 index += 1
             deposit = edges.deposits[index]
-            place = (edges.first_window[piece] + rank % windows) * WINDOW + rank // windows
-            edges.chosen[place] = index
-            edges.sin_plus[place], edges.cos_plus[place] = turn(nu * (math.pi + deposit.theta))
-            edges.sin_minus[place], edges.cos_minus[place] = turn(nu * (math.pi - deposit.theta))
-            edges.growth[place] = math.exp(nu * deposit.slant)
-            total = norm(scenery.norms, wedge.norms, wedge.angle, deposit.theta, deposit.slant)
-            edges.inverse_norm[place] = 1 / total
+            window, place = edges.first_window[piece] + rank % windows, rank // windows
+            edges.chosen[window * WINDOW + place], terms = index, edges.terms[window]
+            terms[SIN_PLUS, place], terms[COS_PLUS, place] = turn(nu * (math.pi + deposit.theta))
+            terms[SIN_MINUS, place], terms[COS_MINUS, place] = turn(nu * (math.pi - deposit.theta))
+            terms[GROWTH, place] = math.exp(nu * deposit.slant)
+            terms[INVERSE_NORM, place] = 1 / norm(scenery.norms, wedge.norms, wedge.angle, deposit.theta, deposit.slant)
 
 
 class Outlet(NamedTuple):
@@ -93,26 +89,20 @@ def outlet_of(wedge: Record, direction: Vector) -> Outlet:
 
 
 @inner
-def weigh(edges: EdgeStore, window: int, outlet: Outlet, theta_w: float, cap: float, phis: Array) -> float:
-    """Φ of Gl. 18 per steradian, up to SPIKE, for each deposit of a window into `phis`; returns their mean."""
-    total = 0.0
-    start = np.uint64(window * WINDOW)
-    for member in range(len(phis)):
-        place = start + np.uint64(member)
-        growth = edges.growth[place] * outlet.growth
-        plus = (np.float64(edges.sin_plus[place]), np.float64(edges.cos_plus[place]))
-        minus = (np.float64(edges.sin_minus[place]), np.float64(edges.cos_minus[place]))
-        psi_squared = psi_squared_of_turns(plus, minus, outlet.turn, (growth + 1 / growth) / 2, theta_w, cap)
-        phis[member] = min(psi_squared * edges.inverse_norm[place] / outlet.cosine, SPIKE)
-        total += phis[member]
-    return total / WINDOW
+def weigh(edges: EdgeStore, window: int, outlet: Outlet, theta_w: float, cap: float) -> Lanes:
+    """Φ of Gl. 18 per steradian, up to SPIKE, for each deposit of a window."""
+    terms, first = edges.terms, window * TERMS
+    plus = (row(terms, first + SIN_PLUS), row(terms, first + COS_PLUS))
+    minus = (row(terms, first + SIN_MINUS), row(terms, first + COS_MINUS))
+    growth = row(terms, first + GROWTH) * outlet.growth
+    psi_squared = psi_squared_of_turns(plus, minus, outlet.turn, (growth + 1 / growth) * 0.5, theta_w, cap)
+    return min(psi_squared * row(terms, first + INVERSE_NORM) * (1 / outlet.cosine), SPIKE)
 
 
 @kernel
 def survey(scenery: Scenery, edges: EdgeStore, directions: Array) -> Array:
     """(pieces, cells): about how much energy each piece sends into each cell. It is 0 only where none is."""
     expected = np.zeros((len(scenery.pieces), len(directions)), np.float32)
-    phis = np.empty(WINDOW)
     probes = np.empty((len(directions), 3))
     reach = np.empty(len(directions))  # from the probe to the cell's farthest corner, as a chord
     for cell in range(len(directions)):
@@ -136,6 +126,6 @@ def survey(scenery: Scenery, edges: EdgeStore, directions: Array) -> Array:
                 density = 5e-3  # Ψ has zeros, and the probe may lie on one
                 for trial in range(tried):
                     window = first + (2 * trial + 1) * windows // (2 * tried)
-                    density += weigh(edges, window, outlet, wedge.angle, scenery.cap_angle, phis) / tried
+                    density += total(weigh(edges, window, outlet, wedge.angle, scenery.cap_angle)) / (tried * WINDOW)
                 expected[piece, cell] = density * edges.energy[piece] * directions[cell].solid_angle
     return expected

@@ -17,6 +17,12 @@ SHORTEST = 0.005  # m
 PROBE = 5 * TOUCH
 
 
+def _cross(one: Array, other: Array) -> Array:
+    """NumPy's own takes twenty times as long for a single pair."""
+    (a, b, c), (x, y, z) = one.tolist(), other.tolist()
+    return np.array([b * z - c * y, c * x - a * z, a * y - b * x])
+
+
 @dataclass(frozen=True)
 class Edge:
     """A stretch of a line with air on more than half of its circumference."""
@@ -31,7 +37,7 @@ class Edge:
     number: int = 0  # its place among `diffracting_edges`
 
     def towards(self, theta: float) -> Array:
-        return math.cos(theta) * self.face + math.sin(theta) * np.cross(self.axis, self.face)
+        return math.cos(theta) * self.face + math.sin(theta) * _cross(self.axis, self.face)
 
 
 Wedge = tuple[Edge, ...]  # parallel edges over the same stretch, each one's last face being the next one's first
@@ -66,7 +72,7 @@ def diffracting_edges(bodies: Sequence[Body]) -> list[Edge]:
 
 def _body_edges(body: Body) -> Iterator[tuple[Array, Array, float, float]]:
     for one, other in itertools.combinations(np.unique(body.planes, axis=0), 2):
-        axis = np.cross(one[:3], other[:3])
+        axis = _cross(one[:3], other[:3])
         if np.linalg.norm(axis) < 1e-6:
             continue
         axis /= np.linalg.norm(axis)
@@ -91,9 +97,9 @@ def _span(planes: Array, foot: Array, axis: Array, margin: float) -> tuple[float
 
 def _opening(touching: Sequence[Body], point: Array, axis: Array) -> tuple[Array, float] | None:
     """The face where the air around `point` begins, and the air's angle, if that is well over 180°."""
-    across = np.cross(axis, np.eye(3)[np.abs(axis).argmin()])
+    across = _cross(axis, np.eye(3)[np.abs(axis).argmin()])
     across /= np.linalg.norm(across)
-    upward = np.cross(axis, across)
+    upward = _cross(axis, across)
     # Each body fills the directions that lead inside all of its faces through the point.
     normals = [
         body.planes[(body.heights(point) > -TOUCH) & (np.abs(body.planes[:, :3] @ axis) < 0.05), :3]

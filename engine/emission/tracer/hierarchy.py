@@ -1,73 +1,98 @@
-"""A bounding hierarchy over boxes, split by the surface area heuristic."""
+"""A bounding hierarchy over boxes. A node has up to sixteen children, which a ray tests at once."""
+
+import math
+from typing import NamedTuple
 
 import numpy as np
 
-from ...kernels import Array, Record, inner, kernel
-from .vectors import XYZ, Vector, load
+from ...kernels import Array, Record, inner
+from ...lanes import WIDTH, Lanes, row, where
+from .vectors import Vector, load
 
-# The children of a node are `child` and `child + 1`. A leaf has child = -1 - (index of its box).
-NODE = np.dtype([("low", XYZ), ("high", XYZ), ("child", "i8")])
-MAX_DEPTH = 96
-_BALANCED_FROM = 64  # from this depth on, nodes are halved, so that none lies deeper than MAX_DEPTH
-
-
-@kernel
-def _swept_areas(lows: Array, highs: Array, order: Array) -> Array:
-    """Half the surface of the box around the first 1, 2, ... boxes."""
-    low, high = np.full(3, np.inf), np.full(3, -np.inf)
-    areas = np.empty(len(order))
-    for place in range(len(order)):
-        for axis in range(3):
-            low[axis] = min(low[axis], lows[order[place], axis])
-            high[axis] = max(high[axis], highs[order[place], axis])
-        x, y, z = high[0] - low[0], high[1] - low[1], high[2] - low[2]
-        areas[place] = x * y + y * z + z * x
-    return areas
+MAX_DEPTH = 32
+_BALANCED_FROM = 16  # from this depth on, nodes are halved, so that none lies deeper than MAX_DEPTH
+_FAR = 1e9  # m; where the box of a missing child lies
 
 
-def build(lows: Array, highs: Array) -> Array:
-    """The nodes over the boxes with these (n, 3) corners; the root comes first."""
-    nodes = np.zeros(max(2 * len(lows) - 1, 0), NODE)
-    # Sorting by size too lets the long berms part from the baffles that stand between them.
-    keys = np.concatenate([lows + highs, highs - lows], axis=1).T
-    waiting = [(0, np.arange(len(lows)), 0)] if len(lows) else []
-    used = 1
-    while waiting:
-        node, members, depth = waiting.pop()
-        nodes[node] = (tuple(lows[members].min(axis=0)), tuple(highs[members].max(axis=0)), -1 - members[0])
-        if len(members) == 1:
-            continue
-        orders = members[np.argsort(keys[:, members], axis=1, kind="stable")]
-        counts = np.arange(1, len(members))
-        costs = np.array(
-            [
-                _swept_areas(lows, highs, order)[:-1] * counts
-                + (_swept_areas(lows, highs, order[::-1].copy())[:-1] * counts)[::-1]
-                for order in orders
-            ]
-        )
-        best, last = np.unravel_index(costs.argmin(), costs.shape)
-        cut = last + 1 if depth < _BALANCED_FROM else len(members) // 2
-        nodes["child"][node] = used
-        waiting += [(used, orders[best, :cut], depth + 1), (used + 1, orders[best, cut:], depth + 1)]
-        used += 2
-    return nodes
+class Hierarchy(NamedTuple):
+    """The root comes first."""
+
+    boxes: Array  # (nodes, 6, children): the lowest and the highest x, y and z of each child
+    children: Array  # (nodes, children): another node, or -1 - (the index of a box)
+
+
+def _areas(lows: Array, highs: Array) -> Array:
+    """Half the surface of boxes."""
+    size = highs - lows
+    return size[..., 0] * size[..., 1] + size[..., 2] * (size[..., 0] + size[..., 1])
+
+
+def _halves(lows: Array, highs: Array, members: Array, balanced: bool) -> list[Array]:
+    """The cut with the least area to be tested. Sorting by size too parts the long berms from the baffles."""
+    keys = np.concatenate([lows + highs, highs - lows], axis=1)[members].T
+    orders = members[np.argsort(keys, axis=1, kind="stable")]
+    nodes = np.ceil(np.arange(1, len(members)) / WIDTH)
+    ahead, behind = (
+        _areas(np.minimum.accumulate(lows[own], axis=1), np.maximum.accumulate(highs[own], axis=1))[:, :-1] * nodes
+        for own in (orders, orders[:, ::-1])
+    )
+    best, last = np.unravel_index((ahead + behind[:, ::-1]).argmin(), ahead.shape)
+    return np.split(orders[best], [len(members) // 2 if balanced else last + 1])
+
+
+def _groups(lows: Array, highs: Array, members: Array, balanced: bool) -> list[Array]:
+    """The members of each child of a node."""
+    groups = [members]
+    while len(groups) < WIDTH and max(map(len, groups)) > WIDTH:
+        groups.sort(key=len)
+        groups += _halves(lows, highs, groups.pop(), balanced)
+    # Spare places go to the members of the groups that most rays meet.
+    groups.sort(key=lambda group: -_areas(lows[group].min(axis=0), highs[group].max(axis=0)))
+    children: list[Array] = []
+    for number, group in enumerate(groups):
+        fits = len(children) + len(group) + len(groups) - number - 1 <= WIDTH
+        children += list(group[:, None]) if fits else [group]
+    return children
+
+
+def build(lows: Array, highs: Array) -> Hierarchy:
+    """The hierarchy over the boxes with these (n, 3) corners."""
+    rounding = 1e-6 * np.abs([lows, highs]).max(initial=1)  # of float32, in a ray's origin and its distances too
+    lows, highs = lows - rounding, highs + rounding
+    nodes, boxes, children = [(np.arange(len(lows)), 0)], [], []
+    for members, depth in nodes:  # grows as it goes
+        boxes.append(np.full((6, WIDTH), _FAR, np.float32))
+        children.append(np.zeros(WIDTH, np.int32))
+        for place, group in enumerate(_groups(lows, highs, members, depth >= _BALANCED_FROM) if len(members) else ()):
+            boxes[-1][:, place] = *lows[group].min(axis=0), *highs[group].max(axis=0)
+            children[-1][place] = -1 - group[0] if len(group) == 1 else len(nodes)
+            if len(group) > 1:
+                nodes.append((group, depth + 1))
+    return Hierarchy(np.array(boxes), np.array(children))
 
 
 @inner
 def inverse(direction: Vector) -> Vector:
     x, y, z = direction
-    return 1 / (x if x != 0 else 1e-30), 1 / (y if y != 0 else 1e-30), 1 / (z if z != 0 else 1e-30)
+    tiny = 1e-20
+    return 1 / (x if abs(x) > tiny else tiny), 1 / (y if abs(y) > tiny else tiny), 1 / (z if abs(z) > tiny else tiny)
 
 
 @inner
-def box_span(box: Record, origin: Vector, inverse_direction: Vector) -> tuple[float, float]:
-    """Where a ray enters and leaves a box with `low` and `high`; it misses if it leaves before it enters."""
-    low, high = load(box.low), load(box.high)
-    enter, leave = 0.0, np.inf
+def entries_of(boxes: Array, node: int, origin: Vector, rate: Vector) -> Lanes:
+    """Where a ray enters each child of a node, or infinity. `rate` is the `inverse` of its direction."""
+    x0, x1 = (row(boxes, 6 * node) - origin[0]) * rate[0], (row(boxes, 6 * node + 3) - origin[0]) * rate[0]
+    y0, y1 = (row(boxes, 6 * node + 1) - origin[1]) * rate[1], (row(boxes, 6 * node + 4) - origin[1]) * rate[1]
+    z0, z1 = (row(boxes, 6 * node + 2) - origin[2]) * rate[2], (row(boxes, 6 * node + 5) - origin[2]) * rate[2]
+    enter = max(max(min(x0, x1), min(y0, y1)), max(0, min(z0, z1)))
+    leave = min(min(max(x0, x1), max(y0, y1)), min(max(z0, z1), _FAR / 2))
+    return where(enter <= leave, enter, math.inf)
+
+
+@inner
+def way_out(box: Record, origin: Vector, rate: Vector) -> float:
+    """Where a ray leaves a box with `low` and `high`."""
+    low, high, leave = load(box.low), load(box.high), math.inf
     for axis in range(3):
-        one = (low[axis] - origin[axis]) * inverse_direction[axis]
-        other = (high[axis] - origin[axis]) * inverse_direction[axis]
-        near, far = (one if one < other else other), (one if one > other else other)
-        enter, leave = (near if near > enter else enter), (far if far < leave else leave)
-    return enter, leave
+        leave = min(leave, ((high[axis] if rate[axis] > 0 else low[axis]) - origin[axis]) * rate[axis])
+    return leave

@@ -2,7 +2,7 @@
 
 A beam is even over its solid angle (Gl. 24), so a level steps where one cell ends. Each cluster has its cells
 shifted in its own way, and the small steps of many clusters cancel. Where one cluster is loud, its steps would
-not: there its rays are shared among four sets of cells, shifted by quarters, which all clusters have in common.
+not: there its rays are shared among four sets of cells, shifted against each other by quarters.
 """
 
 from collections.abc import Sequence
@@ -10,15 +10,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...acoustics.bands import SPEED_OF_SOUND
-from ...kernels import Array, Record, inner, kernel, spread
-from ..source_list import BATCHES, BEAM, PULSE, ROUTE, SourceList, joined
+from ...kernels import Array, Record, concatenated, inner, kernel, spread
+from ..source_list import BATCHES, BEAM, PULSE, ROUTE, SourceList
 from .cells import NO_SHIFT, Cells, cell_of, limits_of
 from .clusters import Clusters, centre_and_shift, cluster_of
 from .vectors import MERGE_KEY, Vector, dot, heading, load, minus, random_state, uniform
 from .walk import TIME_STEP
 
-LOUD = 0.025  # share of a direction's energy
-COMMON_SHIFTS = ((-0.375, -0.125), (-0.125, 0.375), (0.125, -0.375), (0.375, 0.125))
+LOUD = 0.01  # share of a direction's energy
+QUARTER_SHIFTS = np.array([(0, 0), (0.25, 0.5), (0.5, 0.75), (0.75, 0.25)])
 ONSET = 0.07  # s behind the straight path; what comes before that always keeps its time
 LUMP = 0.004  # later rays with less than this share of their direction's energy are drawn into one
 
@@ -72,18 +72,20 @@ def as_samples(escapes: Array, band: int, clusters: Clusters) -> tuple[Array, Ar
 
 def merge(
     parts: Sequence[tuple[Array, Array]], clusters: Clusters, cells: Cells, muzzle: Vector, seed: int
-) -> SourceList:
+) -> list[SourceList]:
     """The partial sources of all `parts`, which come from `as_samples`."""
 
-    def merge_cluster(cluster: int) -> SourceList:
-        samples = np.concatenate([own[starts[cluster] : starts[cluster + 1]] for own, starts in parts], dtype=SAMPLE)
+    def merge_cluster(cluster: int) -> list[SourceList]:
+        samples = concatenated([own[starts[cluster] : starts[cluster + 1]] for own, starts in parts])
         centre, shift = centre_and_shift(clusters, cluster)
         is_loud, state = _is_loud(samples, cells), random_state(seed, MERGE_KEY, cluster)
-        lists = [SourceList(*_merge(samples[~is_loud], centre, shift, cells, muzzle, state))]
-        shared = [SourceList(*_merge(samples[is_loud], centre, own, cells, muzzle, state)) for own in COMMON_SHIFTS]
-        return joined([*lists, joined(shared).scaled(np.array(1 / len(shared)))])
+        loud = np.compress(is_loud, samples)
+        loud["energy"] /= len(QUARTER_SHIFTS)
+        quarters = ((QUARTER_SHIFTS + shift + 0.5) % 1 - 0.5).tolist() if len(loud) else []
+        sets = [(np.compress(~is_loud, samples), shift), *((loud, (across, up)) for across, up in quarters)]
+        return [SourceList(*_merge(own, centre, moved, cells, muzzle, state)) for own, moved in sets]
 
-    return joined(spread(merge_cluster, range(len(clusters.points))))
+    return [own for lists in spread(merge_cluster, range(len(clusters.points))) for own in lists]
 
 
 @kernel

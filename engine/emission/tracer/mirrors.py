@@ -45,7 +45,7 @@ def mirror_sources(
     elevations = np.degrees(np.arcsin(np.clip(directions[:, 2], -1, 1)))
     direct = rays["reflections"] == 0
     eligible = direct | ((elevations >= LOWEST) & (elevations < HIGHEST) & (rays["reflections"] < LOGGED_FACES))
-    kept = rays[eligible]
+    kept = np.compress(eligible, rays)
     _, first, image_of_ray = np.unique(_image_keys(kept), return_index=True, return_inverse=True)
     ranking = np.argsort(-np.bincount(image_of_ray, worth[eligible]), kind="stable")[:MAX_IMAGES]
     rank = np.full(len(first), -1)
@@ -54,6 +54,8 @@ def mirror_sources(
     replaced = eligible.copy()
     replaced[eligible] = image_of_ray >= 0
     cells = _cells_around(image_of_ray[image_of_ray >= 0], directions[replaced], elevations[replaced], images)
+    if sceneries[0].twins.sides == 2:
+        cells = cells[cells["sector"] < SECTORS // 2]
     subdivisions = max(2, round(3 * math.sqrt(settings.effort.rays)))
 
     # What a small cylinder catches, a larger one catches too. Absorbers past BRANCHES choose by chance.

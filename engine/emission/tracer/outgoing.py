@@ -11,11 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...kernels import Array, Record, inner, kernel
+from ...lanes import bits, first_bit, lane, running_sums
 from ..source_list import ROUTE
 from .cells import NO_SHIFT, Cells, cell_of, direction_in
 from .diffraction import draw_direction, fold, norm
 from .edge_store import SPIKE, WINDOW, EdgeStore, outlet_of, weigh
 from .scenery import Scenery
+from .symmetry import fold_escape
 from .transport import departure, direction_from
 from .vectors import R2_FIRST, R2_SECOND, Vector, angles, fraction, load, store, uniform
 from .walk import ESCAPED, Walker, make_walker, walk
@@ -86,17 +88,19 @@ def _launch(scenery: Scenery, walker: Walker, plan: Plan, deposit: Record, ray: 
     trial.count += 1
     if end.fate != ESCAPED:
         return False
-    escape.azimuth, escape.elevation = angles(end.direction)
-    escape.cell = cell_of(plan.cells, escape.azimuth, escape.elevation, NO_SHIFT) if end.reflections else ray.cell
-    trial.squares += (end.energy * plan.cell_worth[escape.cell] / plan.launch_worth[ray.cell]) ** 2
-    store(escape.image, end.image)
-    store(escape.direction, end.direction)
-    escape.length, escape.delay, escape.energy = end.length, delay, ray.energy * end.energy
-    escape.worth = escape.energy * plan.cell_worth[escape.cell] * plan.piece_worth[deposit.piece]
-    escape.piece, escape.batch = deposit.piece, deposit.batch
     route = escape.route
     route.edge, route.earlier_edge = scenery.cylinders[deposit.cylinder].edge, deposit.earlier_edge
     route.before, route.after = deposit.face, end.face
+    store(escape.image, end.image)
+    store(escape.direction, end.direction)
+    escape.length, escape.delay, escape.energy = end.length, delay, ray.energy * end.energy
+    if len(scenery.twins.faces):
+        fold_escape(escape, scenery.twins)
+    escape.azimuth, escape.elevation = angles(load(escape.direction))
+    escape.cell = cell_of(plan.cells, escape.azimuth, escape.elevation, NO_SHIFT)
+    trial.squares += (end.energy * plan.cell_worth[escape.cell] / plan.launch_worth[ray.cell]) ** 2
+    escape.worth = escape.energy * plan.cell_worth[escape.cell] * plan.piece_worth[deposit.piece]
+    escape.piece, escape.batch = deposit.piece, deposit.batch
     return True
 
 
@@ -108,7 +112,7 @@ def send(scenery: Scenery, edges: EdgeStore, plan: Plan, pieces: tuple[int, int]
         for cell in range(len(directions)):
             total += plan.expected[piece, cell] * _rays_per_energy(plan, piece, cell)
     escapes, count = np.empty(int(total) + len(directions) + 1, ESCAPE), 0
-    walker, phis = make_walker(state), np.empty(WINDOW)
+    walker = make_walker(state)
     # Each cell steps evenly through the pieces and through its own square.
     due, across, upward = np.empty(len(directions)), np.empty(len(directions)), np.empty(len(directions))
     for cell in range(len(directions)):
@@ -120,6 +124,7 @@ def send(scenery: Scenery, edges: EdgeStore, plan: Plan, pieces: tuple[int, int]
         stride = int(0.618 * windows) + 1  # through all windows, in leaps
         while math.gcd(stride, windows) > 1:
             stride += 1
+        stride %= max(windows, 1)
         for cell in range(len(directions) if windows else 0):
             planned = plan.expected[piece, cell] * _rays_per_energy(plan, piece, cell)
             due[cell] += planned
@@ -131,14 +136,12 @@ def send(scenery: Scenery, edges: EdgeStore, plan: Plan, pieces: tuple[int, int]
                 outlet = outlet_of(wedge, direction)
                 if outlet.theta > wedge.angle:
                     continue
-                window = (window + stride) % windows
+                window += stride - (windows if window + stride >= windows else 0)
                 place = edges.first_window[piece] + window
-                density = weigh(edges, place, outlet, wedge.angle, scenery.cap_angle, phis)
+                sums = running_sums(weigh(edges, place, outlet, wedge.angle, scenery.cap_angle))
+                density = lane(sums, WINDOW - 1) / WINDOW
                 energy = edges.energy[piece] * density * directions[cell].solid_angle / planned  # Gl. 17
-                wanted, member = uniform(state) * density * WINDOW, 0
-                while member < WINDOW - 1 and wanted >= phis[member]:
-                    wanted -= phis[member]
-                    member += 1
+                member = first_bit(bits(sums > uniform(state) * density * WINDOW) | 1 << WINDOW - 1)
                 deposit = edges.deposits[edges.chosen[place * WINDOW + member]]
                 count += _launch(
                     scenery, walker, plan, deposit, _Ray(outlet.theta, direction, cell, energy), escapes[count]

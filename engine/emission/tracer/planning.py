@@ -22,7 +22,7 @@ MOST_RAYS_PER_ESCAPE = 4.0
 REFLECTED = 0.15  # share of the worth of a direction that one reflection leads to, until trials know better
 MOST_NORMALS = 24
 LATE = 0.2  # s over which an echo loses its bearing on L_AFmax
-MOST_DIFFICULTY = 7.0
+MOST_DIFFICULTY = 9.0
 
 
 def _main_normals(faces: Array) -> Array:
@@ -53,6 +53,11 @@ class Planner:
     ) -> None:
         """`expected` is the survey, and `scattered` the scatter source's energy, of each band."""
         self._cells, self._directions, self._expected = cells, directions, expected
+        self._sides = sceneries[0].twins.sides
+        first, end = (
+            np.repeat(own, np.diff(cells.first_cell)) for own in (cells.first_cell[:-1], cells.first_cell[1:])
+        )
+        self._opposite = first + end - 1 - np.arange(len(directions))
         self._centres = [as_points(scenery.pieces["centre"]) for scenery in sceneries]
         started = np.array([survey.sum(axis=0, dtype=float) for survey in expected])
         self._floor = np.outer(scattered + 1e-4 * started.sum(axis=1) + 1e-12, directions["solid_angle"] / (4 * np.pi))
@@ -68,6 +73,7 @@ class Planner:
     def plans(self, escapes_per_cell: float) -> list[Plan]:
         """The plan of each band."""
         cell_worth = self.cell_worth()
+        escapes_per_cell /= self._sides
         plans = []
         for band, trials in enumerate(self._trials):
             reflected = np.sqrt((cell_worth[band, self._reflections] ** 2).mean(axis=2)).max(axis=1, initial=0)
@@ -84,6 +90,7 @@ class Planner:
         """Take in the escaped rays of each band from a trial round."""
         size = len(self._cells.need)
         leaving = np.array([np.bincount(rays["cell"], rays["energy"], size) for rays in escapes])
+        leaving += leaving[:, self._opposite] * (self._sides - 1)
         self._leaving = leaving + 0.02 * self._leaving
         # A piece is worth more where it is far from the loud ones, since a receiver beside it hears it best.
         worth = self.cell_worth()
@@ -103,7 +110,7 @@ class Planner:
         self._piece_worth = np.split(boost, np.cumsum([len(centres) for centres in self._centres[:-1]]))
 
 
-def difficulty(escapes: Array, plans: Sequence[Plan], muzzle: Vector) -> float:
+def difficulty(escapes: Array, plans: Sequence[Plan], muzzle: Vector, sides: int) -> float:
     """How many times more rays a typical direction needs than if all were equal and counted for L_AFmax.
 
     A trial round is too small to show the rare strong rays. They are more common where few rays get out.
@@ -117,5 +124,5 @@ def difficulty(escapes: Array, plans: Sequence[Plan], muzzle: Vector) -> float:
     heard = (need >= 0.7) & (sums > 0)
     if not heard.any():
         return 1.0
-    ratios = plan.rays_per_worth * need[heard] * squares[heard] / sums[heard] ** 2
+    ratios = sides * plan.rays_per_worth * need[heard] * squares[heard] / sums[heard] ** 2
     return float(np.clip(np.median(ratios) * max(tries, 1) ** 0.6, 1, MOST_DIFFICULTY))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ...acoustics.bands import BANDS
-from ...kernels import Array, Result, spread
+from ...kernels import Array, Result, concatenated, spread
 from ...progress import Progress
 from ..source_list import SourceList
 from .cells import direction_cells, make_cells
@@ -19,7 +19,7 @@ from .settings import Settings
 from .transport import Transported
 from .vectors import COLLECT_KEY, SEND_KEY, Vector, as_points, random_state
 
-ESCAPES_PER_CELL = 1100  # at standard quality, on a range without difficulty
+ESCAPES_PER_CELL = 600  # at standard quality, on a range without difficulty
 TRIAL_ESCAPES_PER_CELL = (15, 100)
 RAYS_PER_TASK = 200_000
 
@@ -53,26 +53,26 @@ class Rounds:
             band, first, last = task
             state = random_state(self._settings.seed, SEND_KEY, number, band, first)
             arguments = (self._scenes[band], self._edges[band], plans[band], (first, last), state)
-            return band, keep(np.concatenate([send(*arguments), send_spikes(*arguments)]), band)
+            return band, keep(concatenated([send(*arguments), send_spikes(*arguments)]), band)
 
         return spread(run, tasks, progress.report)
 
     def sources(
         self, mirrored_rays: Sequence[Array], muzzle: Vector, progress: Progress, watcher: Watcher | None
-    ) -> SourceList:
+    ) -> list[SourceList]:
         """The diffracted sound, together with each band's rays from images too weak to be traced alone."""
         effort = self._settings.effort
         escapes_per_cell = ESCAPES_PER_CELL * effort.rays / effort.resolution**2
         for number, wanted in enumerate(TRIAL_ESCAPES_PER_CELL, 1):
             plans = self._planner.plans(min(wanted, escapes_per_cell / 5))
             parts = self._round(number, plans, lambda rays, _: rays, progress.part(0, 0))
-            trial = [np.concatenate([rays for own, rays in parts if own == band]) for band in range(BANDS)]
+            trial = [concatenated([rays for own, rays in parts if own == band]) for band in range(BANDS)]
             self._planner.learn(trial)
-        escapes_per_cell *= difficulty(np.concatenate(trial), plans, muzzle)
+        escapes_per_cell *= difficulty(concatenated(trial), plans, muzzle, self._scenes[0].twins.sides)
         worth = self._planner.cell_worth()
         mirrored = [escapes_of_mirrored(rays, self._cells, worth[band]) for band, rays in enumerate(mirrored_rays)]
-        known = np.concatenate(trial + mirrored)
-        known = known[known["worth"] > 0]
+        known = concatenated(trial + mirrored)
+        known = np.compress(known["worth"] > 0, known)
         box = np.array(self._scenes[0].range_body[0].tolist())
         clusters = make_clusters(
             as_points(known["image"]), known["worth"].astype(float), known["cell"], box, effort.clusters

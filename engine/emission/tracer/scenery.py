@@ -1,7 +1,9 @@
 """Bodies and edges as the arrays that the kernels read, one set for each band."""
 
+import functools
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,9 +15,11 @@ from . import hierarchy
 from .diffraction import SLANT_NODES, THETA_NODES, log_norms
 from .edges import TURN, Wedge, diffracting_edges, neighbouring_edges, wedge_angle, wedges
 from .settings import Settings
+from .symmetry import NO_TWINS, Twins, twins_of
 from .vectors import XYZ, as_points, as_xyz
 
 PIECE_LENGTH = 5.0  # m of an edge whose rays are planned together; each ray keeps its own point
+MOST_PIECES = 64  # of one edge
 
 BOX = np.dtype([("low", XYZ), ("high", XYZ)])
 FACE = np.dtype([("normal", XYZ), ("offset", "f8"), ("reflectance", "f8"), ("scattering", "f8"), ("is_floor", "i8")])
@@ -51,8 +55,8 @@ PIECE = np.dtype([("centre", XYZ), ("length", "f8"), ("wedge", "i8")])
 
 
 class Scenery(NamedTuple):
-    nodes: Array  # over the bodies, then the cylinders
-    body_nodes: Array  # over the bodies alone
+    nodes: hierarchy.Hierarchy  # over the bodies, then the cylinders
+    body_nodes: hierarchy.Hierarchy  # over the bodies alone
     faces: Array  # six for each body
     body_decay: Array  # per metre inside each body; infinite in a solid one
     cylinders: Array
@@ -63,12 +67,20 @@ class Scenery(NamedTuple):
     radius: float  # of the cylinders, m
     cap_angle: float  # rad
     air_decay: float  # per metre
+    twins: Twins
 
 
 def sceneries(bodies: Sequence[Body], muzzle: Sequence[float], settings: Settings) -> list[Scenery]:
-    edges = diffracting_edges(bodies)
-    pairs = neighbouring_edges(edges, bodies)
     box = np.array([tuple(as_xyz(range_body(bodies, muzzle)))], BOX)
+    is_central = settings.symmetry and muzzle[1] == 0
+    shared = _for_any_muzzle(tuple(bodies), replace(settings, seed=0, quality="standard"))
+    return [own._replace(range_body=box, twins=own.twins if is_central else NO_TWINS) for own in shared]
+
+
+@functools.lru_cache(maxsize=4)
+def _for_any_muzzle(bodies: tuple[Body, ...], settings: Settings) -> list[Scenery]:
+    edges = diffracting_edges(bodies)
+    pairs, twins = neighbouring_edges(edges, bodies), twins_of(bodies, edges)
     # A sharp corner moves farther out than the faces, which `_faces` moves by TOUCH / 2.
     lows, highs = bounds(bodies, 5 * TOUCH)
     body_nodes = hierarchy.build(lows, highs)
@@ -96,10 +108,11 @@ def sceneries(bodies: Sequence[Body], muzzle: Sequence[float], settings: Setting
                 wedge_records,
                 pieces,
                 norms.reshape(-1, THETA_NODES, SLANT_NODES),
-                box,
+                np.zeros(1, BOX),
                 radius,
                 cap_angle,
                 float(settings.air.decay_per_metre()[band]),
+                twins,
             )
         )
     return found
@@ -137,7 +150,7 @@ def _edge_records(found: Sequence[Wedge]) -> tuple[Array, Array, Array, list[flo
     for index, wedge in enumerate(found):
         first = wedge[0]
         angle, length = min(wedge_angle(wedge), TURN), first.end - first.start
-        count = math.ceil(length / PIECE_LENGTH - 1e-6)
+        count = min(math.ceil(length / PIECE_LENGTH - 1e-6), MOST_PIECES)
         table = angles.setdefault(round(angle, 3), len(angles))
         frame = (tuple(first.axis), tuple(first.face), tuple(first.towards(math.pi / 2)))
         records.append((*frame, angle, length, table, len(cylinders), len(wedge), len(pieces), count))

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...kernels import Array, Record, inner, kernel
-from .hierarchy import MAX_DEPTH, box_span, inverse
+from ...lanes import WIDTH, bits, first_bit, lowest, row, set_row, where
+from .hierarchy import MAX_DEPTH, entries_of, inverse
 from .scenery import Scenery
 from .vectors import Vector, along, dot, load, minus
 
@@ -14,11 +15,12 @@ NOTHING, FACE, LEAVES_ABSORBER, CYLINDER = range(4)
 ON_SURFACE = 1e-7  # m
 MAX_HIDDEN = 32
 NO_WALL = -1
+_PLACES = np.arange(WIDTH, dtype=np.float32)
 
 
 class Scratch(NamedTuple):
     nodes: Array  # the nodes still to be visited
-    entries: Array  # where the ray enters them
+    entries: Array  # where the ray enters those of their children that are left
     hidden: Array  # cylinders whose edge cannot be seen from this ray
 
 
@@ -34,17 +36,21 @@ class Leg(NamedTuple):
 
 @kernel
 def make_scratch() -> Scratch:
-    return Scratch(np.empty(MAX_DEPTH, np.int64), np.empty(MAX_DEPTH), np.empty(MAX_HIDDEN, np.int64))
+    return Scratch(
+        np.empty(MAX_DEPTH * WIDTH, np.int64), np.empty((MAX_DEPTH, WIDTH), np.float32), np.empty(MAX_HIDDEN, np.int64)
+    )
 
 
 @inner
 def body_span(faces: Array, body: int, origin: Vector, direction: Vector) -> tuple[float, float, int]:
     """Where a ray's line enters and leaves a body, and by which face it enters."""
     enter, leave, entrance = -np.inf, np.inf, 6 * body
-    for index in range(6 * body, 6 * body + 6):
-        normal = load(faces[index].normal)
+    for number in range(6):
+        index = 6 * body + number
+        face = faces[np.uint64(index)]
+        normal = load(face.normal)
         slope = dot(normal, direction)
-        crossing = (faces[index].offset - dot(normal, origin)) / (slope if slope != 0 else 1e-30)
+        crossing = (face.offset - dot(normal, origin)) / (slope if slope != 0 else 1e-30)
         entering, leaving = (crossing if slope < 0 else -np.inf), (np.inf if slope < 0 else crossing)
         entrance = index if entering > enter else entrance
         enter, leave = (entering if entering > enter else enter), (leaving if leaving < leave else leave)
@@ -82,25 +88,23 @@ def first_hit(scenery: Scenery, leg: Leg, scratch: Scratch, hidden: int) -> tupl
 
     The first `hidden` cylinders in `scratch.hidden` are passed over, and all of them once that is full.
     """
-    nodes, bodies = scenery.nodes, len(scenery.body_decay)
+    (boxes, children), bodies = scenery.nodes, len(scenery.body_decay)
     kind, index, nearest, decay = NOTHING, -1, np.inf, 0.0
-    if len(nodes) == 0:
-        return kind, index, nearest, decay
     rate = inverse(leg.direction)
-    child, waiting = nodes[0].child, 0
+    node, waiting, entries = np.uint64(0), np.int64(0), entries_of(boxes, 0, leg.origin, rate)
     while True:
+        while not bits(entries < nearest):
+            if waiting == 0:
+                return kind, index, nearest, decay
+            waiting -= 1
+            node, entries = np.uint64(scratch.nodes[np.uint64(waiting)]), row(scratch.entries, waiting)
+        place = first_bit(bits(entries == lowest(entries)))
+        child, entries = children[node, np.uint64(place)], where(row(_PLACES, 0) == np.int32(place), np.inf, entries)
         if child >= 0:
-            one, one_end = box_span(nodes[child], leg.origin, rate)
-            other, other_end = box_span(nodes[child + 1], leg.origin, rate)
-            one = one if one <= one_end else np.inf
-            other = other if other <= other_end else np.inf
-            near = child + (other < one)
-            far = 2 * child + 1 - near
-            scratch.nodes[waiting], scratch.entries[waiting] = nodes[far].child, max(one, other)
-            waiting += max(one, other) < nearest
-            if min(one, other) < nearest:
-                child = nodes[near].child
-                continue
+            scratch.nodes[np.uint64(waiting)] = node
+            set_row(scratch.entries, waiting, entries)
+            waiting += bits(entries < nearest) != 0
+            node, entries = np.uint64(child), entries_of(boxes, child, leg.origin, rate)
         elif -1 - child < bodies:
             body = -1 - child
             enter, leave, face = body_span(scenery.faces, body, leg.origin, leg.direction)
@@ -120,32 +124,27 @@ def first_hit(scenery: Scenery, leg: Leg, scratch: Scratch, hidden: int) -> tupl
                     seen &= scratch.hidden[place] != cylinder
                 if seen:
                     kind, index, nearest = CYLINDER, cylinder, caught
-        while waiting > 0 and scratch.entries[waiting - 1] >= nearest:
-            waiting -= 1
-        if waiting == 0:
-            return kind, index, nearest, decay
-        waiting -= 1
-        child = scratch.nodes[waiting]
 
 
 @inner
 def is_clear(scenery: Scenery, start: Vector, end: Vector, scratch: Scratch) -> bool:
     """Whether no body lies between two points."""
-    nodes = scenery.body_nodes
+    boxes, children = scenery.body_nodes
     direction = minus(end, start)
     rate = inverse(direction)
     scratch.nodes[0], waiting = 0, 1
     while waiting > 0:
         waiting -= 1
-        node = nodes[scratch.nodes[waiting]]
-        enter, leave = box_span(node, start, rate)
-        if enter > min(leave, 1.0):
-            continue
-        if node.child >= 0:
-            scratch.nodes[waiting], scratch.nodes[waiting + 1] = node.child, node.child + 1
-            waiting += 2
-        else:
-            enter, leave, _ = body_span(scenery.faces, -1 - node.child, start, direction)
+        node = scratch.nodes[waiting]
+        met = bits(entries_of(boxes, node, start, rate) <= 1)
+        while met:
+            child = children[node, first_bit(met)]
+            met &= met - 1
+            if child >= 0:
+                scratch.nodes[waiting] = child
+                waiting += 1
+                continue
+            enter, leave, _ = body_span(scenery.faces, -1 - child, start, direction)
             if leave > ON_SURFACE and enter < min(leave, 1.0):
                 return False
     return True

@@ -13,9 +13,9 @@ class Effort:
 
 
 EFFORTS = {
-    "draft": Effort(rays=0.1, resolution=0.7, clusters=96),
+    "draft": Effort(rays=0.1, resolution=0.55, clusters=96),
     "standard": Effort(rays=1.0, resolution=1.0, clusters=256),
-    "fine": Effort(rays=4.0, resolution=1.4, clusters=512),
+    "fine": Effort(rays=6.0, resolution=1.3, clusters=512),
 }
 
 
@@ -27,6 +27,7 @@ class Settings:
     cap_angle: float = 5.0  # δ in degrees: |Ψ| ≤ 1/(2πδ)
     beam_blur: float = 1.0  # degrees of elevation, and four times that of azimuth, over which beams are averaged
     air: Air = field(default_factory=Air)
+    symmetry: bool = True  # whether a symmetric range is traced on one side only
 
     @property
     def effort(self) -> Effort:

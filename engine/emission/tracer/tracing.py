@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...acoustics.bands import BANDS
-from ...kernels import Array, spread
+from ...kernels import Array, concatenated, spread
 from ...progress import SILENT, Progress
 from ..bodies import Body
 from ..source_list import BATCHES, SourceList, joined
@@ -16,6 +16,7 @@ from .planning import HEARD
 from .rounds import Rounds, Watcher
 from .scenery import Scenery, sceneries
 from .settings import Settings
+from .symmetry import fold_mirrored_rays, unfolded
 from .transport import Shot, Transported, transport
 from .vectors import TRANSPORT_KEY, Vector, random_state
 
@@ -23,6 +24,7 @@ from .vectors import TRANSPORT_KEY, Vector, random_state
 MUZZLE_RAYS = 200_000
 EDGE_RAYS = 200_000
 BAND_EFFORT = (0.1, 0.2, 0.6, 1.0, 1.4, 1.2, 0.5, 0.15)
+FEWEST_OF_BATCH = 1000  # so that no single ray holds much of a band's energy
 
 BALANCE = np.dtype([(name, "f8") for name in ("escaped", "absorbed", "scattered", "dropped")])
 
@@ -43,7 +45,10 @@ def trace(
     progress: Progress = SILENT,
     watcher: Watcher | None = None,
 ) -> Trace:
-    """`watcher` is shown the escaped rays and their band before they are merged, from several threads."""
+    """`watcher` is shown the escaped rays and their band before they are merged, from several threads.
+
+    Where one side is traced for both, it sees only the rays of that side.
+    """
     x, y, z = map(float, muzzle)
     shot = Shot((x, y, z), float(eccentricity))
     scenes = sceneries(bodies, shot.muzzle, settings)
@@ -53,18 +58,22 @@ def trace(
         balance[name] = [band.losses[name].mean() for band in bands]
     balance["scattered"] = [band.scattered.sum() / BATCHES for band in bands]
 
-    rays = np.concatenate([band.mirrored_rays for band in bands])
+    rays = concatenated([band.mirrored_rays for band in bands])
+    twins = scenes[0].twins
+    if twins.sides == 2:
+        fold_mirrored_rays(rays, twins)
     band_of_ray = np.repeat(np.arange(BANDS), [len(band.mirrored_rays) for band in bands])
     # Low rays reach the near receivers, and no other sound there is as weak.
     worth = rays["energy"] * HEARD[0, band_of_ray] / (0.02 + rays["direction"]["z"] ** 2)
     mirrors, replaced = mirror_sources(scenes, shot, rays, worth, settings)
     progress.report(0.35)
-    remaining = [rays[~replaced & (band_of_ray == band)] for band in range(BANDS)]
+    remaining = [np.compress(~replaced & (band_of_ray == band), rays) for band in range(BANDS)]
     rounds = Rounds(scenes, bands, balance["scattered"], settings)
     diffracted = rounds.sources(remaining, shot.muzzle, progress.part(0.4, 1.0), watcher)
     top = float(scenes[0].range_body["high"]["z"][0])
     scattered = scatter_source([band.scattered for band in bands], (x, y, top), HEARD[0])
-    return Trace(joined([mirrors, diffracted, scattered]), balance)
+    lists = [mirrors, *diffracted]
+    return Trace(unfolded(lists, twins, scattered) if twins.sides == 2 else joined([*lists, scattered]), balance)
 
 
 def _transport(scenes: Sequence[Scenery], shot: Shot, settings: Settings, progress: Progress) -> list[Transported]:
@@ -73,7 +82,7 @@ def _transport(scenes: Sequence[Scenery], shot: Shot, settings: Settings, progre
     def run(task: int) -> Transported:
         band, batch = divmod(task, BATCHES)
         share = settings.effort.rays * BAND_EFFORT[band] / BATCHES
-        rays = (round(MUZZLE_RAYS * share), round(EDGE_RAYS * share))
+        rays = (max(round(MUZZLE_RAYS * share), FEWEST_OF_BATCH), max(round(EDGE_RAYS * share), FEWEST_OF_BATCH))
         result = transport(scenes[band], shot, rays, batch, random_state(settings.seed, TRANSPORT_KEY, task))
         result.deposits["energy"] /= BATCHES
         result.mirrored_rays["energy"] /= BATCHES
@@ -83,7 +92,5 @@ def _transport(scenes: Sequence[Scenery], shot: Shot, settings: Settings, progre
     bands = []
     for band in range(BANDS):
         deposits, rays, losses, scattered = zip(*results[band * BATCHES : (band + 1) * BATCHES], strict=True)
-        bands.append(
-            Transported(np.concatenate(deposits), np.concatenate(rays), np.concatenate(losses), np.array(scattered))
-        )
+        bands.append(Transported(concatenated(deposits), concatenated(rays), concatenated(losses), np.array(scattered)))
     return bands

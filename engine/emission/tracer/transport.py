@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...acoustics.bands import SPEED_OF_SOUND
-from ...kernels import Array, Record, inner, kernel
+from ...kernels import Array, Record, concatenated, inner, kernel
 from ..weapons import directivity
 from .diffraction import draw_direction, incidence, norm, slant_of
 from .scenery import Scenery
@@ -216,4 +216,4 @@ def transport(scenery: Scenery, shot: Shot, rays: tuple[int, int], batch: int, s
         orders.append(_from_edges(scenery, walker, orders[-1], count, batch))
         caught = float(orders[-1]["energy"].sum(dtype=float))
     walker.losses["dropped"] += caught
-    return Transported(np.concatenate(orders), mirrored_rays, walker.losses, walker.scattered)
+    return Transported(concatenated(orders), mirrored_rays, walker.losses, walker.scattered)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...acoustics.bands import SPEED_OF_SOUND
 from ...kernels import Array, inner, kernel
-from .hierarchy import box_span, inverse
+from .hierarchy import inverse, way_out
 from .scenery import Scenery
 from .search import (
     CYLINDER,
@@ -119,9 +119,9 @@ def walk(scenery: Scenery, walker: Walker, leg: Leg, delay: float, energy: float
     for _ in range(MAX_REFLECTIONS):
         kind, index, length, decay = _next_event(scenery, leg, walker.scratch)
         if kind == NOTHING:
-            _, inside = box_span(scenery.range_body[0], leg.origin, inverse(leg.direction))
+            inside = way_out(scenery.range_body[0], leg.origin, inverse(leg.direction))
             losses.escaped += energy
-            energy *= math.exp(scenery.air_decay * travelled)
+            energy *= math.exp(scenery.air_decay * travelled) if travelled else 1.0
             reach = travelled + max(inside, 0.0)
             return End(ESCAPED, leg.origin, leg.direction, image, reach, energy, reflections, wall or floor, -1, 0.0)
         point = along(leg.origin, leg.direction, length)
