@@ -16,11 +16,12 @@ from leitgestand.emission.surfaces import SURFACES
 from leitgestand.emission.tracer.cells import direction_cells, make_cells
 from leitgestand.emission.tracer.diffraction import incidence, log_norms, norm, psi_squared
 from leitgestand.emission.tracer.rounds import Watcher
+from leitgestand.emission.tracer.scenery import sceneries
 from leitgestand.emission.tracer.settings import Settings
 from leitgestand.emission.tracer.tracing import trace
 from leitgestand.emission.tracer.vectors import as_points
 from leitgestand.emission.weapons import WEAPON_CLASSES
-from leitgestand.kernels import Array
+from leitgestand.kernels import Array, concatenated
 from leitgestand.propagation.levels import Propagator, ShotLevels, open_paths
 
 from . import cases, particles
@@ -63,52 +64,60 @@ def heard(listed: SourceList, points: Array) -> ShotLevels:
     return Propagator(listed).levels(open_paths(points), with_error=True)
 
 
+def _subset(listed: SourceList, chosen: Array) -> SourceList:
+    """The chosen pulses with their beams."""
+    kept, beam = np.unique(listed.pulses["beam"][chosen], return_inverse=True)
+    part = SourceList(listed.beams[kept], listed.pulses[chosen])
+    part.pulses["beam"] = beam
+    return part
+
+
+@particles.jit
+def _facing(rays: Array, point: Array) -> Array:
+    """Which rays lead roughly to a point. The rows are x, y, cos and sin of the azimuth, and tan of the half width."""
+    x, y, cosine, sine, cone = rays
+    found = np.empty(len(x), np.bool_)
+    for ray in range(len(x)):
+        dx, dy = point[0] - x[ray], point[1] - y[ray]
+        found[ray] = abs(dx * sine[ray] - dy * cosine[ray]) < cone[ray] * (dx * cosine[ray] + dy * sine[ray])
+    return np.flatnonzero(found)
+
+
+def _plan(x: Array, y: Array, azimuth: Array, width: Array) -> Array:
+    turn, cone = np.radians(azimuth), np.tan(np.radians(np.minimum(width, 60) / 2 + 0.1))
+    return np.array([x, y, np.cos(turn), np.sin(turn), cone], "f4")
+
+
 def _unmerged(case: Situation, merged: SourceList, rays: list[tuple[Array, int]], points: Array) -> Array:
     """L_AFmax with each ray as a partial source of its own: from its true point, as wide as a cell."""
-    escapes = np.concatenate([part for part, _ in rays])
+    escapes = concatenated([part for part, _ in rays])
     bands = np.concatenate([np.full(len(part), band) for part, band in rays])
-    cells = direction_cells(make_cells(1.0))[escapes["cell"]]
-    heights = np.degrees(
-        np.arcsin(np.minimum(cells["lowest_sine"] + cells["sine_width"], 1)) - np.arcsin(cells["lowest_sine"])
-    )
+    if sceneries(case.scene.bodies, case.muzzle, Settings())[0].twins.sides == 2:
+        left = escapes.copy()
+        left["image"]["y"], left["azimuth"] = -escapes["image"]["y"], 360 - escapes["azimuth"]
+        escapes, bands = concatenated([escapes, left]), np.tile(bands, 2)
+    cells = direction_cells(make_cells(1.0))
+    sines = np.minimum([cells["lowest_sine"], cells["lowest_sine"] + cells["sine_width"]], 1)
+    widths, heights = cells["azimuth_width"][escapes["cell"]], np.degrees(np.ptp(np.arcsin(sines), 0))[escapes["cell"]]
     # What is not made of these rays: the mirror images, and the scatter source.
-    others = ~merged.pulses["batches"].any(axis=1) | (merged.beams["azimuth_width"] == 360)[merged.pulses["beam"]]
-    kept, beam = np.unique(merged.pulses["beam"][others], return_inverse=True)
-    rest = SourceList(merged.beams[kept], merged.pulses[others])
-    rest.pulses["beam"] = beam
-    x, y, z = as_points(escapes["image"]).astype("f4").T.copy()
-    east, north = np.cos(np.radians(escapes["azimuth"])), np.sin(np.radians(escapes["azimuth"]))
-    cone = np.tan(np.radians(np.minimum(cells["azimuth_width"], 60) / 2 + 0.1)).astype("f4")
-    levels = []
+    all_round = (merged.beams["azimuth_width"] == 360)[merged.pulses["beam"]]
+    images, scattered = _subset(merged, ~merged.pulses["batches"].any(axis=1)), _subset(merged, all_round)
+    of_images = _plan(*(images.beams[name] for name in ("x", "y", "azimuth", "azimuth_width")))
+    (x, y, z), elevations = as_points(escapes["image"]).astype("f4").T.copy(), escapes["elevation"].copy()
+    of_rays, levels = _plan(x, y, escapes["azimuth"], widths), []
     for point in points.astype("f4"):
-        dx, dy = point[0] - x, point[1] - y
-        near = np.flatnonzero(np.abs(dx * north - dy * east) < cone * (dx * east + dy * north))
-        plan = np.hypot(dx[near], dy[near])
+        near = _facing(of_rays, point)
+        plan = np.hypot(point[0] - x[near], point[1] - y[near])
         launch = np.degrees(np.arctan2(-z[near], plan) + np.arcsin(np.minimum(plan / 1e4, 1)))
-        near = near[np.abs(escapes["elevation"][near] - launch) < heights[near] + np.degrees(point[2] / plan) + 0.5]
-        beams, pulses = np.zeros(len(near), BEAM), np.zeros(len(near), PULSE)
+        near = near[np.abs(elevations[near] - launch) < heights[near] + np.degrees(point[2] / plan) + 0.5]
+        own, beams, pulses = np.take(escapes, near), np.zeros(len(near), BEAM), np.zeros(len(near), PULSE)
         beams["x"], beams["y"], beams["z"], beams["divergence"] = x[near], y[near], z[near], 2
-        beams["azimuth"], beams["azimuth_width"] = escapes["azimuth"][near], cells["azimuth_width"][near]
-        beams["elevation"], beams["elevation_width"] = escapes["elevation"][near], heights[near]
-        beams["blind_distance"], pulses["delay"] = escapes["length"][near], escapes["delay"][near]
-        pulses["beam"] = np.arange(len(near))
-        pulses["energy"][pulses["beam"], bands[near]] = (
-            escapes["energy"][near] * case.weapon.band_energies()[bands[near]]
-        )
-        facing = np.abs(
-            (
-                rest.beams["azimuth"]
-                - np.degrees(np.arctan2(point[1] - rest.beams["y"], point[0] - rest.beams["x"]))
-                + 180
-            )
-            % 360
-            - 180
-        )
-        shining = (facing <= rest.beams["azimuth_width"] / 2 + 0.01)[rest.pulses["beam"]]
-        own, index = np.unique(rest.pulses["beam"][shining], return_inverse=True)
-        part = SourceList(rest.beams[own], rest.pulses[shining])
-        part.pulses["beam"] = index
-        levels.append(Propagator(joined([part, SourceList(beams, pulses)])).levels(open_paths(point)).maximum[0])
+        beams["azimuth"], beams["azimuth_width"] = own["azimuth"], widths[near]
+        beams["elevation"], beams["elevation_width"] = own["elevation"], heights[near]
+        beams["blind_distance"], pulses["delay"], pulses["beam"] = own["length"], own["delay"], np.arange(len(near))
+        pulses["energy"][pulses["beam"], bands[near]] = own["energy"] * case.weapon.band_energies()[bands[near]]
+        listed = joined([_subset(images, _facing(of_images, point)), scattered, SourceList(beams, pulses)])
+        levels.append(Propagator(listed).levels(open_paths(point)).maximum[0])
     return np.array(levels)
 
 
@@ -120,11 +129,12 @@ def convergence(kind: str) -> dict[str, Any]:
     rays: list[tuple[Array, int]] = []
     for seed in range(SEEDS):
         rays.clear()
-        listed = sources(case, Settings(seed=seed), lambda part, band: rays.append((part, band)))
+        watcher = (lambda part, band: rays.append((part, band))) if seed < UNMERGED_SEEDS else None
+        listed = sources(case, Settings(seed=seed), watcher)
         levels = heard(listed, points)
         found["standard"].append(levels.maximum)
         found["error"].append(levels.error)
-        if seed < UNMERGED_SEEDS:
+        if watcher:
             found["unmerged"].append(_unmerged(case, listed, rays, points))
     rays.clear()
     return found | {

@@ -231,7 +231,7 @@ def _fly(world: World, muzzle: Vector, count: int, receivers: Array, window: Any
     return np.array(hits), np.array(scattered)
 
 
-def _heard(band: int, sources: Array, receiver: Array) -> tuple[Array, Array]:
+def gain_and_flight(band: int, sources: Array, receiver: Array) -> tuple[Array, Array]:
     """A-weighted energy for a source level of 0 dB by ISO 9613-2 with G = 1, and the time of flight."""
     plan, distance = np.hypot(*(receiver - sources)[:, :2].T), np.linalg.norm(receiver - sources, axis=1)
     heights = np.stack([np.abs(sources[:, 2]), np.full(len(plan), receiver[2])])
@@ -252,7 +252,7 @@ def _heard(band: int, sources: Array, receiver: Array) -> tuple[Array, Array]:
     return 10 ** (level / 10), distance / 340
 
 
-def _maximum(times: Array, energies: Array) -> float:
+def fast_maximum(times: Array, energies: Array) -> float:
     order = np.argsort(times)
     start = times[order][np.searchsorted(np.cumsum(energies[order]), 1e-3 * energies.sum())]
     carried = loudest = 0.0
@@ -289,11 +289,11 @@ def levels(
         rows = []
         for number, receiver in enumerate(receivers):
             _, cos_phi, energy, delay, *image, level = hits[hits[:, 0] == number].T
-            gain, flight = _heard(band, np.transpose(image), receiver)
+            gain, flight = gain_and_flight(band, np.transpose(image), receiver)
             energy = source * np.exp(half * cos_phi) * energy * gain * 4 * math.pi / (wide * high * level)
             rows.append(np.broadcast_arrays(number, batch, delay + flight, energy))
             cos_phi, energy, delay = scattered.T
-            gain, flight = _heard(band, above, receiver)
+            gain, flight = gain_and_flight(band, above, receiver)
             energy = np.bincount((delay / 0.004).astype(int), 2 * source * np.exp(half * cos_phi) * energy * gain)
             rows.append(np.broadcast_arrays(number, batch, (np.arange(len(energy)) + 0.5) * 0.004 + flight, energy))
         return np.concatenate(rows, axis=1)
@@ -302,7 +302,9 @@ def levels(
         number, batch, times, energies = np.concatenate(list(pool.map(run, range(8 * BATCHES))), axis=1)
     results = []
     for own in (number == receiver for receiver in range(len(receivers))):
-        without = [_maximum(times[own & (batch != left)], energies[own & (batch != left)]) for left in range(BATCHES)]
+        without = [
+            fast_maximum(times[own & (batch != left)], energies[own & (batch != left)]) for left in range(BATCHES)
+        ]
         error = math.sqrt(BATCHES - 1) * np.std(without)  # jackknife
-        results.append((10 * math.log10(energies[own].sum()), _maximum(times[own], energies[own]), error))
+        results.append((10 * math.log10(energies[own].sum()), fast_maximum(times[own], energies[own]), error))
     return np.array(results)

@@ -39,6 +39,7 @@ def measured(name: str, measure: Callable[[], Any]) -> Any:
     files += sorted(
         file for part in ("acoustics", "emission", "propagation") for file in (ROOT / "engine" / part).rglob("*.py")
     )
+    files += [ROOT / "engine" / "lanes.py", ROOT / "engine" / "kernels.py"]
     digest = hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:12]
     path = ROOT / ".cache" / "validation" / digest / f"{name}.json"
     if not path.exists():

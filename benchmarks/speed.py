@@ -1,0 +1,117 @@
+"""The figures of docs/speed.md. Usage: python -m benchmarks.speed [STUDY]
+
+STUDY, or else the example, is run whole. Its exercises must be a CSV file with the column per_day.
+"""
+
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+import tomllib
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+import pandas as pd
+
+from examples.make_example import write_example
+from leitgestand.emission.tracer.settings import Settings
+from leitgestand.propagation.levels import Propagator, open_paths
+
+from . import cases, measurements, particles, ray_speed
+from .plain_map import PlainMap
+from .timed_run import ALL, MAP, ONE, cost, write_study
+
+PARTICLES = 16_000_000
+STANDARD_ERROR = 0.1  # dB, so that 95 % lie within ±0.2 dB
+SAMPLED_CELLS = 200
+Result = TypeVar("Result")
+
+
+def timed(work: Callable[[], Result]) -> tuple[float, Result]:
+    start = time.perf_counter()
+    result = work()
+    return time.perf_counter() - start, result
+
+
+def row(work: str, ratio: float, target: str, details: str) -> None:
+    print(
+        f"| {work} | {ratio:.{0 if ratio >= 100 else 1 if ratio >= 10 else 2}f} × | {target} | {details} |", flush=True
+    )
+
+
+def rays() -> None:
+    found = ray_speed.measure()
+    details = "{engine:.1f} and {embree:.1f} million; {with_edges:.1f} with the edges' cylinders; {same:.2%} agree"
+    row("ray segments a second, against Embree", found["engine"] / found["embree"], "≥ 0.5", details.format(**found))
+
+
+def tracer_and_map() -> None:
+    case, points = cases.situation("A"), cases.EXAMPLE_RECEIVERS
+    shot = (case.scene.bodies, case.muzzle, case.weapon, points)
+    measurements.heard(measurements.sources(case, Settings("draft")), points)  # compiles
+    particles.levels(*shot, 1000)
+    tracing, listed = timed(lambda: measurements.sources(case, Settings()))
+    hearing, ours = timed(lambda: measurements.heard(listed, points))
+    flying, plain = timed(lambda: particles.levels(*shot, PARTICLES))
+    our_error, error = (float(np.sqrt(np.mean(own**2))) for own in (ours.error, plain[:, 2]))
+    needed = flying * (error / STANDARD_ERROR) ** 2
+    details = (
+        f"{tracing + hearing:.1f} s for {our_error:.2f} dB; {flying:.0f} s for {error:.2f} dB, "
+        f"so {needed:.0f} s for {STANDARD_ERROR} dB"
+    )
+    row("the example to ±0.2 dB, against particles", needed / (tracing + hearing), "≥ 50", details)
+
+    steps = np.arange(-1995.0, 2000, 10)
+    cells = np.column_stack([*(axis.ravel() for axis in np.meshgrid(steps, steps)), np.full(len(steps) ** 2, 4.0)])
+    mapping, levels = timed(lambda: Propagator(listed).levels(open_paths(cells)).maximum)
+    sample, baseline = np.random.default_rng(0).choice(len(cells), SAMPLED_CELLS, replace=False), PlainMap(listed)
+    sampling, expected = timed(lambda: [baseline.maximum(cell) for cell in cells[sample]])
+    needed, apart = sampling * len(cells) / SAMPLED_CELLS, np.abs(levels[sample] - expected).max()
+    details = f"{mapping:.1f} s and {needed:.0f} s; at most {apart:.3f} dB apart"
+    row("a 4 × 4 km map at 10 m, against NumPy", needed / mapping, "≥ 100", details)
+
+
+def situations(folder: Path) -> None:
+    one, many = (cost(write_study(folder / f"{len(own)}", own)).seconds for own in (ONE, ALL))
+    row("84 situations, against one", many / one, "≤ 20", f"{many:.0f} s and {one:.1f} s")
+    single, whole = (write_study(folder / f"{len(own)} mapped", own, grid=MAP) for own in (ONE, ALL))
+    one, (many, memory) = cost(single).seconds, cost(whole)
+    row("their map, against that of one", many / one, "≤ 25, < 2 GB", f"{many:.0f} s and {one:.1f} s; {memory:.1f} GB")
+    slow, fast = (cost(single, LEITGESTAND_THREADS=threads).seconds for threads in "12")
+    row("two cores, against one", slow / fast, "≥ 1.8", f"{fast:.1f} s and {slow:.1f} s for one situation's map")
+
+
+def second_run(study: Path) -> None:
+    cache = str(study.with_name("benchmark cache"))
+    first = cost(study, with_files=True, LEITGESTAND_CACHE=cache)
+    file = study.parent / tomllib.loads(study.read_text("utf-8"))["exercises"]
+    exercises = pd.read_csv(file, dtype=str)
+    exercises.assign(per_day=pd.to_numeric(exercises["per_day"]) * 2).to_csv(file, index=False)
+    second = cost(study, with_files=True, LEITGESTAND_CACHE=cache)
+    details = f"{second.seconds:.1f} s and {first.seconds:.0f} s, with all files; {first.gigabytes:.1f} GB"
+    row("a run with other shot counts, against the first", second.seconds / first.seconds, "≤ 0.1", details)
+
+
+def copy_of(study: Path, folder: Path) -> Path:
+    """Of the study's whole folder, which must hold all of its files."""
+    shutil.copytree(study.parent, folder, copy_function=shutil.copyfile).chmod(0o700)
+    return folder / study.name
+
+
+def main(study: Path | None) -> None:
+    print("| work | ratio | target | measured |\n| --- | --- | --- | --- |")
+    rays()
+    tracer_and_map()
+    with tempfile.TemporaryDirectory() as name:
+        situations(Path(name))
+        second_run(copy_of(study, Path(name, "study")) if study else write_example(Path(name, "study")))
+    call = [sys.executable, "-m", "leitgestand", "--help"]
+    seconds = min(timed(lambda: subprocess.run(call, capture_output=True, check=True))[0] for _ in range(5))
+    print(f"\n`leitgestand --help` takes {seconds:.2f} s.")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]) if len(sys.argv) > 1 else None)
