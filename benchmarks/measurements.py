@@ -101,7 +101,7 @@ def _unmerged(case: Situation, merged: SourceList, rays: list[tuple[Array, int]]
     widths, heights = cells["azimuth_width"][escapes["cell"]], np.degrees(np.ptp(np.arcsin(sines), 0))[escapes["cell"]]
     # What is not made of these rays: the mirror images, and the scatter source.
     all_round = (merged.beams["azimuth_width"] == 360)[merged.pulses["beam"]]
-    images, scattered = _subset(merged, ~merged.pulses["batches"].any(axis=1)), _subset(merged, all_round)
+    images, scattered = _subset(merged, merged.pulses["batches"].max(axis=1) == 0), _subset(merged, all_round)
     of_images = _plan(*(images.beams[name] for name in ("x", "y", "azimuth", "azimuth_width")))
     (x, y, z), elevations = as_points(escapes["image"]).astype("f4").T.copy(), escapes["elevation"].copy()
     of_rays, levels = _plan(x, y, escapes["azimuth"], widths), []

@@ -32,7 +32,7 @@ def _distances(scenery: Scenery, origins: Array, directions: Array) -> Array:
 def _rays(bodies: Sequence[Body], box: Array) -> tuple[Array, Array]:
     """From random points of the range's air into random directions, like rays after a reflection."""
     random = np.random.default_rng(0)
-    origins = random.uniform(*box, (RAYS, 3))
+    origins = random.uniform(box[0], box[1], (RAYS, 3))
     for body in bodies:
         origins = origins[(origins @ body.planes[:, :3].T > body.planes[:, 3] + 0.01).any(axis=1)]
     directions = random.normal(size=origins.shape)

@@ -91,7 +91,7 @@ def first_hit(scenery: Scenery, leg: Leg, scratch: Scratch, hidden: int) -> tupl
     (boxes, children), bodies = scenery.nodes, len(scenery.body_decay)
     kind, index, nearest, decay = NOTHING, -1, np.inf, 0.0
     rate = inverse(leg.direction)
-    node, waiting, entries = np.uint64(0), np.int64(0), entries_of(boxes, 0, leg.origin, rate)
+    node, waiting, entries = np.uint64(0), int(np.int64(0)), entries_of(boxes, 0, leg.origin, rate)
     while True:
         while not bits(entries < nearest):
             if waiting == 0:
