@@ -18,6 +18,7 @@ from .catalogues import check_name
 from .ceiling import with_ceiling
 from .enclosed import build_enclosed
 from .schema import BodySpec, PartSpec, RangeSpec, Shaped
+from .sections import misplaced
 
 _OPEN_KEYS = ("bodies", "parts", "ceiling")
 _ENCLOSED_KEYS = ("linings", "openings", "inside_levels")
@@ -41,7 +42,8 @@ def build_range(
     known = parameters_of(kind, grade)
     for key in spec.model_extra or {}:
         if key not in known:
-            raise unknown("key", key, [*known, *RangeSpec.model_fields])
+            is_top = key in ("quality", "seed", "projectile_sound")
+            raise misplaced(key) if is_top else unknown("key", key, [*known, *RangeSpec.model_fields])
     size = Dimensions(known, spec.model_extra or {}, surfaces)
     if kind == "enclosed":
         return build_enclosed(spec, frame, size, _positions(spec), weapons)

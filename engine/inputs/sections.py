@@ -55,8 +55,13 @@ def _sections_in(annotation: Any) -> list[type[Section]]:
     return [section for inner in get_args(annotation) for section in _sections_in(inner)]
 
 
+def misplaced(key: str) -> InputError:
+    return InputError("the key '{key}' belongs at the top of the file, before the first [table]. Move it.", key=key)
+
+
 def _explained(problem: Any, section: type[Section], document: dict[str, Any]) -> InputError:
     value: Any = document
+    top = section.model_fields
     steps: list[str] = []
     for step in problem["loc"][: -1 if problem["type"] in ("extra_forbidden", "missing") else None]:
         if isinstance(step, int):
@@ -69,13 +74,22 @@ def _explained(problem: Any, section: type[Section], document: dict[str, Any]) -
             if step in section.model_fields:
                 section = next(iter(_sections_in(section.model_fields[step].annotation)), section)
     key = str(problem["loc"][-1])
-    if problem["type"] == "extra_forbidden":
+    if (
+        problem["type"] == "extra_forbidden"
+        and key in top
+        and not _sections_in(top[key].annotation)
+        and key not in document
+    ):
+        error = misplaced(key)
+    elif problem["type"] == "extra_forbidden":
         error = unknown("key", key, section.model_fields)
     elif problem["type"] == "missing":
         typed = nearest(key, set(value) - set(section.model_fields))
         error = unknown("key", typed, [key]) if typed else InputError("the key '{key}' is missing. Add it.", key=key)
     elif problem["type"] == "list_type" and isinstance(value, dict):
         error = InputError("this is a list of tables. Write its header in double brackets: [[…]].")
+    elif problem["type"] == "model_type" and isinstance(value, list):
+        error = InputError("this is one table. Write its header in single brackets: […].")
     elif isinstance(value, dict | list):
         error = InputError(
             "{problem}.", problem=Note(re.sub("[{}]|^Value error, | after validation", "", problem["msg"]))

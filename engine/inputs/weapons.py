@@ -36,6 +36,9 @@ def weapons_of(specs: Sequence[WeaponSpec], warnings: list[Note], with_bullets: 
                 weapon = Weapon(name, 0.0, 0.0, ())
             else:
                 weapon = _with_blast(name, spec, warnings)
+            if not with_bullets and spec.model_fields_set & {"bullet_length", "velocity_loss"}:
+                template = "Weapon {name} has figures of its bullet, but projectile_sound is off, so they do not count."
+                warnings.append(Note(template, name=name))
             bullet = _bullet(name, spec) if with_bullets else None
             weapons[name] = replace(weapon, description=description, sound_power=power, bullet=bullet)
     return weapons

@@ -237,6 +237,11 @@ def test_bad_ceilings_are_refused(tmp_path, ceiling, message):
         load_study(study_with(tmp_path, ceiling))
 
 
+def test_a_ceiling_in_double_brackets_is_refused(tmp_path):
+    with pytest.raises(InputError, match="ceiling: this is one table"):
+        load_study(write_study(tmp_path, ranges="[[ranges.ceiling]]"))
+
+
 def test_an_added_wall_can_be_lined(tmp_path):
     study = load_study(study_with(tmp_path, '[[ranges.parts]]\nname = "enclosure *"\nsurface = "Holz"'))
     assert {body.surfaces[0].name for body in study.scenes["R"].bodies if "enclosure" in body.name} == {"Holz"}

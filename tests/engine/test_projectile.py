@@ -190,3 +190,10 @@ def test_a_weapon_of_ones_own_needs_its_bullet(tmp_path):
         study_of(tmp_path, "propellant_mass = 3.0", name="X")
     study = study_of(tmp_path, "propellant_mass = 3.0\ncalibre = 7.0\nmuzzle_velocity = 800.0", name="X")
     assert "assumed figures: bullet_length, velocity_loss" in " ".join(map(str, study.assumptions()))
+
+
+def test_a_switch_that_is_forgotten_or_misplaced_is_noticed(tmp_path):
+    assert "projectile_sound is off" in str(study_of(tmp_path, "velocity_loss = 0.5", top="").warnings[0])
+    for place in ("around", "ranges"):
+        with pytest.raises(InputError, match="'projectile_sound' belongs at the top of the file"):
+            study_of(tmp_path, top="", **{place: ON})
