@@ -16,7 +16,7 @@ from .measures import Measure, as_built
 from .ranking import Gain, Ranked, gain_between, rank
 from .search import Search
 from .steps import forward, quiet
-from .trials import REACH, Goal, Outcome, Row, Trials, in_order, worst
+from .trials import REACH, Goal, Outcome, Row, Trials, in_order, open_exercises, worst
 
 MOST_ATTEMPTS = 3  # sets that are computed in full before the search gives up
 
@@ -100,6 +100,11 @@ def advise(
     study: Study, surroundings: Surroundings, goal: Goal, prices: Prices | None = None, progress: Progress = SILENT
 ) -> Advice:
     """Without a goal, the variant holds the first measure of the ranking."""
+    if not open_exercises(study):
+        raise InputError(
+            "{path}: all exercises are fired in enclosed ranges. `leitgestand insulation` sizes their parts.",
+            path=study.path,
+        )
     receivers = surroundings.receivers
     if not (receivers["area"].astype(bool).any() or receivers.filter(like="guide_").notna().to_numpy().any()):
         raise _nothing_to_protect(study)
@@ -153,11 +158,16 @@ def _warnings(advice: Advice) -> Iterator[Note]:
         else:
             template = "No set of the measures tried meets the target, which the study misses by {excess:.1f} dB."
         yield Note(template, excess=(after or before).excess(advice.goal))
+    elif not advice.goal and not advice.ranking:
+        yield Note("None of the measures fits the paths to the deciding receivers.")
     elif not advice.goal and not after:
         yield Note("No measure on its own gains more than the sampling noise. With --target, sets are tried as well.")
     study = before.findings.study
     for name in dict.fromkeys(own.scene.range.name for own in study.situations if own.scene.range.type == "enclosed"):
-        template = "Range {name} is enclosed and gets no measures here. `leitgestand insulation` sizes its parts."
+        template = (
+            "Range {name} is enclosed and gets no measures here, and its operating numbers are left out. "
+            "`leitgestand insulation` sizes its parts."
+        )
         yield Note(template, name=name)
     for (exercise, period), load in after.runs.items() if after else ():
         old = before.runs.get((exercise, period))

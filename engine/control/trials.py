@@ -31,6 +31,10 @@ def worst(values: Array) -> float:
     return float(np.max(values, initial=-np.inf, where=~np.isnan(values)))
 
 
+def open_exercises(study: Study) -> set[str]:
+    return {own.name for own in study.exercises if not all(each.situation.scene.range.hall for each in own.series)}
+
+
 @dataclass(frozen=True)
 class Goal:
     runs: int | None = None  # that every operating number is to reach
@@ -48,9 +52,9 @@ class Outcome:
 
     @cached_property
     def loads(self) -> dict[Row, Load]:
-        """Those that a receiver with a guide value hears."""
-        results = self.findings.at_receivers
-        loads: list[tuple[Row, Load]] = [*results.runs.items()]
+        """Those that a receiver with a guide value hears. No measure acts on an exercise that is fired indoors."""
+        results, outdoors = self.findings.at_receivers, open_exercises(self.findings.study)
+        loads: list[tuple[Row, Load]] = [(row, load) for row, load in results.runs.items() if row[0] in outdoors]
         loads += [((None, period), load) for period, load in results.programme.items()]
         return {row: load for row, load in loads if np.isfinite(load.conflict_eq).any()}
 

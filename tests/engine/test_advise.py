@@ -138,6 +138,22 @@ def test_the_report_states_the_measures_until_the_variant_is_edited(tmp_path, mo
     assert "Seither wurde sie geändert" in report(written)
 
 
+def test_an_enclosed_range_with_the_smallest_number_does_not_hide_the_measures(tmp_path):
+    hall = f'[[ranges]]\nname = "H"\ntype = "enclosed"\neasting = {EAST - 450}\nnorthing = {NORTH}\nbearing = 0\n'
+    indoors = "Innen,H,G,,,ES,5000,08:00,20:00,1\n"
+    result, record = advised(tmp_path, ranges=YARD + hall, exercises=SHOTS + indoors)
+    assert record["gain_db"] > 1
+    assert rerun(tmp_path / "site/study.toml", tmp_path / "out")[0] < record["smallest_operating_number"]["before"]
+    assert "its operating numbers are left out" in result.stderr
+    result = command(
+        "advise",
+        write_study(tmp_path, ranges=hall, exercises=HEADER + indoors, points=[WEST]),
+        "--out",
+        tmp_path / "out",
+    )
+    assert (result.exit_code, "`leitgestand insulation`" in result.stderr) == (2, True)
+
+
 def test_a_study_without_guide_values_is_refused(tmp_path):
     result = command("advise", write_study(tmp_path, points=[("P", 300, 0, 4, "")]), "--out", tmp_path / "out")
     assert result.exit_code == 2
