@@ -1,5 +1,144 @@
-"""The subcommands that serve the plugin."""
+"""The subcommands that serve the plugin. Only `example` is meant for people; the others run as
+`python -m leitgestand.desk`, which keeps them out of --help.
+"""
 
-from collections.abc import Callable
+import json
+from pathlib import Path
+from typing import Annotated
 
-COMMANDS: tuple[Callable[..., None], ...] = ()
+import typer
+
+from ..console import talking
+from ..messages import InputError, Note
+from . import AsJson, StudyFile
+
+Out = Annotated[Path, typer.Option(help="The file or folder to write.")]
+DESK = typer.Typer(add_completion=False, pretty_exceptions_enable=False, help="Single steps for the QGIS plugin.")
+
+
+def example(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder for the study and its data.")],
+    as_json: AsJson = False,
+) -> None:
+    """Write an example study: an invented valley with two ranges and three villages."""
+    with talking(as_json) as console:
+        from ..desk.example import FILES, write_example
+        from ..output.staging import check_folder, staged
+
+        check_folder(folder, FILES, [])
+        for path in (folder / name for name in FILES):
+            if path.exists():
+                raise InputError("{path} is there already. Choose an empty folder for the example.", path=path)
+        with staged(folder) as aside:
+            write_example(aside)
+        console.say("done", Note("The example is in {path}.", path=folder))
+
+
+@DESK.command()
+def plans(study: StudyFile, as_json: AsJson = False) -> None:
+    """The footprints and bodies of the ranges."""
+    with talking(as_json) as console:
+        from ..desk.plans import assumptions_of, plan, read_ranges
+
+        warnings: list[Note] = []
+        ranges = read_ranges(study, warnings)
+        console.notes({"assumptions": assumptions_of(ranges), "warnings": warnings})
+        console.say("result", "", ranges=[plan(own) for own in ranges])
+
+
+@DESK.command()
+def facts(study: StudyFile, as_json: AsJson = False) -> None:
+    """What `check` prints, as data."""
+    with talking(as_json) as console:
+        from ..gis.surroundings import read_surroundings
+        from ..output.record import understood
+        from ..run import notes_of
+        from ..study import load_study
+
+        loaded = load_study(study)
+        surroundings = read_surroundings(loaded)
+        console.notes(notes_of(loaded, surroundings))
+        console.say("result", "", facts=understood(loaded, surroundings))
+
+
+@DESK.command()
+def receivers(study: StudyFile, out: Out, as_json: AsJson = False) -> None:
+    """The receivers of a study as a layer."""
+    with talking(as_json) as console:
+        from ..desk.layers import write_receivers
+        from ..study import load_study
+
+        console.notes(write_receivers(load_study(study), out))
+
+
+@DESK.command()
+def areas(zoning: Path, out: Out, field: str | None = None, mapping: str = "{}", as_json: AsJson = False) -> None:
+    """The area classes of a zoning layer. The mapping is a JSON object."""
+    with talking(as_json) as console:
+        from ..desk.layers import write_areas
+
+        console.notes(write_areas(zoning, field, json.loads(mapping), out))
+
+
+@DESK.command()
+def contours(
+    raster: Path, out: Out, palette: str = "levels", level: list[float] | None = None, as_json: AsJson = False
+) -> None:
+    """Contour lines and bands of a GeoTIFF."""
+    with talking(as_json):
+        from ..desk.layers import write_contours
+
+        write_contours(raster, palette, level or [], out)
+
+
+@DESK.command()
+def points(study: StudyFile, points: Path, out: Out, as_json: AsJson = False) -> None:
+    """The levels of a study at other points."""
+    with talking(as_json) as console:
+        from ..desk.layers import write_levels
+
+        with console.progress() as progress:
+            notes = write_levels(study, points, out, progress)
+        console.notes(notes)
+
+
+@DESK.command()
+def shots(rules: Path, shots: Path, out: Out, as_json: AsJson = False) -> None:
+    """Rate a file of shots."""
+    with talking(as_json) as console:
+        from ..desk.shots import evaluate
+
+        with console.progress() as progress:
+            warnings = evaluate(rules, shots, out, progress)
+        console.notes({"warnings": warnings})
+
+
+@DESK.command()
+def retell(record: Path, as_json: AsJson = False) -> None:
+    """The assumptions and warnings of a run.json in the user's language, short enough for a map."""
+    with talking(as_json) as console:
+        from ..desk.notes import in_brief
+
+        run = json.loads(record.read_text("utf-8"))
+        console.say("result", "", brief=in_brief([*run["assumptions"], *run["warnings"]]))
+
+
+@DESK.command()
+def translate(table: Path, out: Out, as_json: AsJson = False) -> None:
+    """Copy a result table with our own words in German."""
+    with talking(as_json):
+        from ..desk.notes import translate_table
+
+        translate_table(table, out)
+
+
+@DESK.command()
+def serve(as_json: AsJson = False) -> None:
+    """Answer the map tools' questions, one JSON line each, until standard input ends."""
+    with talking(as_json) as console:
+        from ..desk.server import serve
+
+        serve(console)
+
+
+COMMANDS = (example,)

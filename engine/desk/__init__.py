@@ -1,1 +1,1 @@
-"""The small jobs that the plugin asks of the engine."""
+"""What the plugin asks of the engine beyond a run: single steps on layers, the example, and answers to clicks."""

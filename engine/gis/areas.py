@@ -12,7 +12,7 @@ from ..kernels import Array
 from ..messages import InputError, Note, blamed, listed
 from ..rating.ta_laerm import AREAS, NO_AREA
 from .files import Source
-from .layers import POLYGONS, Window, as_text, chosen_field, field_named, read_layer
+from .layers import POLYGONS, Window, as_flags, as_text, chosen_field, field_named, read_layer
 
 LAYERS = (
     "BP_BaugebietsTeilFlaeche",
@@ -152,7 +152,8 @@ def read_areas(
                 values=listed(counts, 40),
             )
         )
-    columns = {"area": classes.str.rstrip(GUESS), "guessed": classes.str.endswith(GUESS).astype(bool)}
+    guessed = classes.str.endswith(GUESS).astype(bool) | as_flags(layer, "guessed")
+    columns = {"area": classes.str.rstrip(GUESS), "guessed": guessed}
     polygons = gpd.GeoDataFrame(columns, geometry=layer.geometry)[classes != NO_AREA]
     strictness = [
         (AREAS[area].letter, not guess) for area, guess in zip(polygons["area"], polygons["guessed"], strict=True)

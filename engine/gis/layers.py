@@ -66,6 +66,13 @@ def as_numbers(values: pd.Series) -> pd.Series:
     return pd.to_numeric(texts, errors="coerce").astype(float)
 
 
+def as_flags(frame: pd.DataFrame, name: str) -> pd.Series:
+    """Where a field says yes; nowhere if the layer lacks it. A shapefile keeps ten letters of its name."""
+    field = field_named(frame, [name, name[:10]])
+    texts = as_text(frame[field]) if field else pd.Series("", frame.index, object)
+    return texts.str.casefold().isin(["1", "true", "t", "yes", "ja"])
+
+
 def read_layer(
     source: Source, window: Window, kind: int, preferred: Sequence[str] = (), *, whole: bool = False
 ) -> gpd.GeoDataFrame:

@@ -130,10 +130,11 @@ def classed(points: pd.DataFrame, areas: Areas, warnings: list[Note], assumption
     inside = ["inside_easting", "inside_northing"]
     found, guessed = areas.at(points[["easting", "northing"]].to_numpy(), points[inside].to_numpy())
     is_open = (points["area"] == NO_AREA).to_numpy()
-    points = points.drop(columns=inside).assign(
-        area=np.where(is_open, found, points["area"]), guessed=guessed & is_open
+    guessed = np.where(is_open, guessed, points["guessed"].to_numpy(bool))
+    points = points.drop(columns=[*inside, "guessed"]).assign(
+        area=np.where(is_open, found, points["area"]), guessed=guessed
     )
-    if areas.polygons is not None and areas.polygons["guessed"].any():
+    if guessed.any() or (areas.polygons is not None and areas.polygons["guessed"].any()):
         template = "Area classes are guessed, not taken from a binding plan. Receivers with a guess: {count}."
         assumptions.append(Note(template, count=int(points["guessed"].sum())))
     if unclassed := int(((points["area"] == NO_AREA) & points[list(receivers.GUIDE_COLUMNS)].isna().any(axis=1)).sum()):

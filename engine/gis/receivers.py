@@ -14,7 +14,7 @@ from ..rating.ta_laerm import NO_AREA, area_name
 from .buildings import STOREY_HEIGHT
 from .files import Source
 from .georeference import transformer
-from .layers import POINTS, SUFFIXES, Window, as_text, field_named, read_layer
+from .layers import POINTS, SUFFIXES, Window, as_flags, as_text, field_named, read_layer
 
 MOST_RECEIVERS = 500_000
 FACADE_DISTANCE = 0.5  # m, TA Lärm A.1.3
@@ -25,6 +25,7 @@ FIRST_WINDOW = 2.0  # m above the ground, assumed
 BELOW_TOP = 1.5  # m from a building's top to its highest window, assumed
 
 GUIDE_COLUMNS = ("guide_day", "guide_night")
+MARKS = ("guessed", "assumed_height")  # fields by which a layer of receivers says what is not known of them
 NO_ROWS: Mapping[str, Row] = {}
 COLUMNS = {
     "name": Column(("Immissionsort", "IO", "Bezeichnung", "receiver")),
@@ -42,7 +43,7 @@ def _receivers(names: object, points: Array, inside: Array, height: object, orig
     columns = {"name": names, "easting": points[:, 0], "northing": points[:, 1], "height": height, "origin": origin}
     return pd.DataFrame(
         columns
-        | {"inside_easting": inside[:, 0], "inside_northing": inside[:, 1], "area": NO_AREA}
+        | {"inside_easting": inside[:, 0], "inside_northing": inside[:, 1], "area": NO_AREA, "guessed": False}
         | dict.fromkeys(GUIDE_COLUMNS, np.nan)
     )
 
@@ -163,10 +164,11 @@ def _layer_rows(source: Source, window: Window) -> list[Row]:
     if "area" in fields and layer[fields["area"]].dtype.kind in "fiu":  # square metres
         del fields["area"]
     texts = {column: as_text(layer[field]).tolist() for column, field in fields.items()}
+    marks = {mark: as_flags(layer, mark).tolist() for mark in MARKS}
     rows = []
     for number, point in enumerate(layer.geometry):
         cells: dict[str, object] = {"name": f"IO{number + 1}", "easting": point.x, "northing": point.y}
-        cells |= {column: values[number] for column, values in texts.items() if values[number]}
+        cells |= {column: values[number] for column, values in (texts | marks).items() if values[number]}
         rows.append(Row(source.path, number + 1, cells))
     return rows
 
@@ -200,8 +202,12 @@ def named(
     if lacking := sum("height" not in row.cells for row in rows):
         template = "{path}: receivers without a height are assumed {height:g} m above the ground: {count}."
         warnings.append(Note(template, path=source.path.name, height=default_height, count=lacking))
+    if assumed := sum("assumed_height" in row.cells and "height" in row.cells for row in rows):
+        template = "{path}: receivers whose height is assumed, not known: {count}."
+        warnings.append(Note(template, path=source.path.name, count=assumed))
     own = {
         column: [row.number(column, 20, 100) if column in row.cells else np.nan for row in rows]
         for column in GUIDE_COLUMNS
     }
-    return _receivers(list(by_name), points, points, heights, "named").assign(area=areas, **own), by_name
+    listed = _receivers(list(by_name), points, points, heights, "named")
+    return listed.assign(area=areas, guessed=["guessed" in row.cells for row in rows], **own), by_name

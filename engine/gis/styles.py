@@ -19,7 +19,7 @@ class Palette:
 
     def classes(self) -> list[tuple[float, float, str, str]]:
         """Lower and upper limit, colour and label of each class."""
-        first, *_, last = self.limits
+        first, last = self.limits[0], self.limits[-1]
         between = [f"> {lower:g} … {upper:g} dB" for lower, upper in zip(self.limits, self.limits[1:], strict=False)]
         labels = [f"≤ {first:g} dB", *between, f"> {last:g} dB"]
         return list(zip([-math.inf, *self.limits], [*self.limits, math.inf], self.colours, labels, strict=True))
@@ -113,7 +113,7 @@ def _single(root: Element, kind: str, options: Mapping[str, object]) -> None:
 def line_style() -> str:
     root = _root(labelsEnabled="1")
     _single(root, "line", {"line_color": "#303030", "line_width": 0.2})
-    _label(root, "format_number(level_db, 0) || ' dB'", placement=2)
+    _label(root, "format_number(level_db, if(level_db = round(level_db), 0, 1)) || ' dB'", placement=2)
     return _text(root)
 
 
@@ -165,4 +165,23 @@ def receiver_style() -> str:
         label="maßgeblich / deciding",
         symbol=_symbol(symbols, "marker", ring),
     )
+    return _text(root)
+
+
+def area_style(classes: Mapping[str, float]) -> str:
+    """`classes` are the area classes with their guide values by day; the lower that is, the redder."""
+    root = _root(labelsEnabled="1")
+    colours = {70: "#8c8c9e", 65: "#bdbdcb", 63: "#b89a78", 60: "#d9b98c", 55: "#f4a9a0", 50: "#e8736b", 45: "#c64a8c"}
+    entries: list[tuple[str, str, dict[str, object]]] = [
+        (name, f"{name} ({day:g} dB)", {"color": colours[int(day)], "outline_color": "#505050", "outline_width": 0.1})
+        for name, day in sorted(classes.items(), key=lambda entry: -entry[1])
+    ]
+    _categorised(root, "area", "fill", entries, "0.6")
+    _label(root, "area || if(guessed, '?', '')", placement=0)
+    return _text(root)
+
+
+def point_style() -> str:
+    root = _root()
+    _single(root, "marker", {"color": "#ffffff", "size": 1.6, "outline_color": "#202020", "outline_width": 0.2})
     return _text(root)

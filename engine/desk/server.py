@@ -1,0 +1,53 @@
+"""Answers the map tools: each line of standard input is a question, and gets one `result` or one `error`."""
+
+import json
+import sys
+import tomllib
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..console import Console
+from ..inputs.sections import validated
+from ..messages import InputError
+from .plans import SiteSpec, plan, ranges_of
+
+if TYPE_CHECKING:
+    from .probe import Probe
+
+
+class Server:
+    """Each public method is a question, whose other keys are its arguments."""
+
+    probe: "Probe"
+
+    def __init__(self, console: Console) -> None:
+        self._console = console
+
+    def plans(self, study: str) -> dict[str, Any]:
+        """`study` is the text of a study file, which needs only `crs` and its ranges."""
+        try:
+            document = tomllib.loads(study)
+        except tomllib.TOMLDecodeError as error:
+            raise InputError("{problem}.", problem=error) from None
+        return {"ranges": [plan(own) for own in ranges_of(validated(SiteSpec, document), [])]}
+
+    def open(self, study: str, results: str) -> dict[str, Any]:
+        from .probe import Probe
+
+        with self._console.progress() as progress:
+            self.probe = Probe(Path(study), progress)
+        return {"crs": self.probe.study.crs.to_wkt(), "notes": self.probe.notes(Path(results))}
+
+    def at(self, easting: float, northing: float, height: float | None, exercise: str | None) -> dict[str, Any]:
+        return self.probe.at(easting, northing, height, exercise)
+
+
+def serve(console: Console) -> None:
+    server = Server(console)
+    questions: dict[str, Any] = {"plans": server.plans, "open": server.open, "at": server.at}
+    for line in sys.stdin.buffer:
+        question = json.loads(line)
+        try:
+            console.say("result", "", **questions[question.pop("ask")](**question))
+        except InputError as error:
+            console.say("error", error.note)

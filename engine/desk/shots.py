@@ -1,0 +1,59 @@
+"""A file of shots, rated afterwards as the monitor would have rated them live."""
+
+import datetime
+import tempfile
+from pathlib import Path
+
+import pandas as pd
+
+from ..inputs.tables import MOST_MEGABYTES
+from ..inputs.text import decode, read_bytes
+from ..messages import InputError, Note
+from ..operation.daily_sheet import write_sheet
+from ..operation.management import read_management
+from ..operation.monitor import Monitor
+from ..output.staging import check_folder, staged
+from ..output.tables import write_csv
+from ..progress import Progress
+
+SHOTS, DAYS = "rated_shots.csv", "rated_days.csv"
+
+
+def evaluate(rules_file: Path, shots: Path, out: Path, progress: Progress) -> list[Note]:
+    """Write each shot, each day and the daily sheets. The monitor's own log is not touched. Returns the bad lines."""
+    rules = read_management(rules_file)
+    lines = decode(read_bytes(shots, MOST_MEGABYTES), shots, lenient=True).split("\n")
+    check_folder(out, [SHOTS, DAYS], [rules_file, shots])
+    rows, warnings = [], []
+    with tempfile.TemporaryDirectory(prefix="leitgestand-") as log:
+        monitor, rating = Monitor(rules, Path(log)), progress.part(0, 0.7, Note("Rating the shots"))
+        for number, line in enumerate(lines, 1):
+            rating.report(number / len(lines))
+            if (answer := monitor.answer(line)) is None:
+                continue
+            if answer["kind"] == "rejected":
+                template = "{path}, line {line} is not counted: {problem}"
+                warnings.append(Note(template, path=shots, line=number, problem=answer["error"]))
+            elif answer["kind"] == "repeated":
+                warnings.append(Note("{path}, line {line} repeats a shot, which counts once.", path=shots, line=number))
+            else:
+                loads = {f"{point}_db": load for point, load in answer["loads"].items()}
+                state = {name: answer[name] for name in ("time", "stand", "shots", "shots_left")}
+                rows.append(
+                    state | loads | {"go": "yes" if answer["go"] else "no", "flags": "; ".join(answer["flags"])}
+                )
+        if not rows:
+            first = warnings[0] if warnings else ""
+            raise InputError("{path} has no shot that can be read. {first}", path=shots, first=first)
+        table = pd.DataFrame(rows)
+        days = table.assign(time=table["time"].str[:10]).rename(columns={"time": "date"})
+        days = days.drop_duplicates("date", keep="last").drop(columns=["stand", "shots_left", "flags"])
+        drawing = progress.part(0.7, 1, Note("Writing the results"))
+        with staged(out) as aside:
+            write_csv(table, aside / SHOTS)
+            write_csv(days.sort_values("date"), aside / DAYS)
+            for number, date in enumerate(days["date"], 1):
+                sheet = write_sheet(rules, Path(log), datetime.date.fromisoformat(date))
+                (aside / sheet.name).write_bytes(sheet.read_bytes())
+                drawing.report(number / len(days))
+    return warnings
