@@ -2,26 +2,35 @@
 
 from __future__ import annotations
 
+import configparser
 import contextlib
 import json
 import os
-import queue
+import re
 import shutil
-import subprocess
-import threading
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
-from qgis.core import QgsProcessingException, QgsProcessingFeedback
+from qgis.core import QgsApplication, QgsFeedback, QgsProcessingException, QgsProcessingFeedback, QgsSettings
 
+from .process import run_program
 from .words import tr
 
 SETTING = "LEITGESTAND_PYTHON"  # the name of the environment variable too
-GRACE = 1.2  # s that a cancelled engine has to tidy up
-_QGIS_VARIABLES = ("PYTHONHOME", "PYTHONPATH", "PROJ_LIB", "PROJ_DATA", "GDAL_DATA", "GDAL_DRIVER_PATH")
+PLUGIN = Path(__file__).parent
+_KEY = f"Processing/Configuration/{SETTING}"
+_fitting: set[Path] = set()  # the Pythons whose engine is known to have the plugin's version
+
+
+def version() -> str:
+    metadata = configparser.ConfigParser(interpolation=None)
+    metadata.read(PLUGIN / "metadata.txt", "utf-8")
+    return metadata["general"]["version"]
 
 
 def add_setting(group: str) -> None:
-    with contextlib.suppress(ImportError):  # without the Processing plugin, only the variable counts
+    with contextlib.suppress(ImportError):  # without the Processing plugin, the setting has no place in the options
         from processing.core.ProcessingConfig import ProcessingConfig, Setting
 
         label = tr("Python of the engine's environment", "Python der Rechenkern-Umgebung")
@@ -36,32 +45,42 @@ def remove_setting() -> None:
         ProcessingConfig.removeSetting(SETTING)
 
 
-def _configured() -> str:
-    with contextlib.suppress(ImportError):
+def remember(python: Path) -> None:
+    settings = QgsSettings()
+    settings.setValue(_KEY, str(python))
+    settings.sync()
+    with contextlib.suppress(ImportError, KeyError):
         from processing.core.ProcessingConfig import ProcessingConfig
 
-        return os.environ.get(SETTING) or ProcessingConfig.getSetting(SETTING) or ""
-    return os.environ.get(SETTING, "")
+        ProcessingConfig.settings[SETTING].value = str(python)
 
 
-def _not_installed(python: object) -> QgsProcessingException:
-    text = tr(
-        "The engine was not found ({python}). Install the package leitgestand into a virtual environment, and name "
-        "that environment's Python under Settings > Options > Processing > Providers > LeitGeStand, or in the "
-        "environment variable LEITGESTAND_PYTHON.",
-        "Der Rechenkern wurde nicht gefunden ({python}). Installieren Sie das Paket leitgestand in eine virtuelle "
-        "Umgebung und nennen Sie deren Python unter Einstellungen > Optionen > Verarbeitung > Datenanbieter > "
-        "LeitGeStand oder in der Umgebungsvariablen LEITGESTAND_PYTHON.",
+def home() -> Path:
+    """Where the plugin keeps the environments that it sets up. An update of the plugin leaves it alone."""
+    return Path(QgsApplication.qgisSettingsDirPath()) / "leitgestand"
+
+
+def _cure() -> str:
+    return tr(
+        "Run 'Set up the engine' in the LeitGeStand toolbar or toolbox (leitgestand:setup_engine). To use an "
+        "environment of your own, name its Python there, or in the environment variable LEITGESTAND_PYTHON.",
+        "Starten Sie „Rechenkern einrichten“ in der Werkzeugleiste oder den Verarbeitungswerkzeugen von LeitGeStand "
+        "(leitgestand:setup_engine). Eine eigene Umgebung nennen Sie dort oder in der Umgebungsvariablen "
+        "LEITGESTAND_PYTHON.",
     )
-    return QgsProcessingException(text.format(python=python))
+
+
+def not_installed(reason: object = "") -> QgsProcessingException:
+    text = tr("The engine is not set up{reason}. ", "Der Rechenkern ist nicht eingerichtet{reason}. ")
+    return QgsProcessingException(text.format(reason=f" ({reason})" if reason else "") + _cure())
 
 
 def engine_python() -> Path:
     """The configured Python; else that of a checkout's `.venv`; else the one beside the command on PATH."""
-    if configured := _configured():
+    if configured := os.environ.get(SETTING) or QgsSettings().value(_KEY, "") or "":
         candidates = [Path(configured)]
     else:
-        checkout = Path(__file__).resolve().parent.parent / ".venv"
+        checkout = PLUGIN.resolve().parent / ".venv"
         folders = [checkout / "bin", checkout / "Scripts"]
         if command := shutil.which("leitgestand"):
             folders.append(Path(command).resolve().parent)
@@ -69,86 +88,96 @@ def engine_python() -> Path:
     for candidate in candidates:
         if candidate.is_file():
             return candidate
-    raise _not_installed(configured or "PATH")
+    raise not_installed(configured)
 
 
-def run_engine(arguments: list[str], feedback: QgsProcessingFeedback) -> None:
-    """Run a subcommand and pass on what it says. Raises QgsProcessingException if it fails or is cancelled."""
-    python = engine_python()
+def check_version(python: Path, feedback: QgsFeedback) -> None:
+    lines = [""]
     try:
-        process = subprocess.Popen(
-            [str(python), "-I", "-m", "leitgestand", arguments[0], "--json", *arguments[1:]],
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            env={name: value for name, value in os.environ.items() if name not in _QGIS_VARIABLES},
-            encoding="utf-8",
-            errors="replace",
-            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-        )
+        run_program([python, "-I", "-m", "leitgestand", "--version"], feedback, lines.append)
     except OSError as error:
-        raise _not_installed(f"{python}: {error.strerror}") from None
-    try:
-        errors, noise = _listen(process, feedback)
-    finally:
-        _stop(process)
-    if process.returncode == 0:
-        return
-    if feedback.isCanceled():
-        raise QgsProcessingException(
-            tr("Cancelled. Earlier results are unchanged.", "Abgebrochen. Frühere Ergebnisse sind unverändert.")
+        raise not_installed(f"{python}: {error.strerror}") from None
+    if not lines[-1].startswith("leitgestand "):
+        raise not_installed(f"{python}: {lines[-1]}")
+    if (found := lines[-1].split()[1]) != version():
+        text = tr(
+            "The engine in {python} has version {found}, but the plugin needs {needed}. ",
+            "Der Rechenkern in {python} hat die Version {found}, die Erweiterung braucht aber {needed}. ",
         )
-    if any("No module named" in line for line in noise):
-        raise _not_installed(f"{python}: {noise[-1]}")
-    failure = tr("The engine stopped with code {code}:", "Der Rechenkern endete mit Code {code}:")
-    raise QgsProcessingException("\n".join(errors or [failure.format(code=process.returncode), *noise[-20:]]))
+        raise QgsProcessingException(text.format(python=python, found=found, needed=version()) + _cure())
 
 
-def _listen(process: subprocess.Popen[str], feedback: QgsProcessingFeedback) -> tuple[list[str], list[str]]:
-    """The engine's errors and its other output, once it has ended or the user has cancelled."""
-    lines: queue.Queue[str | None] = queue.Queue()
+def engine_command(arguments: Sequence[object], feedback: QgsFeedback) -> list[str]:
+    """`arguments` begin with a subcommand, or with 'desk' and one of those that only the plugin uses."""
+    python = engine_python()
+    if python not in _fitting:
+        check_version(python, feedback)
+        _fitting.add(python)
+    words = [str(argument) for argument in arguments]
+    module, (command, *rest) = ("leitgestand.desk", words[1:]) if words[0] == "desk" else ("leitgestand", words)
+    return [str(python), "-I", "-m", module, command, "--json", *rest]
 
-    def read() -> None:
-        assert process.stdout is not None
-        with process.stdout:
-            for line in process.stdout:
-                lines.put(line.strip())
-        process.wait()
-        lines.put(None)
 
-    threading.Thread(target=read, daemon=True).start()
-    errors, noise, step = [], [], ""
-    while not feedback.isCanceled():
-        try:
-            line = lines.get(timeout=0.1)
-        except queue.Empty:
-            continue
-        if line is None:
-            break
+def renamed(text: str, names: Mapping[str, str]) -> str:
+    """A message with the user's names in place of files that only the plugin knows. A layer has no header row."""
+    for path in sorted(names, key=len, reverse=True):
+        if path.endswith(".csv"):
+            text = re.sub(rf"({re.escape(path)}, (?:row|Zeile) )(\d+)", lambda m: f"{m[1]}{int(m[2]) - 1}", text)
+    if not names:
+        return text
+    return re.sub("|".join(map(re.escape, sorted(names, key=len, reverse=True))), lambda match: names[match[0]], text)
+
+
+def run_engine(
+    arguments: Sequence[object], feedback: QgsProcessingFeedback, names: Mapping[str, str] | None = None
+) -> dict[str, Any]:
+    """Run a subcommand and pass on what it says. Raises QgsProcessingException if it fails or is cancelled.
+
+    Returns its result, with the texts of its `assumption`s and `warning`s.
+    """
+    said: dict[str, Any] = {"error": [], "warning": [], "assumption": [], "done": []}
+    noise, steps = [], [""]
+
+    def hear(line: str) -> None:
         try:
             message = json.loads(line)
-            event, text = message["event"], message["text"]
-        except (ValueError, KeyError, TypeError):
+            event, text = message.pop("event"), renamed(message.pop("text"), names or {})
+        except (ValueError, KeyError, TypeError, AttributeError):
             noise.append(line)
-            continue
+            return
+        said.get(event, []).append(text)
         if event == "progress":
             feedback.setProgress(100 * message["fraction"])
-            if text and text != step:
-                feedback.setProgressText(step := text)
-        elif event == "error":
-            errors.append(text)
+            if text and text != steps[-1]:
+                steps.append(text)
+                feedback.setProgressText(text)
+        elif event == "result":
+            said.update(message)
         elif event == "warning":
             feedback.pushWarning(text)
-        else:
+        elif event == "assumption":
             feedback.pushInfo(text)
-    return errors, noise
+
+    command = engine_command(arguments, feedback)
+    try:
+        code = run_program(command, feedback, hear)
+    except OSError as error:
+        raise not_installed(f"{command[0]}: {error.strerror}") from None
+    if code == 0:
+        return said
+    raise QgsProcessingException("\n".join(said["error"]) or str(failure(code, noise)))
 
 
-def _stop(process: subprocess.Popen[str]) -> None:
-    if process.poll() is None:
-        process.terminate()
-        try:
-            process.wait(GRACE)
-        except subprocess.TimeoutExpired:
-            process.kill()
-            process.wait()
+def failure(code: int, noise: Sequence[str]) -> QgsProcessingException:
+    """An end for which the engine gave no reason. Its traceback goes to QGIS's message log."""
+    last = next((line for line in reversed(noise) if line), "")
+    if "No module named" in last or last.startswith("ImportError"):
+        return not_installed(last)
+    QgsApplication.messageLog().logMessage("\n".join(noise), "LeitGeStand")
+    text = tr(
+        "The engine stopped unexpectedly with code {code}. {last}\nIf memory ran out, choose a coarser grid or the "
+        "draft quality. The details are in the message log under LeitGeStand.",
+        "Der Rechenkern endete unerwartet mit Code {code}. {last}\nFalls der Arbeitsspeicher nicht reichte, wählen Sie "
+        "ein gröberes Raster oder die Qualität Entwurf. Einzelheiten stehen im Protokoll unter LeitGeStand.",
+    )
+    return QgsProcessingException(text.format(code=code, last=last))

@@ -1,28 +1,34 @@
-"""The layers of a result folder. Each finds its style beside or inside its file."""
+"""The layers of a result folder, as one group. Each finds its style beside or inside its file."""
 
 from __future__ import annotations
 
 import json
+from collections.abc import Callable
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from qgis.core import (
+    QgsLayerTreeGroup,
     QgsLayerTreeLayer,
     QgsMapLayer,
     QgsProcessingContext,
+    QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
+    QgsProject,
 )
 
 from .words import tr
 
-SHOWN = ("lafmax", "contour_lines_lafmax", "receivers", "ranges")
+# Custom properties of a group, and of its layers
+FOLDER, STUDY, KEY, PLACE = (f"leitgestand/{name}" for name in ("folder", "study", "key", "place"))
 
 
 class ResultLayer(NamedTuple):
     key: str
     source: str
     title: str
+    shown: bool = True
 
 
 def raster_titles() -> dict[str, str]:
@@ -36,60 +42,112 @@ def raster_titles() -> dict[str, str]:
     return titles
 
 
+def run_files() -> list[str]:
+    """The files of a run that a later one may lack, and that must not outlive it."""
+    rasters = [f"{name}.{suffix}" for name in raster_titles() for suffix in ("tif", "qml")]
+    return [*rasters, "measured_levels.csv", "measured_operating_numbers.csv"]
+
+
+def record_of(folder: Path) -> dict[str, Any]:
+    try:
+        return json.loads((folder / "run.json").read_text("utf-8"))
+    except (OSError, ValueError):
+        text = tr(
+            "{folder} holds no results. Choose the folder of a noise map or of a study that was run.",
+            "{folder} enthält keine Ergebnisse. Wählen Sie den Ordner einer Lärmkarte oder einer berechneten Studie.",
+        )
+        raise QgsProcessingException(text.format(folder=folder)) from None
+
+
+def estimate_mark(has_estimates: object) -> str:
+    return tr(" (with estimates)", " (mit Schätzwerten)") if has_estimates else ""
+
+
 def result_layers(folder: Path) -> list[ResultLayer]:
     """From the bottom of the map to its top."""
-    record = json.loads((folder / "run.json").read_text("utf-8"))
-    mark = tr(" (with estimates)", " (mit Schätzwerten)") if record["assumptions"] else ""
-    titles, package = raster_titles(), folder / "results.gpkg"
-    layers = [
-        ResultLayer(name, str(folder / f"{name}.tif"), titles[name] + mark) for name in reversed(record["rasters"])
-    ]
-    vectors = {"contour_lines_lafmax": tr("Contours LAFmax", "Isolinien LAFmax")} if record["rasters"] else {}
+    record, titles, package = record_of(folder), raster_titles(), f"{folder / 'results.gpkg'}|layername="
+    mark, rasters = estimate_mark(record["assumptions"]), list(reversed(record["rasters"]))
+    layers = [ResultLayer(name, str(folder / f"{name}.tif"), titles[name] + mark, name == "lafmax") for name in rasters]
+    vectors = {"contour_lines_lafmax": tr("Contours LAFmax", "Isolinien LAFmax")} if rasters else {}
     vectors |= {"ranges": tr("Ranges", "Schießstände"), "receivers": tr("Receivers", "Immissionsorte")}
-    return layers + [ResultLayer(name, f"{package}|layername={name}", title + mark) for name, title in vectors.items()]
+    return layers + [ResultLayer(name, package + name, title + mark) for name, title in vectors.items()]
 
 
-class _Arranger(QgsProcessingLayerPostProcessorInterface):
-    """Styles a loaded layer, puts it in its place among the results, and hides all rasters but one."""
+def result_groups(project: QgsProject) -> list[QgsLayerTreeGroup]:
+    """Those of runs, from the top."""
 
-    def __init__(self, layers: list[ResultLayer]) -> None:
+    def below(group: QgsLayerTreeGroup) -> list[QgsLayerTreeGroup]:
+        return [each for child in group.findGroups() for each in (child, *below(child))]
+
+    return [group for group in below(project.layerTreeRoot()) if group.customProperty(FOLDER)]
+
+
+def path_of(group: QgsLayerTreeGroup, key: str, project: QgsProject) -> Path:
+    """A group keeps its paths as the project does, so that they can be moved together."""
+    return Path(project.readPath(group.customProperty(key)))
+
+
+def place(
+    layer: QgsMapLayer, own: ResultLayer, rank: int, group_of: tuple[str, Path, Path | None], project: QgsProject
+) -> None:
+    """Put a layer of the project into the group of its folder, which has a title, a folder and perhaps a study."""
+    (title, folder, study), root = group_of, project.layerTreeRoot()
+    group = next((each for each in result_groups(project) if path_of(each, FOLDER, project) == folder), None)
+    if group is None:
+        group = root.insertGroup(0, title)
+    group.setName(title)
+    group.setItemVisibilityChecked(True)
+    group.setCustomProperty(FOLDER, project.writePath(str(folder)))
+    if study:
+        group.setCustomProperty(STUDY, project.writePath(str(study)))
+    layer.setName(own.title)  # Processing may prefer the file's name
+    layer.loadDefaultStyle()  # which Processing skips
+    layer.setCustomProperty(KEY, own.key)
+    node, earlier = QgsLayerTreeLayer(layer), root.findLayer(layer.id())
+    node.setItemVisibilityChecked(own.shown)
+    node.setExpanded(own.shown and own.key.endswith(("lafmax", "receivers")) and "contour" not in own.key)
+    node.setCustomProperty(PLACE, rank)
+    above = [index + 1 for index, other in enumerate(group.children()) if int(other.customProperty(PLACE, -1)) > rank]
+    group.insertChildNode(max(above, default=0), node)
+    if earlier is not None:
+        earlier.parent().removeChildNode(earlier)
+    layer.triggerRepaint()
+
+
+class _Finisher(QgsProcessingLayerPostProcessorInterface):
+    def __init__(self, finish: Callable[[QgsMapLayer, QgsProject], None]) -> None:
         super().__init__()
-        self._layers = layers
-
-    def _place(self, layer: QgsMapLayer | None) -> int:
-        sources = [result.source for result in self._layers]
-        return sources.index(layer.source()) if layer is not None and layer.source() in sources else -1
+        self._finish = finish
 
     def postProcessLayer(
         self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> None:
-        place = self._place(layer)
-        node = context.project().layerTreeRoot().findLayer(layer.id()) if context.project() else None
-        if place < 0:
-            return
-        layer.setName(self._layers[place].title)  # Processing may prefer the file's name
-        layer.loadDefaultStyle()  # which Processing skips
-        layer.triggerRepaint()
-        if node is None:
-            return
-        parent, moved = node.parent(), QgsLayerTreeLayer(layer)
-        moved.setItemVisibilityChecked(self._layers[place].key in SHOWN)
-        moved.setExpanded(self._layers[place].key == "lafmax")
-        siblings = parent.children()
-        places = [
-            self._place(sibling.layer()) if isinstance(sibling, QgsLayerTreeLayer) else -1 for sibling in siblings
-        ]
-        higher = [index + 1 for index, other in enumerate(places) if other > place]
-        parent.insertChildNode(max(higher, default=next(i for i, other in enumerate(places) if other >= 0)), moved)
-        parent.removeChildNode(node)
+        if (project := context.project()) is not None:
+            twins = [key for key, other in project.mapLayers().items() if other.source() == layer.source()]
+            project.removeMapLayers([key for key in twins if key != layer.id()])
+            self._finish(layer, project)
 
 
-_arrangers: list[_Arranger] = []  # QGIS does not keep their Python side alive
+_finishers: list[_Finisher] = []  # QGIS does not keep their Python side alive
 
 
-def load_on_completion(layers: list[ResultLayer], context: QgsProcessingContext) -> None:
-    for layer in layers:
+def when_loaded(source: str, context: QgsProcessingContext, finish: Callable[[QgsMapLayer, QgsProject], None]) -> None:
+    """If Processing loads this output, it replaces any layer from the same source, and `finish` gets it."""
+    if context.willLoadLayerOnCompletion(source):
+        _finishers.append(_Finisher(finish))
+        context.layerToLoadOnCompletionDetails(source).setPostProcessor(_finishers[-1])
+
+
+def load_on_completion(
+    layers: list[ResultLayer], context: QgsProcessingContext, group_of: tuple[str, Path, Path | None]
+) -> None:
+    if context.project() is None:
+        return
+
+    def finisher(own: ResultLayer, rank: int) -> Callable[[QgsMapLayer, QgsProject], None]:
+        return lambda layer, project: place(layer, own, rank, group_of, project)
+
+    for rank, layer in enumerate(layers):
         details = QgsProcessingContext.LayerDetails(layer.title, context.project(), layer.key.upper())
-        _arrangers.append(_Arranger(layers))
-        details.setPostProcessor(_arrangers[-1])
         context.addLayerToLoadOnCompletion(layer.source, details)
+        when_loaded(layer.source, context, finisher(layer, rank))

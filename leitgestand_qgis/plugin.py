@@ -1,33 +1,19 @@
-"""What QGIS loads: the Processing provider."""
+"""What QGIS loads: the Processing provider and, where there is a window, the toolbar."""
 
-from qgis.core import QgsApplication, QgsProcessingProvider
+from __future__ import annotations
 
-from .engine import add_setting, remove_setting
-from .processing_algorithms.run_study import RunStudy
+from typing import Any
 
+from qgis.core import QgsApplication
 
-class Provider(QgsProcessingProvider):
-    def id(self) -> str:
-        return "leitgestand"
-
-    def name(self) -> str:
-        return "LeitGeStand"
-
-    def load(self) -> bool:
-        add_setting(self.name())
-        self.refreshAlgorithms()
-        return True
-
-    def unload(self) -> None:
-        remove_setting()
-
-    def loadAlgorithms(self) -> None:
-        self.addAlgorithm(RunStudy())
+from .provider import Provider
 
 
 class Plugin:
-    def __init__(self) -> None:
+    def __init__(self, iface: Any) -> None:
+        self.iface = iface
         self.provider: Provider | None = None
+        self.toolbar: Any = None
 
     def initProcessing(self) -> None:
         if self.provider is None:
@@ -35,9 +21,15 @@ class Plugin:
             QgsApplication.processingRegistry().addProvider(self.provider)
 
     def initGui(self) -> None:
+        from .toolbar import Toolbar  # qgis_process needs none of it
+
         self.initProcessing()
+        self.toolbar = Toolbar(self.iface)
 
     def unload(self) -> None:
+        if self.toolbar is not None:
+            self.toolbar.remove()
+            self.toolbar = None
         if self.provider is not None:
             QgsApplication.processingRegistry().removeProvider(self.provider)
             self.provider = None

@@ -1,36 +1,31 @@
 import os
-from pathlib import Path
 
 import pytest
+from qgis.core import QgsProject
+from support import D1, ROOT, STUDY, exercises, ranges, run, surroundings
 
-ROOT = Path(__file__).resolve().parents[2]
-STUDY = """
-name = "Plugin"
-crs = "EPSG:25832"
-exercises = "exercises.csv"
-quality = "draft"
-
-[[ranges]]
-name = "D1"
-type = "D"
-easting = 500000
-northing = 5600000
-bearing = 0
-
-[surroundings]
-receivers = "points.csv"
-default_area = "WA"
-
-[grid]
-radius = 600
-spacing = 20
-"""
+import leitgestand_qgis
 
 
 @pytest.fixture(autouse=True, scope="session")
-def engine(tmp_path_factory):
-    os.environ["LEITGESTAND_PYTHON"] = str(ROOT / ".venv" / "bin" / "python")
-    os.environ["LEITGESTAND_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+def plugin(qgis_processing, qgis_iface, tmp_path_factory):
+    os.environ.setdefault("LEITGESTAND_PYTHON", str(ROOT / ".venv" / "bin" / "python"))
+    os.environ.setdefault("LEITGESTAND_CACHE", str(tmp_path_factory.mktemp("cache")))
+    plugin = leitgestand_qgis.classFactory(qgis_iface)
+    plugin.initProcessing()
+    yield plugin
+    plugin.unload()
+
+
+@pytest.fixture(autouse=True)
+def project():
+    yield QgsProject.instance()
+    QgsProject.instance().clear()
+
+
+@pytest.fixture
+def german(monkeypatch):
+    monkeypatch.setattr("leitgestand_qgis.words.QgsApplication", type("German", (), {"locale": lambda: "de_DE"}))
 
 
 @pytest.fixture
@@ -42,3 +37,12 @@ def study(tmp_path):
     (folder / "points.csv").write_text("name,easting,northing,height,area\nP,500310,5600010,4,WA\n")
     (folder / "study.toml").write_text(STUDY)
     return folder / "study.toml"
+
+
+@pytest.fixture(scope="session")
+def mapped(plugin, tmp_path_factory):
+    """The folder of one noise map, which tests only read."""
+    folder = tmp_path_factory.mktemp("mapped") / "Lärm karte"
+    layers = {"RANGES": ranges(D1), "EXERCISES": exercises(), **surroundings(folder.parent)}
+    run("noise_map", **layers, NAME='Am "Wald" [% 1+1 %]', QUALITY=0, RADIUS=500, DEFAULT_AREA=6, OUTPUT=str(folder))
+    return folder

@@ -1,73 +1,24 @@
-import csv
+import contextlib
 import os
-import shutil
-import subprocess
-from pathlib import Path
+import select
+import sys
 
 import pytest
-from qgis.core import (
-    QgsApplication,
-    QgsPointXY,
-    QgsProcessingContext,
-    QgsProcessingException,
-    QgsProcessingFeedback,
-    QgsProject,
-    QgsVectorLayer,
-)
-
-import leitgestand_qgis
-
-PLUGINS = Path(__file__).resolve().parents[2] / ".links" / "plugins"
+from qgis.core import QgsPointXY, QgsProcessingException, QgsVectorLayer
+from support import Feedback, contents, load, rows, run
 
 
-class Feedback(QgsProcessingFeedback):
-    def __init__(self, cancel_at=None):
-        super().__init__()
-        self.texts, self.fractions, self.cancel_at = [], [], cancel_at
-        self.progressChanged.connect(self.fractions.append)
-
-    def pushInfo(self, text):
-        self.texts.append(text)
-
-    def setProgressText(self, text):
-        self.texts.append(text)
-        if self.cancel_at and text.startswith(self.cancel_at):
-            self.cancel()
-
-
-@pytest.fixture
-def algorithm(qgis_processing, qgis_iface):
-    plugin = leitgestand_qgis.classFactory(qgis_iface)
-    plugin.initGui()
-    yield QgsApplication.processingRegistry().createAlgorithmById("leitgestand:run_study")
-    QgsProject.instance().clear()
-    plugin.unload()
-
-
-def run(algorithm, study, feedback):
-    context = QgsProcessingContext()
-    context.setProject(QgsProject.instance())
-    parameters = {"STUDY": str(study), "OUTPUT": str(study.parent / "out")}
-    return algorithm.processAlgorithm(parameters, context, feedback), context
-
-
-def maximum_in(folder):
-    with (folder / "levels.csv").open() as file:
-        return float(next(csv.DictReader(file))["lafmax_db"])
-
-
-def test_results_are_loaded_in_order_with_their_styles(algorithm, study, monkeypatch):
-    from processing.gui.Postprocessing import handleAlgorithmResults
-
+def test_results_are_loaded_in_one_group_with_their_styles(study, project, monkeypatch):
     monkeypatch.setenv("PYTHONHOME", "/nowhere")  # as QGIS on Windows sets it; the engine must not inherit it
-    feedback = Feedback()
-    results, context = run(algorithm, study, feedback)
-    assert feedback.fractions == sorted(feedback.fractions)
-    assert len(feedback.fractions) > 10
-    assert feedback.fractions[-1] == 100
-    assert any("is an estimate" in text for text in feedback.texts)
-    assert handleAlgorithmResults(algorithm, context, feedback)
-    nodes = QgsProject.instance().layerTreeRoot().findLayers()
+    feedback, out = Feedback(), study.parent / "out"
+    results = load("run_study", feedback, STUDY=str(study), OUTPUT=str(out))
+    engines = feedback.fractions[: feedback.fractions.index(100) + 1]
+    assert engines == sorted(engines)
+    assert len(engines) > 3
+    assert "is an estimate" in feedback
+    (group,) = project.layerTreeRoot().children()
+    assert group.name() == "Plugin"
+    nodes = group.findLayers()
     assert [(node.name().removesuffix(" (with estimates)"), node.isVisible()) for node in nodes] == [
         ("Receivers", True),
         ("Ranges", True),
@@ -80,7 +31,7 @@ def test_results_are_loaded_in_order_with_their_styles(algorithm, study, monkeyp
     receivers, _, contours, maximum, _, conflict, _ = (node.layer() for node in nodes)
     assert maximum.source() == results["LAFMAX"]
     level, _ = maximum.dataProvider().sample(QgsPointXY(500310, 5600010), 1)
-    assert level == pytest.approx(maximum_in(study.parent / "out"), abs=0.01)
+    assert level == pytest.approx(float(rows(out / "levels.csv")[0]["lafmax_db"]), abs=0.01)
 
     def colours(layer, values):
         return ["#{:02x}{:02x}{:02x}".format(*layer.renderer().shader().shade(value)[1:4]) for value in values]
@@ -95,46 +46,57 @@ def test_results_are_loaded_in_order_with_their_styles(algorithm, study, monkeyp
     assert {feature["label"] for feature in bands.getFeatures()} <= set(categories)
 
 
-def test_cancel_leaves_earlier_results(algorithm, study):
-    (study.parent / "out").mkdir()
-    (study.parent / "out" / "levels.csv").write_text("earlier")
+def test_cancel_leaves_earlier_results(study):
+    (out := study.parent / "out").mkdir()
+    (out / "levels.csv").write_text("earlier")
     study.write_text("seed = 5\n" + study.read_text())
     with pytest.raises(QgsProcessingException, match="Cancelled"):
-        run(algorithm, study, Feedback(cancel_at="Tracing"))
-    assert {path.name: path.read_text() for path in (study.parent / "out").iterdir()} == {"levels.csv": "earlier"}
+        run("run_study", Feedback(cancel_at="Tracing"), STUDY=str(study), OUTPUT=str(out))
+    assert contents(out) == {"levels.csv": b"earlier"}
 
 
-def test_the_engines_message_is_the_error(algorithm, study):
+def test_cancel_ends_a_program_that_does_not_listen_and_its_children():
+    from leitgestand_qgis.process import run_program
+
+    deaf = """if True:
+        import os, signal, time
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)
+        if child := os.fork():
+            print(child, flush=True)
+        time.sleep(600)"""
+    feedback, children = Feedback(), []
+    with pytest.raises(QgsProcessingException, match="Cancelled"):
+        run_program([sys.executable, "-c", deaf], feedback, lambda pid: (children.append(int(pid)), feedback.cancel()))
+    with contextlib.suppress(ProcessLookupError):
+        assert select.select([os.pidfd_open(children[0])], [], [], 60)[0]
+
+
+def test_a_result_never_replaces_an_input(study):
+    (study.parent / "points.csv").rename(study.parent / "levels.csv")
+    study.write_text(study.read_text().replace("points.csv", "levels.csv").split("[grid]")[0])
+    before = contents(study.parent)
+    with pytest.raises(QgsProcessingException, match=r"levels\.csv is an input"):
+        run("run_study", STUDY=str(study), OUTPUT=str(study.parent))
+    assert contents(study.parent) == before
+
+
+def test_the_engines_message_is_the_error(study):
     study.write_text(study.read_text().replace("bearing", "baering"))
     with pytest.raises(QgsProcessingException, match=r"Schieß stand.*Did you mean 'bearing'") as error:
-        run(algorithm, study, Feedback())
+        run("run_study", STUDY=str(study))
     assert "Traceback" not in str(error.value)
 
 
 @pytest.mark.parametrize("python", ["/nowhere/python", "/usr/bin/python3"])
-def test_a_missing_engine_gets_the_cure(algorithm, study, monkeypatch, python):
+def test_a_missing_engine_gets_the_cure(study, monkeypatch, python):
     monkeypatch.setenv("LEITGESTAND_PYTHON", python)
-    with pytest.raises(QgsProcessingException, match="LEITGESTAND_PYTHON"):
-        run(algorithm, study, Feedback())
+    with pytest.raises(QgsProcessingException, match=r"Set up the engine.*LEITGESTAND_PYTHON"):
+        run("run_study", STUDY=str(study))
 
 
-def test_the_real_qgis_process(study, tmp_path):
-    program = shutil.which("qgis_process.bin") or shutil.which("qgis_process")  # Debian 12's wrapper is broken
-    own = {"QGIS_CUSTOM_CONFIG_PATH": str(tmp_path / "profile"), "QGIS_PLUGINPATH": str(PLUGINS), "PYTHONPATH": ""}
-
-    def qgis_process(*arguments):
-        return subprocess.run(
-            [program, *arguments], env=os.environ | own, cwd=study.parent, capture_output=True, text=True
-        )
-
-    assert qgis_process("plugins", "enable", "leitgestand_qgis").returncode == 0
-    finished = qgis_process("run", "leitgestand:run_study", "--", "STUDY=study.toml", "OUTPUT=out")
-    assert finished.returncode == 0, finished.stderr
-    assert "lafmax.tif" in finished.stdout
-    direct = [os.environ["LEITGESTAND_PYTHON"], "-I", "-m", "leitgestand", "run", study, "--out", tmp_path / "direct"]
-    subprocess.run(direct, check=True, capture_output=True)
-    assert (study.parent / "out" / "levels.csv").read_text() == (tmp_path / "direct" / "levels.csv").read_text()
-    study.write_text(study.read_text().replace('"D"', '"Q"'))
-    failed = qgis_process("run", "leitgestand:run_study", "--", "STUDY=study.toml", "OUTPUT=out")
-    assert failed.returncode != 0
-    assert "unknown range type 'Q'" in failed.stdout + failed.stderr
+def test_an_outdated_engine_gets_the_cure(study, monkeypatch, tmp_path):
+    (python := tmp_path / "python").write_text("#!/bin/sh\necho leitgestand 0.0.9\n")
+    python.chmod(0o755)
+    monkeypatch.setenv("LEITGESTAND_PYTHON", str(python))
+    with pytest.raises(QgsProcessingException, match=r"has version 0\.0\.9, but the plugin needs.*Set up the engine"):
+        run("run_study", STUDY=str(study))

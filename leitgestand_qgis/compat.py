@@ -1,0 +1,47 @@
+"""What has another name in QGIS 3.22 than in later versions."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import Qgis, QgsField, QgsFields, QgsProcessing, QgsUnitTypes, QgsWkbTypes
+from qgis.PyQt.QtCore import QMetaType, QVariant
+
+WKB = getattr(Qgis, "WkbType", None) or QgsWkbTypes.Type
+if hasattr(Qgis, "ProcessingSourceType"):
+    _SOURCES = Qgis.ProcessingSourceType
+    POINTS, LINES, POLYGONS, TABLES = _SOURCES.VectorPoint, _SOURCES.VectorLine, _SOURCES.VectorPolygon, _SOURCES.Vector
+else:
+    POINTS, LINES = QgsProcessing.TypeVectorPoint, QgsProcessing.TypeVectorLine
+    POLYGONS, TABLES = QgsProcessing.TypeVectorPolygon, QgsProcessing.TypeVector
+if hasattr(Qgis, "GeometryType"):
+    LINE_BAND, POLYGON_BAND = Qgis.GeometryType.Line, Qgis.GeometryType.Polygon
+else:
+    LINE_BAND, POLYGON_BAND = QgsWkbTypes.LineGeometry, QgsWkbTypes.PolygonGeometry
+METRES = Qgis.DistanceUnit.Meters if hasattr(Qgis, "DistanceUnit") else QgsUnitTypes.DistanceMeters
+TEXT_AS_TEXT = Qgis.TextRenderFormat.AlwaysText
+
+
+def fields_of(kinds: dict[str, type]) -> QgsFields:
+    """Fields for Python's str, float, int and bool."""
+    if Qgis.QGIS_VERSION_INT >= 33800:
+        known = QMetaType.Type
+        types = {str: known.QString, float: known.Double, int: known.LongLong, bool: known.Bool}
+    else:
+        types = {str: QVariant.String, float: QVariant.Double, int: QVariant.LongLong, bool: QVariant.Bool}
+    fields = QgsFields()
+    for name, kind in kinds.items():
+        fields.append(QgsField(name, types[kind]))
+    return fields
+
+
+def plain(value: Any) -> Any:
+    """An attribute as a value of Python's own: None for NULL, ISO text for dates and times, a list's first entry."""
+    if isinstance(value, QVariant):
+        return None if value.isNull() else plain(value.value())
+    if isinstance(value, list):
+        return plain(value[0]) if value else None
+    for method in ("toPyDateTime", "toPyDate", "toPyTime"):
+        if hasattr(value, method):
+            return getattr(value, method)().isoformat() if value.isValid() else None
+    return value if value is None or isinstance(value, (str, float, int)) else str(value)

@@ -1,0 +1,50 @@
+"""leitgestand:area_classes"""
+
+from __future__ import annotations
+
+import json
+from typing import Any
+
+from qgis import core
+
+from ..algorithm import Algorithm
+from ..compat import POLYGONS, plain
+from ..export import write_vector
+from ..job import Job
+from ..words import tr
+
+
+class AreaClasses(Algorithm):
+    NAME, GROUP = "area_classes", "surroundings"
+    TITLE = ("Area classes from zoning", "Gebietseinstufung aus Bauleitplanung")
+    HELP = (
+        "Gives each polygon its area class of the TA Lärm and the guide values. XPlanung, ATKIS, OpenStreetMap and a "
+        "field area or Gebiet are recognised. A class from land use is a guess, and is marked so in every later "
+        "result until you clear the field guessed.\n"
+        "The log names the values that have no class; their polygons are left out. Class them in the table, as GI, "
+        "GE, MU, MK, MD, MI, WA, WS, WR, Kur, Krankenhaus or Pflege.",
+        "Gibt jeder Fläche ihre Gebietseinstufung nach TA Lärm und die Richtwerte. XPlanung, ATKIS, OpenStreetMap und "
+        "ein Feld area oder Gebiet werden erkannt. Eine Einstufung nach der Nutzung ist geschätzt und bleibt in allen "
+        "Ergebnissen so gekennzeichnet, bis Sie den Haken im Feld guessed löschen.\n"
+        "Das Protokoll nennt die Werte ohne Einstufung; ihre Flächen entfallen. Ordnen Sie sie in der Tabelle zu: GI, "
+        "GE, MU, MK, MD, MI, WA, WS, WR, Kur, Krankenhaus oder Pflege.",
+    )
+
+    def define(self) -> None:
+        self.add_layer("INPUT", tr("Zoning or land use", "Baugebiete oder Nutzung"), POLYGONS, suggest="areas")
+        title = tr("Field, if it is not recognised", "Feld, falls es nicht erkannt wird")
+        self.add(core.QgsProcessingParameterField("FIELD", title, parentLayerParameterName="INPUT", optional=True))
+        title, headers = tr("Your own classes", "Eigene Zuordnung"), [tr("Value", "Wert"), tr("Class", "Gebiet")]
+        self.add(core.QgsProcessingParameterMatrix("MAPPING", title, 1, False, headers, optional=True))
+        self.add_sink("OUTPUT", tr("Area classes", "Gebietseinstufung"), POLYGONS)
+
+    def work(self, job: Job) -> dict[str, Any]:
+        source, zoning, out = job.source("INPUT"), job.scratch / "zoning.gpkg", job.scratch / "classed.gpkg"
+        write_vector(source, zoning, source.sourceCrs(), None, job.context.transformContext(), job.feedback)
+        job.call(zoning, source.sourceName())
+        cells = [plain(cell) for cell in job.get("Matrix", "MAPPING")] if job.has("MAPPING") else []
+        texts = ["" if cell is None else str(cell).strip().removesuffix(".0") for cell in [*cells, None]]
+        mapping = {texts[row]: texts[row + 1] for row in range(0, len(cells), 2) if texts[row]}
+        field = [f"--field={job.get('String', 'FIELD')}"] if job.has("FIELD") else []
+        said = job.run("desk", "areas", zoning, "--out", out, "--mapping", json.dumps(mapping), *field)
+        return job.copy_layer("OUTPUT", out, "areas", said["assumption"], role="areas")

@@ -1,0 +1,65 @@
+"""leitgestand:check_study"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis import core
+
+from .. import tables
+from ..algorithm import Algorithm
+from ..job import Job
+from ..words import tr
+
+
+class CheckStudy(Algorithm):
+    NAME, GROUP = "check_study", "compute"
+    TITLE = ("Check a study", "Studie prüfen")
+    HELP = (
+        "Reads a study file and all that it names, and says in the log what was understood, what is assumed and what "
+        "looks wrong. It computes no level, and takes seconds.",
+        "Liest eine Studiendatei und alles, was sie nennt, und schreibt ins Protokoll, was verstanden wurde, was "
+        "angenommen ist und was auffällt. Es wird kein Pegel berechnet; das dauert Sekunden.",
+    )
+
+    @staticmethod
+    def _titles() -> dict[str, str]:
+        return {
+            "RANGES": tables.title("ranges"),
+            "EXERCISES": tables.title("exercises"),
+            "SITUATIONS": tr("Situations", "Emissionssituationen"),
+            "BUILDINGS": tr("Buildings", "Gebäude"),
+            "RECEIVERS": tr("Receivers", "Immissionsorte"),
+            "CELLS": tr("Cells", "Rasterzellen"),
+            "ASSUMPTIONS": tr("Assumptions", "Annahmen"),
+            "WARNINGS": tr("Warnings", "Warnungen"),
+        }
+
+    def define(self) -> None:
+        self.add_study()
+        for name, title in self._titles().items():
+            self.addOutput(core.QgsProcessingOutputNumber(name, title))
+
+    def work(self, job: Job) -> dict[str, Any]:
+        said = job.run("desk", "facts", job.path("STUDY"))
+        facts = said["facts"]
+        counts = {
+            "RANGES": len(facts["ranges"]),
+            "EXERCISES": facts["exercises"],
+            "SITUATIONS": len(facts["situations"]),
+            "BUILDINGS": (facts["buildings"] or {}).get("count", 0),
+            "RECEIVERS": facts["receivers"]["count"],
+            "CELLS": (facts["grid"] or {}).get("cells", 0),
+            "ASSUMPTIONS": len(said["assumption"]),
+            "WARNINGS": len(said["warning"]),
+        }
+        areas = (f"{'–' if area == 'none' else area} {count}" for area, count in facts["receivers"]["areas"].items())
+        details = {"RANGES": facts["ranges"], "SITUATIONS": facts["situations"], "RECEIVERS": list(areas)}
+        job.feedback.pushInfo(f"\n{facts['study']} ({facts['crs']})")
+        for name, title in self._titles().items():
+            more = f" ({', '.join(details[name])})" if details.get(name) else ""
+            job.feedback.pushInfo(f"{title}: {counts[name]}{more}")
+        terrain = f"{facts['terrain']['spacing']:g} m" if facts["terrain"] else tr("flat", "eben")
+        job.feedback.pushInfo(f"{tr('Terrain', 'Gelände')}: {terrain}")
+        job.feedback.pushInfo(tr("The study can be run.", "Die Studie kann berechnet werden."))
+        return counts

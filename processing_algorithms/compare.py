@@ -1,0 +1,61 @@
+"""leitgestand:compare"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis import core
+
+from ..algorithm import Algorithm
+from ..compat import TABLES
+from ..job import Job
+from ..layers import ResultLayer, estimate_mark, load_on_completion, raster_titles
+from ..publish import aside, publish
+from ..words import tr
+
+RASTERS = ("lr_night", "lr_day", "lafmax")  # from the bottom of the map to its top
+
+
+class Compare(Algorithm):
+    NAME, GROUP = "compare", "control"
+    TITLE = ("Compare variants", "Varianten vergleichen")
+    HELP = (
+        "Computes two studies with the same random numbers, and maps and tabulates B less A: negative where B is "
+        "quieter. For a variant, change the ranges and run 'Noise map' into another folder, or use the study that "
+        "'Advise on measures' writes.",
+        "Berechnet zwei Studien mit denselben Zufallszahlen und zeigt B minus A als Karten und Tabellen: negativ, wo B "
+        "leiser ist. Für eine Variante ändern Sie die Stände und berechnen die „Lärmkarte“ in einen anderen Ordner, "
+        "oder Sie nehmen die Studie aus „Maßnahmen vorschlagen“.",
+    )
+
+    @staticmethod
+    def _titles() -> dict[str, str]:
+        return {f"difference_{name}": f"B − A: {raster_titles()[name]}" for name in RASTERS}
+
+    def define(self) -> None:
+        self.add_study("STUDY_A", tr("A: the study as it is", "A: Studie des Bestands"), "earlier_study")
+        self.add_study("STUDY_B", tr("B: its variant", "B: Studie der Variante"))
+        self.add_result_folder()
+        title = tr("Operating numbers of A and B", "Betriebszahlen von A und B")
+        self.add_sink("OPERATING_NUMBERS", title, TABLES, optional=True)
+        for name, title in self._titles().items():
+            self.addOutput(core.QgsProcessingOutputRasterLayer(name.upper(), title))
+        self.addOutput(core.QgsProcessingOutputVectorLayer("RECEIVERS", tr("Receivers", "Immissionsorte")))
+
+    def work(self, job: Job) -> dict[str, Any]:
+        folder, titles = job.path("OUTPUT"), self._titles()
+        with aside(folder) as new:
+            said = job.run("compare", job.path("STUDY_A"), job.path("STUDY_B"), "--out", new)
+            outdated = [f"{name}.{suffix}" for name in titles for suffix in ("tif", "qml")]
+            publish(new, folder, job.context, [*outdated, "comparison.png"])
+        mark = estimate_mark(said["assumption"])
+        layers = [
+            ResultLayer(name, str(path), title + mark, name.endswith("lafmax"))
+            for name, title in titles.items()
+            if (path := folder / f"{name}.tif").exists()
+        ]
+        title = f"B − A: {tr('Receivers', 'Immissionsorte')}{mark}"
+        layers.append(ResultLayer("receivers", f"{folder / 'comparison.gpkg'}|layername=receivers", title))
+        load_on_completion(layers, job.context, (tr("Comparison", "Vergleich"), folder, None))
+        numbers = job.copy_table("OPERATING_NUMBERS", folder / "compared_operating_numbers.csv", said["assumption"])
+        return {layer.key.upper(): layer.source for layer in layers} | numbers | {"OUTPUT": str(folder)}

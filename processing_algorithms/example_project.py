@@ -1,0 +1,49 @@
+"""leitgestand:example_project"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis import core
+
+from .. import tables
+from ..algorithm import Algorithm
+from ..example import PROJECT, add_layers, write_project
+from ..job import Job
+from ..main_thread import on_main_thread
+from ..words import tr
+
+
+class ExampleProject(Algorithm):
+    NAME, GROUP = "example_project", "start"
+    TITLE = ("Create the example project", "Beispielprojekt anlegen")
+    HELP = (
+        "Writes an invented valley with two ranges, three exercises and three villages into an empty folder: as "
+        "layers, as a QGIS project and as a study file. Its layers are added to the open project, ready for "
+        "'Noise map'.",
+        "Schreibt ein erfundenes Tal mit zwei Schießständen, drei Übungen und drei Dörfern in einen leeren Ordner: "
+        "als Layer, als QGIS-Projekt und als Studiendatei. Die Layer werden dem offenen Projekt hinzugefügt, bereit "
+        "für die „Lärmkarte“.",
+    )
+
+    def define(self) -> None:
+        self.add_switch("LOAD", tr("Add its layers to the open project", "Layer zum offenen Projekt hinzufügen"), True)
+        self.add(core.QgsProcessingParameterFolderDestination("OUTPUT", tr("Folder", "Ordner")))
+        self.addOutput(core.QgsProcessingOutputFile("PROJECT", tr("QGIS project", "QGIS-Projekt")))
+        self.addOutput(core.QgsProcessingOutputFile("STUDY", tr("Study file", "Studiendatei")))
+        self.addOutput(core.QgsProcessingOutputRasterLayer("TERRAIN", tr("Terrain", "Gelände")))
+        self.addOutput(core.QgsProcessingOutputVectorLayer("BUILDINGS", tr("Buildings", "Gebäude")))
+        self.addOutput(core.QgsProcessingOutputVectorLayer("AREAS", tr("Zoning", "Baugebiete")))
+        for role in ("ranges", "exercises"):
+            self.addOutput(core.QgsProcessingOutputVectorLayer(role.upper(), tables.title(role)))
+
+    def work(self, job: Job) -> dict[str, Any]:
+        folder, project = job.path("OUTPUT"), job.context.project()
+        job.run("example", folder)
+        plans = job.run("desk", "plans", folder / "study.toml")["ranges"]
+        sources = on_main_thread(lambda: write_project(folder, plans))
+        if project is not None and job.get("Bool", "LOAD"):
+            on_main_thread(lambda: add_layers(project, sources))
+        files = {"OUTPUT": folder, "PROJECT": folder / PROJECT, "STUDY": folder / "study.toml"}
+        outputs = {role.upper(): source for role, source in sources.items() if self.outputDefinition(role.upper())}
+        return outputs | {key: str(path) for key, path in files.items()}

@@ -1,0 +1,37 @@
+"""leitgestand:exercise_table"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .. import tables
+from ..algorithm import Algorithm
+from ..compat import LINES, TABLES
+from ..job import Job
+from ..study_file import read_site
+from ..words import tr
+
+
+class ExerciseTable(Algorithm):
+    NAME, GROUP = "exercise_table", "site"
+    TITLE = ("Exercise table", "Übungstabelle")
+    HELP = (
+        "Makes a table of exercises, with drop-down lists, and with one row for each range to start from. Edit it to "
+        "match what is really fired. A row is a series of shots; rows of one name make one exercise.\n"
+        "'Noise map' also takes a spreadsheet with these columns as it is.",
+        "Erzeugt eine Tabelle der Übungen mit Auswahllisten und je Schießstand einer Zeile als Anfang. Passen Sie sie "
+        "an das an, was wirklich geschossen wird. Eine Zeile ist eine Schussfolge; Zeilen gleichen Namens bilden eine "
+        "Übung.\nDie „Lärmkarte“ nimmt auch eine Excel-Tabelle mit diesen Spalten.",
+    )
+
+    def define(self) -> None:
+        self.add_layer("RANGES", tables.title("ranges"), LINES)
+        self.add_number("SHOTS", tr("Shots in one run", "Schüsse je Durchgang"), 10, (1, 1_000_000))
+        self.add_number("PER_DAY", tr("Runs a day", "Durchgänge je Tag"), 10.0, (0.0, 1e6))
+        self.add_sink("OUTPUT", tables.title("exercises"), TABLES)
+
+    def work(self, job: Job) -> dict[str, Any]:
+        site, fields = read_site(job.source("RANGES"), job.context.transformContext()), tables.table_fields("exercises")
+        counts = {"shots": job.get("Int", "SHOTS"), "per_day": job.get("Double", "PER_DAY")}
+        rows = (tables.feature_of(fields, tables.first_exercise(entry) | counts) for entry in site.ranges)
+        return job.form_sink("OUTPUT", "exercises", rows, None)

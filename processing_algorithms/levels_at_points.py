@@ -1,0 +1,38 @@
+"""leitgestand:levels_at_points"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..algorithm import Algorithm
+from ..compat import POINTS
+from ..export import write_vector
+from ..job import Job
+from ..study_folder import add_points
+from ..words import tr
+
+
+class LevelsAtPoints(Algorithm):
+    NAME, GROUP = "levels_at_points", "compute"
+    TITLE = ("Levels at points", "Pegel an Punkten")
+    HELP = (
+        "Computes a study at points of your own, with its terrain and surroundings, and without a map. One output has "
+        "the rating levels and conflicts of the day's programme; the other has one shot of each situation.",
+        "Berechnet eine Studie an eigenen Punkten, mit ihrem Gelände und ihrer Umgebung, ohne Karte. Eine Ausgabe "
+        "enthält Beurteilungspegel und Konflikte des Tagesprogramms, die andere einen Schuss jeder Emissionssituation.",
+    )
+
+    def define(self) -> None:
+        self.add_study()
+        add_points(self, "POINTS", optional=False)
+        self.add_sink("OUTPUT", tr("Levels of the day's programme", "Pegel des Tagesprogramms"), POINTS)
+        self.add_sink("LEVELS", tr("Levels of single shots", "Einzelschusspegel"), POINTS, optional=True)
+
+    def work(self, job: Job) -> dict[str, Any]:
+        source, points, out = job.source("POINTS"), job.scratch / "points.gpkg", job.scratch / "levels.gpkg"
+        write_vector(source, points, source.sourceCrs(), None, job.context.transformContext(), job.feedback)
+        job.call(points, source.sourceName())
+        estimated = job.run("desk", "points", job.path("STUDY"), points, "--out", out)["assumption"]
+        return job.copy_layer("OUTPUT", out, "receivers", estimated) | job.copy_layer(
+            "LEVELS", out, "levels", estimated
+        )

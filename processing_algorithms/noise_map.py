@@ -1,0 +1,160 @@
+"""leitgestand:noise_map"""
+
+from __future__ import annotations
+
+import math
+from pathlib import Path
+from typing import Any
+
+from qgis import core
+
+from .. import tables
+from ..algorithm import Algorithm
+from ..compat import LINES, POLYGONS, TABLES
+from ..job import Job
+from ..publish import aside, refuse_inputs
+from ..study_file import HEADER, Site, read_site, read_weapons
+from ..study_folder import (
+    INPUT_FILES,
+    INPUTS,
+    add_points,
+    add_run_outputs,
+    add_surroundings,
+    run_into,
+    write_study,
+    write_surroundings,
+)
+from ..words import tr
+
+QUALITIES = ("draft", "standard", "fine")
+DAYS = ("workday", "sunday")
+NIGHTS = ("eight_hours", "loudest_hour")
+
+
+class NoiseMap(Algorithm):
+    NAME, GROUP = "noise_map", "compute"
+    TITLE = ("Noise map", "Lärmkarte")
+    HELP = (
+        "The main job: from ranges and exercises to maps of the maximum level, the rating level and the conflicts with "
+        "the TA Lärm, with contours, receivers, operating numbers and the report.\n"
+        "Without terrain, the ground is flat. Buildings give receivers. A conflict needs an area class, from the "
+        "zoning or for everywhere else. Unsaved edits, selections and filters count as you see them.\n"
+        "The result folder also gets study.toml with a copy of the inputs. The other algorithms read it, and it "
+        "repeats this run with the same numbers. The log names every estimate and assumption.",
+        "Die Hauptaufgabe: aus Schießständen und Übungen Karten des Maximalpegels, des Beurteilungspegels und der "
+        "Konflikte nach TA Lärm, mit Isolinien, Immissionsorten, Betriebszahlen und Bericht.\n"
+        "Ohne Gelände ist der Boden eben. Gebäude liefern Immissionsorte. Ein Konflikt braucht eine "
+        "Gebietseinstufung, aus den Baugebieten oder für alles außerhalb. Ungespeicherte Änderungen, Auswahl und "
+        "Filter gelten so, wie Sie sie sehen.\n"
+        "Der Ergebnisordner erhält auch study.toml mit einer Kopie der Eingaben. Die anderen Werkzeuge lesen sie, und "
+        "sie wiederholt diese Berechnung mit denselben Zahlen. Das Protokoll nennt alle Schätzwerte und Annahmen.",
+    )
+
+    def define(self) -> None:
+        title = tr("Name of the study", "Name der Studie")
+        self.add(core.QgsProcessingParameterString("NAME", title, tr("Shooting noise", "Schießlärm")), suggest="name")
+        self.add_layer("RANGES", tables.title("ranges"), LINES)
+        self.add_layer("EXERCISES", tables.title("exercises"), TABLES)
+        self.add_layer("WEAPONS", tables.title("weapons"), TABLES, optional=True, advanced=True)
+        terrain = core.QgsProcessingParameterRasterLayer("TERRAIN", tr("Terrain", "Geländemodell"), optional=True)
+        self.add(terrain, suggest="terrain")
+        add_points(self, "RECEIVERS", optional=True)
+        add_surroundings(self, advanced_edges=True)
+        title = tr("Extent; else the radius around the ranges", "Ausschnitt; sonst der Radius um die Stände")
+        self.add(core.QgsProcessingParameterExtent("EXTENT", title, optional=True))
+        self.add_number("RADIUS", tr("Radius in m", "Radius in m"), 1500.0, (10.0, 20_000.0))
+        self.add_number("SPACING", tr("Cell size in m", "Rasterweite in m"), 20.0, (0.5, 1000.0))
+        titles = (tr("draft", "Entwurf"), tr("standard", "Standard"), tr("fine", "fein"))
+        self.add_choice("QUALITY", tr("Quality", "Qualität"), titles, 1)
+        self._define_advanced()
+        self.add_result_folder()
+        add_run_outputs(self)
+        self.addOutput(core.QgsProcessingOutputFile("STUDY", tr("Study file", "Studiendatei")))
+
+    def _define_advanced(self) -> None:
+        more: dict[str, Any] = {"advanced": True}
+        self.add_number("HEIGHT", tr("Height of the map in m", "Höhe der Karte in m"), 4.0, (0.1, 300.0), **more)
+        hint = tr("With a field height, above the ground.", "Mit einem Feld height, über Grund.")
+        self.add_layer("WALLS", tr("Walls and berms", "Wände und Wälle"), LINES, optional=True, hint=hint, **more)
+        title = tr("Ground, with a field G", "Boden, mit einem Feld G")
+        self.add_layer("GROUND", title, POLYGONS, optional=True, **more)
+        title = tr("G elsewhere: 0 is hard, 1 porous", "G außerhalb: 0 ist hart, 1 porös")
+        self.add_number("DEFAULT_GROUND", title, 1.0, (0.0, 1.0), **more)
+        self.add_switch("PROJECTILE_SOUND", tr("Projectile sound (estimate)", "Geschossknall (Schätzung)"), **more)
+        self.add_switch("TERRAIN_SCREENING", tr("Hills screen", "Gelände schirmt ab"), True, **more)
+        self.add_switch("BUILDING_SCREENING", tr("Buildings screen", "Gebäude schirmen ab"), **more)
+        self.add_switch("BUILDING_REFLECTION", tr("Facades reflect", "Fassaden reflektieren"), **more)
+        title = tr("Leave out receivers without terrain", "Immissionsorte ohne Gelände auslassen")
+        self.add_switch("ONLY_ON_TERRAIN", f"{title} (only_on_terrain)", **more)
+        titles = (tr("working day", "Werktag"), tr("Sunday or holiday", "Sonn- oder Feiertag"))
+        self.add_choice("DAY", tr("Day", "Tag"), titles, **more)
+        titles = (tr("eight hours", "acht Stunden"), tr("loudest hour", "lauteste Stunde"))
+        self.add_choice("NIGHT", tr("Night", "Nacht"), titles, **more)
+        self.add_switch("RARE_EVENT", tr("Rate as a rare event", "Als seltenes Ereignis beurteilen"), **more)
+        title = tr(
+            "CRS of the study; else that of the ranges, or UTM", "KBS der Studie; sonst das der Stände, oder UTM"
+        )
+        self.add(core.QgsProcessingParameterCrs("CRS", title, optional=True), **more)
+        title = tr("Source of the geodata, for the maps", "Quellenvermerk der Geodaten, für die Karten")
+        self.add(core.QgsProcessingParameterString("CREDIT", title, optional=True), **more)
+        self.add_number("SEED", tr("Seed of the random numbers", "Startwert der Zufallszahlen"), 0, (0, 10**9), **more)
+        title = tr("Further keys and tables of the study file", "Weitere Angaben der Studiendatei")
+        hint = tr("They follow the keys of [surroundings].", "Sie folgen den Angaben unter [surroundings].")
+        self.add(core.QgsProcessingParameterString("EXTRA", title, None, True, True), hint=hint, **more)
+
+    def work(self, job: Job) -> dict[str, Any]:
+        folder = job.path("OUTPUT")
+        if (saved := folder / "study.toml").exists() and not saved.read_bytes().startswith(HEADER.encode()):
+            text = tr(
+                "{path} is a study of your own, which this run would replace. Choose another result folder.",
+                "{path} ist eine eigene Studie, die diese Berechnung ersetzen würde. Wählen Sie einen anderen Ordner.",
+            )
+            raise core.QgsProcessingException(text.format(path=saved))
+        crs = job.get("Crs", "CRS") if job.has("CRS") else None
+        site = read_site(job.source("RANGES"), job.context.transformContext(), crs)
+        with aside(folder) as new:
+            (new / INPUTS).mkdir()
+            study = write_study(job, new, site, _study(job, site, new))
+            refuse_inputs(folder, INPUT_FILES, job.inputs)
+            return run_into(job, study, new, folder) | {"STUDY": str(saved)}
+
+
+def _extent(job: Job, site: Site) -> core.QgsRectangle:
+    """On whole cells, so that the cells of any two maps of one size lie on each other."""
+    if job.has("EXTENT"):
+        own = job.algorithm.parameterAsExtent(job.parameters, "EXTENT", job.context, site.crs)
+    else:
+        own = site.around(job.get("Double", "RADIUS"))
+    size = job.get("Double", "SPACING")
+    west, south = (size * math.floor(limit / size + 1e-6) for limit in (own.xMinimum(), own.yMinimum()))
+    east, north = (size * math.ceil(limit / size - 1e-6) for limit in (own.xMaximum(), own.yMaximum()))
+    return core.QgsRectangle(west, south, east, north)
+
+
+def _study(job: Job, site: Site, folder: Path) -> dict[str, Any]:
+    extent, exercises = _extent(job, site), job.table("EXERCISES", folder / INPUTS)
+    surroundings = write_surroundings(job, site, folder, extent)
+    surroundings["default_ground" if "ground" in surroundings else "ground"] = job.get("Double", "DEFAULT_GROUND")
+    for key in ("terrain_screening", "building_screening", "building_reflection", "only_on_terrain"):
+        surroundings[key] = job.get("Bool", key.upper())
+    return {
+        "name": job.get("String", "NAME"),
+        "exercises": f"{INPUTS}/{exercises.name}",
+        "quality": QUALITIES[job.get("Enum", "QUALITY")],
+        "projectile_sound": job.get("Bool", "PROJECTILE_SOUND") or None,
+        "seed": job.get("Int", "SEED"),
+        "ranges": site.ranges,
+        "weapons": read_weapons(job.source("WEAPONS")) if job.has("WEAPONS") else [],
+        "grid": {
+            "extent": [extent.xMinimum(), extent.yMinimum(), extent.xMaximum(), extent.yMaximum()],
+            "spacing": job.get("Double", "SPACING"),
+            "height": job.get("Double", "HEIGHT"),
+        },
+        "rating": {
+            "day": DAYS[job.get("Enum", "DAY")],
+            "night": NIGHTS[job.get("Enum", "NIGHT")],
+            "rare_event": job.get("Bool", "RARE_EVENT"),
+        },
+        "surroundings": surroundings
+        | {"credit": job.get("String", "CREDIT") or None, "extra": job.get("String", "EXTRA")},
+    }

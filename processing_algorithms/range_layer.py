@@ -1,0 +1,70 @@
+"""leitgestand:range_layer"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis import core
+
+from .. import tables
+from ..algorithm import Algorithm
+from ..compat import LINES, POLYGONS, WKB
+from ..footprints import body_features, body_fields, draw_bodies, draw_footprints, footprint_features, footprint_fields
+from ..job import Job
+from ..layers import estimate_mark
+from ..study_file import attributes, is_set, read_site
+from ..study_folder import write_study
+from ..words import tr
+
+
+class RangeLayer(Algorithm):
+    NAME, GROUP = "range_layer", "site"
+    TITLE = ("Ranges from lines", "Schießstände aus Linien")
+    HELP = (
+        "Makes a range layer, with its form, from lines that you have drawn from the firing point to the target. The "
+        "end of a line is the middle of the target plane, and its direction is the firing direction. Its length does "
+        "not count: a range has the dimensions of its type unless you enter others.\n"
+        "Fields such as name, type and grade are taken over where the lines have them, so that a range layer gives "
+        "its own footprints and bodies. The guideline prints no heights; those that you do not enter are assumed.",
+        "Erzeugt einen Schießstand-Layer mit Formular aus Linien, die Sie vom Schützen zum Ziel gezeichnet haben. Das "
+        "Ende einer Linie ist die Mitte der Zielebene, ihre Richtung die Schussrichtung. Ihre Länge zählt nicht: Ein "
+        "Stand hat die Maße seines Typs, solange Sie keine anderen eintragen.\n"
+        "Felder wie name, type und grade werden übernommen, wo die Linien sie haben; so liefert auch ein "
+        "Schießstand-Layer seine Grundrisse und Bauteile. Der Leitfaden nennt keine Höhen; was Sie nicht eintragen, "
+        "ist angenommen.",
+    )
+
+    def define(self) -> None:
+        title = tr("Lines from the firing point to the target", "Linien vom Schützen zum Ziel")
+        self.add_layer("INPUT", title, LINES)
+        self.add_choice("TYPE", tr("Type", "Typ"), tables.range_types().values())
+        self.add_choice("GRADE", tr("Grade of type A", "Ausbaustufe bei Typ A"), tables.GRADES, 3)
+        self.add_sink("OUTPUT", tables.title("ranges"), LINES)
+        self.add_sink("FOOTPRINTS", tr("Footprints", "Grundrisse"), POLYGONS, optional=True)
+        self.add_sink("BODIES", tr("Bodies", "Bauteile"), POLYGONS, optional=True)
+
+    def work(self, job: Job) -> dict[str, Any]:
+        defaults = {
+            "type": list(tables.range_types())[job.get("Enum", "TYPE")],
+            "grade": tables.GRADES[job.get("Enum", "GRADE")],
+        }
+        site = read_site(job.source("INPUT"), job.context.transformContext(), defaults=defaults)
+        said = job.run("desk", "plans", write_study(job, job.scratch, site, {"ranges": site.ranges}))
+        plans, fields, lines = said["ranges"], tables.table_fields("ranges"), []
+        for number, plan in enumerate(plans):
+            drawn = site.features[number]
+            switches = {"ceiling": is_set(attributes(drawn).get("ceiling"))}
+            named = {key: plan[key] for key in ("name", "type", "grade")}
+            lines.append(tables.feature_of(fields, site.ranges[number] | named | switches))
+            ends = [core.QgsPointXY(vertex) for vertex in drawn.geometry().vertices()]
+            lines[-1].setGeometry(core.QgsGeometry.fromPolylineXY([ends[0], ends[-1]]))
+        mark = estimate_mark(said["assumption"])
+
+        def fill(name: str, own: core.QgsFields, features: list[core.QgsFeature], draw: Any) -> dict[str, str]:
+            return job.sink(name, (own, WKB.MultiPolygon, site.crs), features, lambda layer, _: draw(layer, mark))
+
+        return {
+            **job.form_sink("OUTPUT", "ranges", lines, site.crs),
+            **fill("FOOTPRINTS", footprint_fields(), footprint_features(plans), draw_footprints),
+            **fill("BODIES", body_fields(), body_features(plans), draw_bodies),
+        }

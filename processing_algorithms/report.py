@@ -1,0 +1,43 @@
+"""leitgestand:report"""
+
+from __future__ import annotations
+
+import shutil
+from typing import Any
+
+from qgis import core
+
+from ..algorithm import Algorithm
+from ..job import Job
+from ..layers import record_of
+from ..publish import aside, publish
+from ..words import tr
+
+
+class Report(Algorithm):
+    NAME, GROUP = "report", "documents"
+    TITLE = ("Report", "Bericht")
+    HELP = (
+        "Writes the German report for the approval file as a PDF, and all its tables as a workbook. It runs the "
+        "study, so that both match it; that is quick if it has been run before.",
+        "Schreibt den Bericht für die Genehmigungsakte als PDF und alle seine Tabellen als Arbeitsmappe. Dazu wird die "
+        "Studie berechnet, damit beides zu ihr passt; das geht schnell, wenn sie schon einmal berechnet wurde.",
+    )
+
+    def define(self) -> None:
+        self.add_study()
+        self.add(core.QgsProcessingParameterFileDestination("OUTPUT", tr("Report", "Bericht"), "PDF (*.pdf)"))
+        title = tr("Tables", "Tabellen")
+        self.add(core.QgsProcessingParameterFileDestination("TABLES", title, "XLSX (*.xlsx)", None, True, False))
+
+    def work(self, job: Job) -> dict[str, Any]:
+        study, outputs = job.path("STUDY"), {}
+        job.run("run", study, "--out", job.scratch)
+        inputs = [study.parent / name for name in record_of(job.scratch)["checksums"]]
+        for name, own in (("OUTPUT", "report.pdf"), ("TABLES", "tables.xlsx")):
+            if job.has(name):
+                with aside((path := job.path(name)).parent) as new:
+                    shutil.copyfile(job.scratch / own, new / path.name)
+                    publish(new, path.parent, job.context, inputs=inputs)
+                outputs[name] = str(path)
+        return outputs

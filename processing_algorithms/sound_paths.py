@@ -1,0 +1,62 @@
+"""leitgestand:sound_paths"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis import core
+
+from ..algorithm import Algorithm
+from ..compat import TABLES
+from ..job import Job
+from ..layers import ResultLayer, estimate_mark, load_on_completion
+from ..publish import aside, publish
+from ..words import tr
+
+
+class SoundPaths(Algorithm):
+    NAME, GROUP = "sound_paths", "control"
+    TITLE = ("Sound paths", "Schallwege")
+    HELP = (
+        "Shows by which edges and surfaces of the range one shot comes to one receiver, ranked by their share of "
+        "LAFmax: as a table, as layers on the range and as a picture. The shares sum to the whole.",
+        "Zeigt, über welche Kanten und Flächen des Stands ein Schuss zu einem Immissionsort gelangt, geordnet nach "
+        "ihrem Anteil an LAFmax: als Tabelle, als Layer auf dem Stand und als Bild. Die Anteile ergeben das Ganze.",
+    )
+
+    @staticmethod
+    def _titles() -> dict[str, str]:
+        """From the bottom of the map to its top."""
+        return {
+            "surfaces": tr("Surfaces", "Flächen"),
+            "edges": tr("Edges", "Kanten"),
+            "routes": tr("Paths", "Wege"),
+            "ends": tr("Muzzle and receiver", "Mündung und Immissionsort"),
+        }
+
+    def define(self) -> None:
+        self.add_study()
+        title = tr("Name of the receiver", "Name des Immissionsorts")
+        self.add(core.QgsProcessingParameterString("RECEIVER", title), suggest="receiver")
+        self.add_situation()
+        self.add_result_folder()
+        self.add_sink("RANKING", tr("Sound paths by share", "Schallwege nach Anteil"), TABLES, optional=True)
+        self.addOutput(core.QgsProcessingOutputFile("PICTURE", tr("Picture", "Bild")))
+        for name, title in self._titles().items():
+            self.addOutput(core.QgsProcessingOutputVectorLayer(name.upper(), title))
+
+    def work(self, job: Job) -> dict[str, Any]:
+        folder, receiver, situation = job.path("OUTPUT"), job.get("String", "RECEIVER"), job.get("String", "SITUATION")
+        with aside(folder) as new:
+            job.names[str(new)] = str(folder)
+            said = job.run(
+                "paths", job.path("STUDY"), f"--receiver={receiver}", f"--situation={situation}", "--out", new
+            )
+            publish(new, folder, job.context)
+        job.tell(said)
+        package, mark = f"{folder / 'paths.gpkg'}|layername=", estimate_mark(said["assumption"])
+        layers = [ResultLayer(name, package + name, title + mark) for name, title in self._titles().items()]
+        load_on_completion(layers, job.context, (f"{self.displayName()}: {situation} → {receiver}", folder, None))
+        outputs = {layer.key.upper(): layer.source for layer in layers}
+        outputs |= job.copy_table("RANKING", folder / "paths.csv", said["assumption"])
+        return outputs | {"OUTPUT": str(folder), "PICTURE": str(folder / "paths.png")}

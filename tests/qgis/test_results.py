@@ -1,0 +1,135 @@
+"""The algorithms that work on a study or on its results."""
+
+import math
+import shutil
+import zipfile
+from pathlib import Path
+
+import pytest
+from qgis.core import QgsCoordinateReferenceSystem, QgsPointXY, QgsProcessingException, QgsRasterLayer, QgsVectorLayer
+from support import D1, ROOT, UTM, Feedback, command, exercises, layer, ranges, row_of, rows, run, values
+
+
+def test_check_counts_what_was_understood(mapped, german):
+    results = run("check_study", feedback := Feedback(), STUDY=str(mapped / "study.toml"))
+    counts = {
+        "RANGES": 1,
+        "EXERCISES": 2,
+        "SITUATIONS": 1,
+        "BUILDINGS": 1,
+        "RECEIVERS": 3,
+        "CELLS": 2500,
+        "WARNINGS": 0,
+    }
+    assert counts.items() <= results.items()
+    assert "Die Quelldaten der Waffe P sind geschätzt" in feedback
+    assert "Immissionsorte: 3 (WR 3)" in feedback
+
+
+def test_levels_at_points_are_those_of_the_run(mapped):
+    points = layer("Point", "name:string height:double", ("POINT (500310 5600010)", "Q", 4), crs="EPSG:4326")
+    results = run("levels_at_points", STUDY=str(mapped / "study.toml"), POINTS=points)
+    total, shot = row_of(mapped / "totals.csv", receiver="P"), row_of(mapped / "levels.csv", receiver="P")
+    assert values(results["OUTPUT"], "name", "area") == [("Q", "WR")]
+    assert values(results["OUTPUT"], "rating_day_db") == [(pytest.approx(float(total["rating_db"]), abs=0.011),)]
+    assert values(results["LEVELS"], "lae_db") == [(pytest.approx(float(shot["lae_db"]), abs=0.011),)]
+
+
+def test_partial_sources_give_the_levels_of_a_free_muzzle(study, tmp_path):
+    study.write_text(study.read_text().replace('"D"', '"custom"').split("[grid]")[0])
+    listed = run("partial_sources", STUDY=str(study), SITUATION="D1/P/ZI/H")["OUTPUT"]
+    (tmp_path / "p.csv").write_text("name,x,y,z\nP,-10,310,4\n")
+    by_list = command("levels", listed, tmp_path / "p.csv").splitlines()[1].split(",")
+    points = layer("Point", "name:string height:double", ("POINT (500310 5600010)", "P", 4))
+    by_study = values(run("levels_at_points", STUDY=str(study), POINTS=points)["LEVELS"], "lafmax_db")
+    assert by_study == [(pytest.approx(float(by_list[2]), abs=0.02),)]
+
+
+def test_contours_of_a_ramp_with_oblong_cells_lie_where_they_must(tmp_path):
+    header = "ncols 5\nnrows 3\nxllcorner 500000\nyllcorner 5600000\ndx 10\ndy 20\n"
+    (tmp_path / "ramp.asc").write_text(header + "51.0 53.0 55.0 57.0 59.0\n" * 3)
+    ramp = QgsRasterLayer(str(tmp_path / "ramp.asc"))
+    ramp.setCrs(QgsCoordinateReferenceSystem(UTM))
+    results = run("contours", INPUT=ramp, LEVELS="54; 57,5")
+    boxes = {each["level_db"]: each.geometry().boundingBox() for each in results["OUTPUT"].getFeatures()}
+    assert {level: (own.xMinimum(), own.yMinimum(), own.width(), own.height()) for level, own in boxes.items()} == {
+        54: (500020, 5600010, 0, 40),
+        57.5: (500037.5, 5600010, 0, 40),
+    }
+    assert [each.geometry().area() for each in results["BANDS"].getFeatures()] == [15 * 40, 17.5 * 40, 7.5 * 40]
+    with pytest.raises(QgsProcessingException, match="'55,60' is no level"):
+        run("contours", INPUT=ramp, LEVELS="55,60")
+
+
+def test_the_report_and_its_tables(mapped, tmp_path):
+    run("report", STUDY=str(mapped / "study.toml"), OUTPUT=str(tmp_path / "B.pdf"), TABLES=str(tmp_path / "T.xlsx"))
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["B.pdf", "T.xlsx"]
+    assert (tmp_path / "B.pdf").read_bytes().startswith(b"%PDF")
+    assert (tmp_path / "B.pdf").stat().st_size == pytest.approx((mapped / "report.pdf").stat().st_size, rel=0.01)
+    with zipfile.ZipFile(tmp_path / "T.xlsx") as workbook:
+        assert any(b"B1-1 1.OG" in workbook.read(name) for name in workbook.namelist())
+
+
+def test_the_quota_from_a_file_and_a_scratch_table(tmp_path):
+    (tmp_path / "zahlen.csv").write_text("Übung;Beurteilungszeit;Betriebszahl\n1;tags;10\nPistole;tags;40\n", "cp1252")
+    log = layer("None", "Datum:date Übung:string Anzahl:integer", ("2026-06-01", "1", 4), ("2026-06-01", "Pistole", 4))
+    results = run("daily_quota", NUMBERS=str(tmp_path / "zahlen.csv"), LOG=log, DATE="01.06.2026")
+    assert values(results["TODAY"], "exercise", "runs_left") == [("1", 5), ("Pistole", 20)]
+    assert values(results["DAYS"], "date", "use_day", "exceeded") == [("2026-06-01", 0.5, "no")]
+    assert values(results["YEARS"], "year", "shooting_days") == [(2026, 1)]
+
+
+def test_a_shot_log_is_rated_by_the_rules(tmp_path, german):
+    lines = [
+        "2026-06-01T10:00:00,120,90,90,4,0",
+        "2026-06-01T10:00:05,120,90,90,4,0",
+        "2026-06-01T10:01:00,laut,90,90,4,0",
+    ]
+    (tmp_path / "shots.csv").write_text("\n".join(lines))
+    given = {"RULES": str(ROOT / "examples" / "sulingen.toml"), "LOG": str(tmp_path / "shots.csv")}
+    results = run("shot_log", feedback := Feedback(), **given)
+    one = 120 - 34.4 - 0.9 + 7 - 47.6  # at MP1, in a strong north wind
+    assert values(results["SHOTS"], "stand", "MP1_db")[0] == ("Kugel", pytest.approx(one))
+    assert values(results["DAYS"], "shots", "MP1_db", "go") == [(2, round(one + 10 * math.log10(2), 2), "ja")]
+    assert "Zeile 3 zählt nicht: R1: „laut“ ist keine Zahl" in feedback
+    assert Path(results["OUTPUT"], "2026-06-01.pdf").is_file()
+
+
+def test_sound_paths_sum_to_the_level(mapped, german):
+    results = run("sound_paths", STUDY=str(mapped / "study.toml"), RECEIVER="P", SITUATION="D1/P/ZI/H")
+    ranked = values(results["RANKING"], "share_percent", "level_db", "route")
+    assert sum(share for share, _, _ in ranked) == pytest.approx(100, abs=0.1)
+    whole = 10 * math.log10(sum(10 ** (level / 10) for _, level, _ in ranked))
+    assert whole == pytest.approx(float(row_of(mapped / "levels.csv", receiver="P")["lafmax_db"]), abs=0.02)
+    assert any("Kante: " in route for _, _, route in ranked)
+    assert not any("edge" in route for _, _, route in ranked)
+    assert all(QgsVectorLayer(results[name]).featureCount() for name in ("ROUTES", "EDGES", "ENDS"))
+
+
+def test_twice_the_shots_compare_as_three_decibels(study):
+    other = Path(shutil.copytree(study.parent, study.parent.with_name("B")))
+    (other / "exercises.csv").write_text(
+        (other / "exercises.csv").read_text("utf-8").replace("ES,10", "ES,20"), "utf-8"
+    )
+    results = run("compare", STUDY_A=str(study), STUDY_B=str(other / "study.toml"))
+    for name, expected in (("DIFFERENCE_LAFMAX", 0), ("DIFFERENCE_LR_DAY", 10 * math.log10(2))):
+        found, _ = QgsRasterLayer(results[name]).dataProvider().sample(QgsPointXY(500310, 5600010), 1)
+        assert found == pytest.approx(expected, abs=0.01)
+    ((before, after),) = values(results["OPERATING_NUMBERS"], "operating_number_a", "operating_number_b")
+    assert after == before // 2
+
+
+def test_advice_writes_a_variant_that_can_be_read(study):
+    results = run("advise", STUDY=str(study), OUTPUT=str(study.parent / "advice"))
+    (gain, promised), *_ = values(results["RANKING"], "gain_db", "operating_number")
+    assert gain > 0.5
+    assert rows(study.parent / "advice" / "ranking.csv")[0]["operating_number"] == str(promised)
+    assert run("check_study", STUDY=results["VARIANT"])["RECEIVERS"] == 1
+
+
+def test_insulation_of_an_enclosed_range_from_layers():
+    hall = ranges((D1[0], "D1", "enclosed"))
+    near = layer("Point", "name:string", ("POINT (500040 5599990)", "P"))
+    study = run("noise_map", RANGES=hall, EXERCISES=exercises(), RECEIVERS=near, DEFAULT_AREA=9, RADIUS=60)["STUDY"]
+    usual, careful = (values(run("insulation", STUDY=study, MARGIN=m)["OUTPUT"], "part", "alone_db") for m in (0, 6))
+    assert dict(careful)["roof"] == pytest.approx(dict(usual)["roof"] + 6, abs=0.011)
