@@ -2,11 +2,14 @@
 
 PYTHON ?= python3
 QGIS_PYTHON ?= /usr/bin/python3
+QGIS_ROOT ?= .cache/qgis-3.40
 BIN := .venv/bin
+VERSION := $(shell sed -n 's/^version=//p' metadata.txt)
+METADATA := build/zip/leitgestand_qgis/metadata.txt
 SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
 APT := $(SUDO) apt-get update -qq && $(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends
 
-.PHONY: demo test lint test-engine test-qgis validate bench plugin qgis clean
+.PHONY: demo test lint test-engine test-qgis test-qgis-3.40 validate bench zip wheels screenshots plugin qgis clean
 
 demo: .venv/fresh
 	$(BIN)/python examples/make_example.py demo
@@ -26,14 +29,41 @@ test-engine: .venv/fresh
 	$(BIN)/pytest tests/engine
 
 # QGIS loses Python if the first python3 on PATH is not its own.
-test-qgis: .venv/fresh .venv-qgis/installed plugin
+test-qgis: .venv/fresh .venv-qgis/installed plugin zip
 	PATH=$(dir $(QGIS_PYTHON)):$$PATH QT_QPA_PLATFORM=offscreen .venv-qgis/bin/pytest tests/qgis
+
+# In a Debian 13 of its own, with the engine on that system's Python.
+test-qgis-3.40: zip
+	@command -v mmdebstrap >/dev/null || { $(APT) mmdebstrap; }
+	$(SUDO) .ci/qgis-3.40 $(QGIS_ROOT)
 
 validate: .venv/fresh
 	$(BIN)/python -m benchmarks.validate $(REFERENCE)
 
 bench: .venv/fresh
-	$(BIN)/python -m benchmarks.scaling $(STUDY)
+	$(BIN)/pip install --quiet --constraint constraints.txt embreex
+	$(BIN)/python -m benchmarks.speed $(STUDY)
+
+# For an upload to the QGIS plugin repository, which asks for them, give REPOSITORY=URL and EMAIL=ADDRESS.
+zip: .venv/installed
+	rm -rf build dist/leitgestand_qgis-*.zip && mkdir -p build/zip dist
+	cp -rL leitgestand_qgis build/zip/
+	cp LICENSE README.md build/zip/leitgestand_qgis/
+	find build/zip -name __pycache__ -prune -exec rm -r {} +
+	$(if $(REPOSITORY),printf '%s=$(REPOSITORY)\n' repository homepage >> $(METADATA))
+	$(if $(REPOSITORY),echo 'tracker=$(or $(TRACKER),$(REPOSITORY)/issues)' >> $(METADATA))
+	$(if $(EMAIL),echo 'email=$(EMAIL)' >> $(METADATA))
+	$(BIN)/pip wheel --quiet --no-deps --wheel-dir build/zip/leitgestand_qgis/wheel .
+	$(BIN)/python -m zipfile --create dist/leitgestand_qgis-$(VERSION).zip build/zip/leitgestand_qgis
+
+# All that the set-up needs without a network. For another system: FOR="--platform win_amd64 --python-version 3.12"
+wheels: zip
+	$(BIN)/pip download --quiet --only-binary :all: $(FOR) --dest dist/wheels build/zip/leitgestand_qgis/wheel/*.whl
+
+# Goes the whole way from the zip in a real QGIS window, and redraws the quick start's pictures.
+screenshots: zip | qgis
+	@command -v xvfb-run >/dev/null && command -v xdotool >/dev/null || { $(APT) xvfb xauth xdotool; }
+	PATH=$(dir $(QGIS_PYTHON)):$$PATH tests/qgis/tour/run dist/leitgestand_qgis-$(VERSION).zip docs/images/schnellstart
 
 # The engine and the plugin under their installed names. QGIS_PLUGINPATH can point to .links/plugins.
 plugin:
@@ -62,4 +92,4 @@ qgis:
 	@touch $@
 
 clean:
-	rm -rf .venv .venv-qgis .links demo
+	rm -rf .venv .venv-qgis .links demo build dist
