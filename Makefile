@@ -28,9 +28,10 @@ lint: .venv/fresh plugin
 test-engine: .venv/fresh
 	$(BIN)/pytest tests/engine
 
-# QGIS loses Python if the first python3 on PATH is not its own.
+# QGIS loses Python if the first python3 on PATH is not its own. Most of the time goes into starting the engine,
+# which uses one core, so two tests run at once.
 test-qgis: .venv/fresh .venv-qgis/installed plugin zip
-	PATH=$(dir $(QGIS_PYTHON)):$$PATH QT_QPA_PLATFORM=offscreen .venv-qgis/bin/pytest tests/qgis
+	PATH=$(dir $(QGIS_PYTHON)):$$PATH QT_QPA_PLATFORM=offscreen .venv-qgis/bin/pytest tests/qgis --numprocesses 2 --dist worksteal
 
 # In a Debian 13 of its own, with the engine on that system's Python.
 test-qgis-3.40: zip
@@ -62,7 +63,7 @@ wheels: zip
 
 # Goes the whole way from the zip in a real QGIS window, and redraws the quick start's pictures.
 screenshots: zip | qgis
-	@command -v xvfb-run >/dev/null && command -v xdotool >/dev/null || { $(APT) xvfb xauth xdotool; }
+	@command -v xvfb-run >/dev/null || { $(APT) xvfb xauth; }
 	PATH=$(dir $(QGIS_PYTHON)):$$PATH tests/qgis/tour/run dist/leitgestand_qgis-$(VERSION).zip docs/images/schnellstart
 
 # The engine and the plugin under their installed names. QGIS_PLUGINPATH can point to .links/plugins.

@@ -13,8 +13,8 @@ from qgis.PyQt.QtGui import QIcon
 
 from .engine import PLUGIN
 from .job import Job
-from .main_thread import is_main_thread
-from .suggestions import suggested
+from .main_thread import is_main_thread, on_main_thread
+from .suggestions import keep, kept, suggested
 from .words import tr
 
 GROUPS = {
@@ -39,6 +39,7 @@ class Algorithm(core.QgsProcessingAlgorithm):
     GROUP: str
     TITLE: tuple[str, str]  # in English and German, like HELP
     HELP: tuple[str, str]
+    KEEPS_INPUTS = False  # whether its dialog starts as it was last run in the project
 
     def createInstance(self) -> Algorithm:
         return type(self)()
@@ -75,17 +76,24 @@ class Algorithm(core.QgsProcessingAlgorithm):
     ) -> dict[str, Any]:
         try:
             with tempfile.TemporaryDirectory(prefix="leitgestand-") as scratch:
-                return self.work(Job(self, parameters, context, feedback, Path(scratch)))
+                outputs = self.work(Job(self, parameters, context, feedback, Path(scratch)))
         except OSError as error:
             cure = tr("Check the disk's free space and your rights.", "Prüfen Sie den freien Platz und Ihre Rechte.")
             raise QgsProcessingException(f"{error.filename or ''}: {error.strerror}. {cure}") from None
+        if self.KEEPS_INPUTS and (project := context.project()) is not None:
+            on_main_thread(lambda: keep(self.NAME, parameters, project))
+        return outputs
 
     def add(self, parameter: Any, *, advanced: bool = False, suggest: str = "", hint: str = "") -> None:
         """`suggest` names what of the open project the dialog starts with. A batch or a model never gets it."""
         if advanced:
             parameter.setFlags(parameter.flags() | core.QgsProcessingParameterDefinition.Flag.FlagAdvanced)
-        if suggest and is_main_thread() and (value := suggested(suggest, core.QgsProject.instance())):
-            parameter.setGuiDefaultValueOverride(value)
+        if is_main_thread():
+            project = core.QgsProject.instance()
+            if (value := kept(self.NAME, parameter, project)) is None and suggest:
+                value = suggested(suggest, project)
+            if value is not None:
+                parameter.setGuiDefaultValueOverride(value)
         parameter.setHelp(hint)
         self.addParameter(parameter)
 

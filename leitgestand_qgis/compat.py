@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import Qgis, QgsField, QgsFields, QgsProcessing, QgsUnitTypes, QgsWkbTypes
+from qgis.core import Qgis, QgsAttributeEditorContainer, QgsEditFormConfig, QgsField, QgsFields, QgsProcessing, QgsUnitTypes, QgsWkbTypes
 from qgis.PyQt.QtCore import QMetaType, QVariant
 
 WKB = getattr(Qgis, "WkbType", None) or QgsWkbTypes.Type
@@ -19,7 +19,17 @@ if hasattr(Qgis, "GeometryType"):
 else:
     LINE_BAND, POLYGON_BAND = QgsWkbTypes.LineGeometry, QgsWkbTypes.PolygonGeometry
 METRES = Qgis.DistanceUnit.Meters if hasattr(Qgis, "DistanceUnit") else QgsUnitTypes.DistanceMeters
+OWN_FORM = Qgis.AttributeFormLayout.DragAndDrop if hasattr(Qgis, "AttributeFormLayout") else QgsEditFormConfig.TabLayout
 TEXT_AS_TEXT = Qgis.TextRenderFormat.AlwaysText
+
+
+def group_box(title: str) -> QgsAttributeEditorContainer:
+    box = QgsAttributeEditorContainer(title, None)
+    if hasattr(Qgis, "AttributeEditorContainerType"):
+        box.setType(Qgis.AttributeEditorContainerType.GroupBox)
+    else:
+        box.setIsGroupBox(True)
+    return box
 
 
 def fields_of(kinds: dict[str, type]) -> QgsFields:

@@ -120,12 +120,14 @@ def engine_command(arguments: Sequence[object], feedback: QgsFeedback) -> list[s
 
 def renamed(text: str, names: Mapping[str, str]) -> str:
     """A message with the user's names in place of files that only the plugin knows. A layer has no header row."""
-    for path in sorted(names, key=len, reverse=True):
-        if path.endswith(".csv"):
-            text = re.sub(rf"({re.escape(path)}, (?:row|Zeile) )(\d+)", lambda m: f"{m[1]}{int(m[2]) - 1}", text)
-    if not names:
-        return text
-    return re.sub("|".join(map(re.escape, sorted(names, key=len, reverse=True))), lambda match: names[match[0]], text)
+
+    def replace(match: re.Match[str]) -> str:
+        path, word, row = match.groups()
+        was_layer = path.endswith(".csv") and names[path].startswith("Layer ")
+        return names[path] + (f"{word}{int(row) - was_layer}" if row else "")
+
+    paths = "|".join(map(re.escape, sorted(names, key=len, reverse=True)))
+    return re.sub(rf"({paths})(?:(, (?:row|Zeile) )(\d+))?", replace, text) if names else text
 
 
 def run_engine(

@@ -91,6 +91,7 @@ def _draw(layer: core.QgsMapLayer, role: str) -> None:
         shading.setZFactor(3)
         shading.setOpacity(0.5)
         layer.setRenderer(shading)
+        layer.resampleFilter().setZoomedInResampler(core.QgsBilinearRasterResampler())
     elif role == "receivers":
         layer.renderer().setSymbol(core.QgsMarkerSymbol.createSimple({"color": "#ffffff", "size": "2"}))
     else:

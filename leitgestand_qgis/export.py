@@ -91,8 +91,8 @@ def write_vector(
     near: QgsRectangle | None,
     transforms: QgsCoordinateTransformContext,
     feedback: QgsProcessingFeedback,
-) -> QgsRectangle:
-    """The features that reach into `near`, as a GeoPackage in `crs`. Returns their extent."""
+) -> list[QgsRectangle]:
+    """The features that reach into `near`, as a GeoPackage in `crs`. Returns their extents."""
     crs_of(source.sourceName(), source.sourceCrs())
     kinds: dict[str, type] = {}
     for field in source.fields():
@@ -104,8 +104,7 @@ def write_vector(
     options.layerOptions = ["FID=leitgestand_row", "GEOMETRY_NAME=leitgestand_shape", "SPATIAL_INDEX=NO"]
     shape, fields = QgsWkbTypes.multiType(QgsWkbTypes.linearType(source.wkbType())), fields_of(kinds)
     writer = QgsVectorFileWriter.create(str(path), fields, shape, crs, transforms, options)
-    request, extent = QgsFeatureRequest().setDestinationCrs(crs, transforms), QgsRectangle()
-    extent.setMinimal()
+    request, boxes = QgsFeatureRequest().setDestinationCrs(crs, transforms), []
     try:
         for number, feature in enumerate(features_of(source, request.setFilterRect(near) if near else request), 1):
             check_cancelled(feedback)
@@ -122,12 +121,12 @@ def write_vector(
             copy.setGeometry(geometry)
             values = {name: plain(feature[name]) for name in kinds}
             copy.setAttributes([v if v is None or kinds[name] is not str else str(v) for name, v in values.items()])
-            extent.combineExtentWith(geometry.boundingBox())
+            boxes.append(geometry.boundingBox())
             if not writer.addFeature(copy):
                 raise OSError(0, writer.errorMessage(), str(path))
     finally:
         del writer  # closes the file
-    return extent
+    return boxes
 
 
 def write_raster(

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from qgis.core import (
+    QgsAttributeEditorField,
     QgsDefaultValue,
     QgsEditorWidgetSetup,
+    QgsExpression,
     QgsFieldConstraints,
     QgsLineSymbol,
     QgsMarkerLineSymbolLayer,
     QgsMarkerSymbol,
+    QgsOptionalExpression,
     QgsPalLayerSettings,
     QgsProject,
     QgsTextBufferSettings,
@@ -17,7 +20,9 @@ from qgis.core import (
     QgsVectorLayerSimpleLabeling,
 )
 
+from .compat import OWN_FORM, group_box
 from .tables import ROLE, Column, columns, layer_for
+from .words import tr
 
 
 def dress(layer: QgsVectorLayer, role: str) -> None:
@@ -37,9 +42,41 @@ def dress(layer: QgsVectorLayer, role: str) -> None:
             layer.setFieldConstraint(index, QgsFieldConstraints.Constraint.ConstraintUnique)
     if (index := layer.fields().lookupField("fid")) >= 0:
         layer.setEditorWidgetSetup(index, QgsEditorWidgetSetup("Hidden", {}))
+    table = layer.attributeTableConfig()
+    for index, own in enumerate(table.columns()):
+        table.setColumnHidden(index, own.name == "fid" or own.hidden)
+        table.setColumnWidth(index, 170)  # the titles are longer than field names
+    layer.setAttributeTableConfig(table)
     layer.setDisplayExpression('"exercise"' if role == "exercises" else '"name"')
     if role == "ranges":
+        _group_fields(layer)
         _draw_as_arrow(layer)
+
+
+def _group_fields(layer: QgsVectorLayer) -> None:
+    """A range's form shows only what applies to an open range, or to an enclosed one."""
+    assumed = tr("what is empty is assumed", "was leer bleibt, wird angenommen")
+    groups = (
+        (tr("Range", "Schießstand"), "", "name type grade"),
+        (tr("Size; empty means that of the type", "Größe; leer gilt die des Typs"), "", "length width"),
+        (
+            f"{tr('Structures', 'Bauwerke')}; {assumed}",
+            "\"type\" IS NOT 'enclosed'",
+            "sides wall_height berm_height baffle_top trap_height ceiling",
+        ),
+        (f"{tr('Hall', 'Halle')}; {assumed}", "\"type\" IS 'enclosed'", "height wall_insulation roof_insulation"),
+        (tr("For experts", "Für Fortgeschrittene"), "", "extra"),
+    )
+    form = layer.editFormConfig()
+    form.clearTabs()
+    form.setLayout(OWN_FORM)
+    for title, condition, names in groups:
+        box = group_box(title)
+        box.setVisibilityExpression(QgsOptionalExpression(QgsExpression(condition or "true"), bool(condition)))
+        for name in names.split():
+            box.addChildElement(QgsAttributeEditorField(name, layer.fields().lookupField(name), box))
+        form.addTab(box)
+    layer.setEditFormConfig(form)
 
 
 def _widget(name: str, column: Column) -> QgsEditorWidgetSetup:

@@ -36,7 +36,7 @@ class HistoryPlot(QWidget):
         ticks, faint, ink = math.ceil(length / tick), self.palette().mid().color(), self.palette().text().color()
 
         def place(time: float, level: float | None) -> QPointF:
-            below = SPAN if level is None else min(top - level, SPAN)
+            below = SPAN if level is None else top - level
             return QPointF(box.left() + box.width() * time / (ticks * tick), box.top() + box.height() * below / SPAN)
 
         painter.fillRect(box, self.palette().base())
@@ -53,6 +53,7 @@ class HistoryPlot(QWidget):
             painter.setPen(ink)
             text = f"{number(time, int(tick < 1))} s"
             painter.drawText(QRectF(foot.x() - 2 * line, foot.y() + 3, 4 * line, line), align.AlignHCenter, text)
+        painter.setClipRect(box.adjusted(-2, 0, 0, 0))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(QPen(QColor("#b5252b"), 2))
         points = [place(count * self._step, level) for count, level in enumerate(self.levels)]

@@ -19,7 +19,7 @@ from .engine import run_engine
 from .export import called, write_table
 from .layers import estimate_mark, when_loaded
 from .publish import file_of
-from .words import language
+from .words import language, tr
 
 _NAMES = ("exercise", "receiver", "stand", "range", "name")  # columns that are text, even where they hold digits
 Finish = Callable[[core.QgsMapLayer, core.QgsProject], None]
@@ -98,6 +98,16 @@ class Job:
         """Pass on the engine's last words."""
         for text in said["done"]:
             self.feedback.pushInfo(text)
+
+    def tell_place(self, template: str, path: Path) -> None:
+        self.feedback.pushInfo(template.format(path))
+        if Path(core.QgsProcessingUtils.tempFolder()) in path.parents:
+            text = tr(
+                "That place is temporary: QGIS deletes it on exit. Name another to keep the result.",
+                "Dieser Ort ist temporär: QGIS löscht ihn beim Beenden. Nennen Sie einen anderen, um das Ergebnis zu "
+                "behalten.",
+            )
+            self.feedback.pushWarning(text)
 
     def sink(
         self,

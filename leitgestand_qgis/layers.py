@@ -103,12 +103,18 @@ def place(
     layer.setName(own.title)  # Processing may prefer the file's name
     layer.loadDefaultStyle()  # which Processing skips
     layer.setCustomProperty(KEY, own.key)
+    if own.key == "receivers" and layer.renderer().type() == "RuleRenderer":
+        for rule in layer.renderer().rootRule().children():  # a file's style has both languages
+            german, _, english = rule.label().partition(" / ")
+            rule.setLabel(tr(english or german, german))
     node, earlier = QgsLayerTreeLayer(layer), root.findLayer(layer.id())
     node.setItemVisibilityChecked(own.shown)
     node.setExpanded(own.shown and own.key.endswith(("lafmax", "receivers")) and "contour" not in own.key)
     node.setCustomProperty(PLACE, rank)
     above = [index + 1 for index, other in enumerate(group.children()) if int(other.customProperty(PLACE, -1)) > rank]
     group.insertChildNode(max(above, default=0), node)
+    group.setExpanded(False)  # the view folds a group that was empty, and hears only of a change
+    group.setExpanded(True)
     if earlier is not None:
         earlier.parent().removeChildNode(earlier)
     layer.triggerRepaint()

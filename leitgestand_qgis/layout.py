@@ -13,6 +13,7 @@ from qgis.PyQt.QtCore import QRectF
 from .compat import TEXT_AS_TEXT
 from .layers import FOLDER, KEY, ResultLayer, estimate_mark, path_of, place, raster_titles, record_of, result_groups
 from .layout_items import add_grid, add_label, add_legend, add_north_arrow, add_scale_bar, set_text
+from .tables import ROLE
 from .words import number, tr
 
 MAP = QRectF(26, 16, 274, 265)  # mm; the left margin is for filing
@@ -58,7 +59,8 @@ def _layers(project: core.QgsProject, sheet: Sheet, record: dict[str, Any]) -> l
 def _background(project: core.QgsProject) -> list[core.QgsMapLayer]:
     root = project.layerTreeRoot()
     shown = [layer for layer in root.layerOrder() if root.findLayer(layer.id()).isVisible() and layer.isSpatial()]
-    return [layer for layer in shown if not layer.customProperty(KEY)]
+    repeated = ("ranges", "receivers")  # by the results
+    return [layer for layer in shown if not layer.customProperty(KEY) and layer.customProperty(ROLE) not in repeated]
 
 
 def _round_up(value: float, steps: tuple[float, ...]) -> float:
@@ -91,7 +93,8 @@ def _title_block(layout: core.QgsPrintLayout, sheet: Sheet, record: dict[str, An
 
 
 def _notes(notes: list[str]) -> str:
-    lines, left = [], MOST_NOTE_LETTERS
+    lines: list[str] = []
+    left = MOST_NOTE_LETTERS
     for note in notes:
         if (left := left - len(note) - 40) < 0:  # a note's last line is half empty
             text = tr("The report has {} more notes.", "Der Bericht enthält {} weitere Hinweise.")

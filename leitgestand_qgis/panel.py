@@ -117,7 +117,7 @@ class Panel(QgsDockWidget):
                     self.totals.topLevelItem(row).setForeground(column, QColor("#d7191c"))
         rows = [[own["name"], *map(_level, (own["lafmax"], *own["ratings"].values()))] for own in answer["exercises"]]
         self.exercises.fill([tr("Exercise", "Übung"), "LAFmax", *(f"Lr {words[period]}" for period in periods)], rows)
-        event = answer["event"]
+        event = answer["loudest"]
         self.exercises.setCurrentItem(self.exercises.topLevelItem([row[0] for row in rows].index(event["exercise"])))
         self.event_title.setText(f"LAF: {event['exercise']}, {event['situation']}")
         self.plot.show_history(event["history"], event["step"])

@@ -11,6 +11,7 @@ from typing import Any
 from qgis import core, gui
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
+from qgis.PyQt.QtWidgets import QLabel
 
 from . import forms, tables
 from .body_follower import BodyFollower
@@ -38,6 +39,10 @@ class PlaceTool(gui.QgsMapTool):
         self.footprint.setWidth(2)
         self._lines = gui.QgsRubberBand(self.canvas(), LINE_BAND)
         self._lines.setColor(QColor(181, 37, 43, 160))
+        self.hint = QLabel(self.canvas())  # the status bar has no room for a sentence
+        self.hint.setStyleSheet("background: #fffbe0; color: black; border: 1px solid gray; padding: 5px")
+        self.hint.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.hint.hide()
         self.setCursor(Qt.CursorShape.CrossCursor)
 
     def activate(self) -> None:
@@ -48,20 +53,25 @@ class PlaceTool(gui.QgsMapTool):
     def deactivate(self) -> None:
         self._reset()
         self._snap.setVisible(False)
-        self._iface.statusBarIface().clearMessage()
+        self.hint.hide()
         super().deactivate()
 
     def remove(self) -> None:
         for band in (self.footprint, self._lines):
             self.canvas().scene().removeItem(band)
+        self.hint.deleteLater()
+
+    def _tell(self, text: str) -> None:
+        self.hint.setText(text)
+        self.hint.adjustSize()
+        self.hint.move(8, self.canvas().height() - self.hint.height() - 8)
+        self.hint.setVisible(self.isActive())
 
     def _reset(self) -> None:
         self._target = self._plan = None
         self.footprint.reset(POLYGON_BAND)
         self._lines.reset(LINE_BAND)
-        self._iface.statusBarIface().showMessage(
-            tr("Click the middle of the targets.", "Klicken Sie auf die Zielmitte.")
-        )
+        self._tell(tr("Click the middle of the targets.", "Klicken Sie auf die Zielmitte."))
 
     def _refuse(self, text: str) -> None:
         self._reset()
@@ -138,7 +148,7 @@ class PlaceTool(gui.QgsMapTool):
             "Firing direction {}°. Click on the side of the shooters; a right click cancels.",
             "Schussrichtung {}°. Klicken Sie auf die Seite der Schützen; Rechtsklick bricht ab.",
         )
-        self._iface.statusBarIface().showMessage(text.format(number(self._bearing())))
+        self._tell(text.format(number(self._bearing())))
 
     def _finish(self) -> None:
         project, line = core.QgsProject.instance(), core.QgsGeometry.fromPolylineXY([self._towards, self._target])
@@ -166,4 +176,5 @@ class PlaceTool(gui.QgsMapTool):
         layer.triggerRepaint()
         self._reset()
         self._bodies.follow(layer)
+        self._iface.setActiveLayer(layer)  # so that its edits can be saved or undone at once
         self._iface.openFeatureForm(layer, feature, False, False)

@@ -10,7 +10,7 @@ from .provider import Provider
 
 
 class Plugin:
-    def __init__(self, iface: Any) -> None:
+    def __init__(self, iface: Any = None) -> None:
         self.iface = iface
         self.provider: Provider | None = None
         self.toolbar: Any = None

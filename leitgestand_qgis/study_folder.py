@@ -64,8 +64,8 @@ def write_surroundings(job: Job, site: Site, folder: Path, mapped: core.QgsRecta
         source, path = job.source(key.upper()), folder / INPUTS / f"{key}.gpkg"
         # Twice the reach, as the engine reads it, so that it can count what it leaves out. It refuses a far receiver.
         near = None if key == "receivers" else site.around(2 * REACH)
-        extent = write_vector(source, path, site.crs, near, transforms, job.feedback)
-        if key in _RECEIVER_LAYERS:
+        extents = write_vector(source, path, site.crs, near, transforms, job.feedback)
+        for extent in extents if key in _RECEIVER_LAYERS else ():
             needed.combineExtentWith(extent)
         keys[key] = f"{INPUTS}/{path.name}"
         job.call(path, source.sourceName())
@@ -114,8 +114,6 @@ def run_into(job: Job, study: Path, new: Path, folder: Path) -> dict[str, str]:
     load_on_completion(layers, job.context, (record["study"], folder, folder / study.name if is_saved else study))
     sources = {layer.key.upper().replace("CONTOUR_LINES_LAFMAX", "CONTOURS"): layer.source for layer in layers}
     files = {"OUTPUT": folder, "OPERATING_NUMBERS": folder / "operating_numbers.csv", "REPORT": folder / "report.pdf"}
-    job.feedback.pushInfo(
-        tr("The results and the report are in {}.", "Ergebnisse und Bericht liegen in {}.").format(folder)
-    )
+    job.tell_place(tr("The results and the report are in {}.", "Ergebnisse und Bericht liegen in {}."), folder)
     outputs = {key: source for key, source in sources.items() if job.algorithm.outputDefinition(key)}
     return outputs | {key: str(path) for key, path in files.items()}

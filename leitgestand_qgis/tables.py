@@ -59,12 +59,9 @@ def _name() -> Column:
 
 
 def _ranges() -> dict[str, Column]:
-    usual = tr(" (empty: as the type)", " (leer: wie der Typ)")
-    assumed = tr(" (empty: assumed)", " (leer: angenommen)")
-
     def height(english: str, german: str, types: str, highest: int = 50) -> Column:
         rule = f'{{0}} IS NULL OR ({{0}} > 0 AND {{0}} <= {highest} AND "type" IN ({types}))'
-        return Column(float, tr(english, german) + assumed, rule=(rule, f"0 … {highest}; {tr('type', 'Typ')} {types}"))
+        return Column(float, tr(english, german), rule=(rule, f"0 … {highest}; {tr('type', 'Typ')} {types}"))
 
     grade = ("\"type\" != 'A' OR {0} IS NOT NULL", tr("type A needs its grade", "Typ A braucht eine Ausbaustufe"))
     sides = {"berms": tr("berms", "Wälle"), "walls": tr("walls", "Wände")}
@@ -73,18 +70,18 @@ def _ranges() -> dict[str, Column]:
         "name": _name(),
         "type": Column(str, tr("Type", "Typ"), range_types(), default="'A'", required=True),
         "grade": Column(str, tr("Grade of type A", "Ausbaustufe bei Typ A"), {each: each for each in GRADES}, grade),
-        "sides": Column(str, tr("Sides", "Seitliche Begrenzung") + assumed, sides, only),
-        "length": Column(float, tr("Length in m", "Länge in m") + usual, rule=_between(0.5, 2000)),
-        "width": Column(float, tr("Width in m", "Breite in m") + usual, rule=_between(0.5, 2000)),
+        "sides": Column(str, tr("Sides", "Seitliche Begrenzung"), sides, only),
+        "length": Column(float, tr("Length in m", "Länge in m"), rule=_between(0.5, 2000)),
+        "width": Column(float, tr("Width in m", "Breite in m"), rule=_between(0.5, 2000)),
         "wall_height": height("Wall height in m", "Wandhöhe in m", "'A', 'D', 'N'"),
         "berm_height": height("Berm height in m", "Wallhöhe in m", "'A', 'D', 'school'"),
         "baffle_top": height("Top of the baffles in m", "Oberkante der Blenden in m", "'A', 'N'"),
         "trap_height": height("Trap height in m", "Höhe des Geschossfangs in m", "'A', 'D', 'N'"),
-        "height": height("Enclosed: height in m", "Geschlossen: Raumhöhe in m", "'enclosed'", 30),
-        "wall_insulation": height("Enclosed: R′w of the walls", "Geschlossen: R′w der Wände", "'enclosed'", 100),
-        "roof_insulation": height("Enclosed: R′w of the roof", "Geschlossen: R′w des Dachs", "'enclosed'", 100),
+        "height": height("Room height in m", "Raumhöhe in m", "'enclosed'", 30),
+        "wall_insulation": height("R′w of the walls in dB", "R′w der Wände in dB", "'enclosed'", 100),
+        "roof_insulation": height("R′w of the roof in dB", "R′w des Dachs in dB", "'enclosed'", 100),
         "ceiling": Column(bool, tr("Coffered ceiling", "Rasterdecke"), default="false"),
-        "extra": Column(str, tr("Further keys of the study file", "Weitere Angaben der Studiendatei")),
+        "extra": Column(str, tr("Further keys (TOML)", "Weitere Angaben (TOML)")),
     }
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from qgis.core import QgsApplication, QgsProcessingException, QgsProject
+from qgis.PyQt import sip
 from qgis.PyQt.QtWidgets import QAction, QActionGroup, QMenu, QPushButton, QToolButton
 
 from . import tables
@@ -27,6 +28,7 @@ class Toolbar:
         self._bar = iface.addToolBar("LeitGeStand")
         self._bar.setObjectName("LeitGeStandToolbar")
         self.actions: dict[str, QAction] = {}
+        self._dialogs: list[Any] = []  # QGIS does not keep their Python side alive
         self._add_algorithms("setup_engine", "example_project")
         self._bar.addSeparator()
         self._add_tool("place", tr("Place a range", "Schießstand setzen"), self.place_tool)
@@ -62,14 +64,16 @@ class Toolbar:
     def _add_algorithms(self, *names: str) -> None:
         for name in names:
             title = QgsApplication.processingRegistry().algorithmById(f"leitgestand:{name}").displayName()
-            self._add(name, f"{title} …").triggered.connect(lambda _, name=name: self._open(name))
+            self._add(name, f"{title} …").triggered.connect(lambda _, name=name: self.open(name))
 
-    def _open(self, name: str) -> None:
+    def open(self, name: str) -> None:
         import processing
         from qgis.utils import plugins
 
         if "processing" in plugins:
-            processing.createAlgorithmDialog(f"leitgestand:{name}").show()
+            self._dialogs = [own for own in self._dialogs if not sip.isdeleted(own)]
+            self._dialogs.append(processing.createAlgorithmDialog(f"leitgestand:{name}"))
+            self._dialogs[-1].show()
         else:
             text = tr("Enable the plugin Processing first.", "Aktivieren Sie zuerst die Erweiterung Processing.")
             self._iface.messageBar().pushWarning("LeitGeStand", text)

@@ -39,7 +39,8 @@ class Advise(Algorithm):
         self.addOutput(core.QgsProcessingOutputFile("VARIANT", tr("Study of the variant", "Studie der Variante")))
 
     def work(self, job: Job) -> dict[str, Any]:
-        folder, options = job.path("OUTPUT"), ["--programme"] * job.get("Bool", "PROGRAMME")
+        folder = job.path("OUTPUT")
+        options: list[object] = ["--programme"] if job.get("Bool", "PROGRAMME") else []
         options += ["--target", job.get("Int", "TARGET")] if job.has("TARGET") else []
         options += ["--costs", job.table("COSTS")] if job.has("COSTS") else []
         job.tell(said := job.run("advise", job.path("STUDY"), "--out", folder, *options))

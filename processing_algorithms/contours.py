@@ -27,7 +27,7 @@ class Contours(Algorithm):
     )
 
     def define(self) -> None:
-        self.add(core.QgsProcessingParameterRasterLayer("INPUT", tr("Raster in dB", "Raster in dB")))
+        self.add(core.QgsProcessingParameterRasterLayer("INPUT", tr("Raster in dB", "Raster in dB")), suggest="raster")
         titles = (tr("levels", "Pegel"), tr("conflicts and differences", "Konflikte und Differenzen"))
         self.add_choice("CLASSES", tr("Classes", "Klassen"), titles)
         title = tr("Levels of your own, between semicolons", "Eigene Pegel, durch Semikolons getrennt")

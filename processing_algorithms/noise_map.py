@@ -34,6 +34,7 @@ NIGHTS = ("eight_hours", "loudest_hour")
 class NoiseMap(Algorithm):
     NAME, GROUP = "noise_map", "compute"
     TITLE = ("Noise map", "Lärmkarte")
+    KEEPS_INPUTS = True
     HELP = (
         "The main job: from ranges and exercises to maps of the maximum level, the rating level and the conflicts with "
         "the TA Lärm, with contours, receivers, operating numbers and the report.\n"
@@ -67,7 +68,7 @@ class NoiseMap(Algorithm):
         titles = (tr("draft", "Entwurf"), tr("standard", "Standard"), tr("fine", "fein"))
         self.add_choice("QUALITY", tr("Quality", "Qualität"), titles, 1)
         self._define_advanced()
-        self.add_result_folder()
+        self.add_result_folder("map_folder")
         add_run_outputs(self)
         self.addOutput(core.QgsProcessingOutputFile("STUDY", tr("Study file", "Studiendatei")))
 

@@ -19,6 +19,7 @@ from ..words import tr
 class PrintLayout(Algorithm):
     NAME, GROUP = "print_layout", "documents"
     TITLE = ("Print layout", "Drucklayout")
+    KEEPS_INPUTS = True
     HELP = (
         "Lays a map of the results out on A3, with title block, legend, scale bar, north arrow, grid and the notes on "
         "estimates, and exports it as a PDF. The project's other visible layers are its background.\n"
@@ -61,4 +62,5 @@ class PrintLayout(Algorithm):
         with aside(path.parent) as new:
             name = on_main_thread(lambda: draw(new / path.name))
             publish(new, path.parent, job.context)
+        job.tell_place(tr("The map is in {}.", "Die Karte liegt in {}."), path)
         return {"OUTPUT": str(path), "LAYOUT": name}

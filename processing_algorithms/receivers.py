@@ -54,7 +54,7 @@ class Receivers(Algorithm):
             with exercises.open("w", encoding="utf-8", newline="") as file:
                 csv.writer(file).writerows([rows[0], *(row.values() for row in rows)])
         (job.scratch / INPUTS).mkdir()
-        study = {"exercises": exercises.name, "ranges": site.ranges}
+        study: dict[str, Any] = {"exercises": exercises.name, "ranges": site.ranges}
         study["weapons"] = read_weapons(job.source("WEAPONS")) if job.has("WEAPONS") else []
         study["surroundings"] = write_surroundings(job, site, job.scratch, None)
         out = job.scratch / "found.gpkg"

@@ -40,4 +40,5 @@ class Report(Algorithm):
                     shutil.copyfile(job.scratch / own, new / path.name)
                     publish(new, path.parent, job.context, inputs=inputs)
                 outputs[name] = str(path)
+        job.tell_place(tr("The report is in {}.", "Der Bericht liegt in {}."), job.path("OUTPUT"))
         return outputs

@@ -23,7 +23,7 @@ class SetUpEngine(Algorithm):
         "Without a network, name a folder of wheels. If the engine is installed already, name its environment, and "
         "nothing is installed. The Python of QGIS is never changed.",
         "Installiert den Rechenkern, der alle Berechnungen ausführt, in eine eigene Umgebung. Klicken Sie einfach auf "
-        "Starte: Er lädt etwa 250 MB und belegt 1 GB. Das ist einmal nötig, und nach jeder Aktualisierung der "
+        "Starten: Er lädt etwa 250 MB und belegt 1 GB. Das ist einmal nötig, und nach jeder Aktualisierung der "
         "Erweiterung.\nOhne Netzwerk nennen Sie einen Ordner mit Wheels. Ist der Rechenkern schon installiert, nennen "
         "Sie seine Umgebung; dann wird nichts installiert. Das Python von QGIS bleibt immer unverändert.",
     )
@@ -36,7 +36,10 @@ class SetUpEngine(Algorithm):
         title = tr("Install here, not in the QGIS profile", "Hier installieren, nicht im QGIS-Profil")
         self.add_folder("FOLDER", title, optional=True, advanced=True)
         title = tr("Python 3.11 or later to build on", "Python ab 3.11 als Grundlage")
-        self.add(core.QgsProcessingParameterFile("BASE_PYTHON", title, optional=True), advanced=True)
+        any_file = "Python (*)"  # the usual filter asks for a suffix
+        self.add(
+            core.QgsProcessingParameterFile("BASE_PYTHON", title, optional=True, fileFilter=any_file), advanced=True
+        )
         self.addOutput(core.QgsProcessingOutputFile("PYTHON", tr("The engine's Python", "Python des Rechenkerns")))
 
     def work(self, job: Job) -> dict[str, Any]:

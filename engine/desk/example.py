@@ -81,8 +81,9 @@ def write_villages(path: Path) -> None:
         houses += [(storeys, shape) for shape in built]
         zones.append((area, zone))
     path.unlink(missing_ok=True)
-    gpd.GeoDataFrame(houses, columns=["storeys", "geometry"], crs=CRS).to_file(path, layer="buildings")
-    gpd.GeoDataFrame(zones, columns=["area", "geometry"], crs=CRS).to_file(path, layer="zoning")
+    for name, field, rows in (("buildings", "storeys", houses), ("zoning", "area", zones)):
+        layer = gpd.GeoDataFrame(rows, columns=[field, "geometry"], crs=CRS)
+        layer.to_file(path, layer=name, VERSION="1.3")  # QGIS 3.22 warns of a later one
 
 
 def write_example(folder: Path) -> Path:

@@ -5,22 +5,34 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from ..german import retold, spoken, word
+from ..german import is_wanted, retold, spoken, texts, word
 from ..messages import Note, Words
 
 _DIMENSIONS = re.compile(r"Range (.+) has assumed dimensions and surfaces: .*")
 _FACES = re.compile(r"(.+) \(([a-z]+)\)")
+_BODY = re.compile(r"(?:^|(?<=→ ))([a-z]+(?: [a-z]+)*?)(?: (left|right|front|rear))?( \d+)?(?= \()")
 _OUR_COLUMNS = ("route", "fed_by", "measure", "kind", "basis", "period", "quality", "clear", "go", "exceeded")
 
 
 def in_brief(notes: Iterable[object]) -> list[str]:
     """In the user's language. The long lists of assumed dimensions become one sentence."""
-    texts = [str(note) for note in notes]
-    names = [match[1] for text in texts if (match := _DIMENSIONS.fullmatch(text))]
+    given = [str(note) for note in notes]
+    names = [match[1] for text in given if (match := _DIMENSIONS.fullmatch(text))]
     ranges = Note(
         "Dimensions and surfaces of {names} are partly assumed; the report lists them.", names=", ".join(names)
     )
-    return [spoken(ranges)] * bool(names) + [spoken(text) for text in texts if not _DIMENSIONS.fullmatch(text)]
+    return [spoken(ranges)] * bool(names) + [spoken(text) for text in given if not _DIMENSIONS.fullmatch(text)]
+
+
+def with_our_bodies(route: str) -> str:
+    """A route with the bodies of the range types in the user's language. Other names stay."""
+    known = texts()["bodies"]
+
+    def german(match: re.Match[str]) -> str:
+        body, side, number = match.groups("")
+        return " ".join(filter(None, (known[body], known.get(side)))) + number if body in known else match[0]
+
+    return _BODY.sub(german, route) if is_wanted() else route
 
 
 def _german(cell: str) -> str:
@@ -28,8 +40,8 @@ def _german(cell: str) -> str:
         if separator in cell:
             return separator.join(map(_german, cell.split(separator)))
     if match := _FACES.fullmatch(cell):
-        return spoken(Note("{body} ({faces})", body=match[1], faces=Words([match[2]])))
-    return retold(word(cell))
+        return with_our_bodies(spoken(Note("{body} ({faces})", body=match[1], faces=Words([match[2]]))))
+    return with_our_bodies(retold(word(cell)))
 
 
 def translate_table(path: Path, out: Path) -> None:

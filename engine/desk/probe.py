@@ -28,7 +28,7 @@ from ..rating.conflicts import Limits, Load
 from ..rating.exercises import Exercise
 from ..run import notes_of
 from ..study import load_study
-from .notes import in_brief
+from .notes import in_brief, with_our_bodies
 
 MOST_ROUTES = 8
 HISTORY_RANGE = 40.0  # dB below its maximum, to which a time history is followed
@@ -118,7 +118,7 @@ class Probe:
             )
             return max(events, key=lambda event: event[0])
 
-        rows = []
+        rows: list[dict[str, Any]] = []
         for exercise in study.exercises:
             loads = {period: Load(period, limits) for period in programme}
             for series in exercise.series:
@@ -135,7 +135,7 @@ class Probe:
             "guessed": bool(guessed[0]),
             "periods": {period: _period(load) for period, load in programme.items()},
             "exercises": rows,
-            "event": {"exercise": chosen.name, **self._event(heard[situation], mode, place)},
+            "loudest": {"exercise": chosen.name, **self._event(heard[situation], mode, place)},
         }
 
     def _event(self, shots: Shots, mode: FireMode, place: Array) -> dict[str, Any]:
@@ -157,7 +157,7 @@ class Probe:
             "step": CLASS_WIDTH,
             "history": [_figure(level) for level in levels[: audible.max(initial=-1) + 1]],
             "routes": [
-                {"name": spoken(route.note), "share": route.share, "level": route.level}
+                {"name": with_our_bodies(spoken(route.note)), "share": route.share, "level": route.level}
                 for route in routes[:MOST_ROUTES]
             ],
         }

@@ -33,7 +33,12 @@ def evaluate(rules_file: Path, shots: Path, out: Path, progress: Progress) -> li
                 continue
             if answer["kind"] == "rejected":
                 template = "{path}, line {line} is not counted: {problem}"
-                warnings.append(Note(template, path=shots, line=number, problem=answer["error"]))
+                place, colon, problem = answer["error"].partition(": ")
+                if colon and " " not in place:  # a microphone's name
+                    problem = Note("{place}: {problem}", place=place, problem=problem)
+                else:
+                    problem = answer["error"]
+                warnings.append(Note(template, path=shots, line=number, problem=problem))
             elif answer["kind"] == "repeated":
                 warnings.append(Note("{path}, line {line} repeats a shot, which counts once.", path=shots, line=number))
             else:

@@ -91,7 +91,8 @@ def _categorised(
 
 def _label(root: Element, expression: str, placement: int) -> None:
     settings = _add(_add(root, "labeling", type="simple"), "settings")
-    text = _add(settings, "text-style", fieldName=expression, isExpression=1, fontSize=8, textColor="30,30,30,255")
+    font = {"fontSize": 8, "fontWeight": 50, "textColor": "30,30,30,255"}  # without a weight, it is the thinnest
+    text = _add(settings, "text-style", fieldName=expression, isExpression=1, **font)
     _add(text, "text-buffer", bufferDraw=1, bufferSize=0.7, bufferColor="255,255,255,255", bufferOpacity=0.8)
     _add(settings, "placement", placement=placement, placementFlags=1, repeatDistance=120, repeatDistanceUnits="MM")
     _add(settings, "rendering", drawLabels=1, minFeatureSize=15 if placement else 0)
@@ -151,7 +152,7 @@ def receiver_style() -> str:
         (f"conflict_db > {max(lower, -1e6):g} AND conflict_db <= {min(upper, 1e6):g}", colour, label)
         for lower, upper, colour, label in palette("conflicts").classes()
     ]
-    for condition, colour, label in [*cases, ("conflict_db IS NULL", "#bbbbbb", "–")]:
+    for condition, colour, label in [*cases, ("conflict_db IS NULL", "#bbbbbb", "ohne Richtwert / no limit")]:
         name = _symbol(
             symbols, "marker", {"color": colour, "size": 1.5, "outline_color": "#202020", "outline_width": 0.05}
         )

@@ -1,7 +1,9 @@
 import os
 
 import pytest
-from qgis.core import QgsProject
+from qgis.core import QgsLayerTreeModel, QgsProject
+from qgis.gui import QgsLayerTreeView
+from qgis.PyQt import sip
 from support import D1, ROOT, STUDY, exercises, ranges, run, surroundings
 
 import leitgestand_qgis
@@ -10,11 +12,17 @@ import leitgestand_qgis
 @pytest.fixture(autouse=True, scope="session")
 def plugin(qgis_processing, qgis_iface, tmp_path_factory):
     os.environ.setdefault("LEITGESTAND_PYTHON", str(ROOT / ".venv" / "bin" / "python"))
-    os.environ.setdefault("LEITGESTAND_CACHE", str(tmp_path_factory.mktemp("cache")))
+    own = tmp_path_factory.getbasetemp()
+    shared = own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
+    os.environ.setdefault("LEITGESTAND_CACHE", str(shared / "cache"))
+    tree = QgsLayerTreeView()  # through which QGIS 3.40 loads results
+    tree.setModel(QgsLayerTreeModel(QgsProject.instance().layerTreeRoot(), tree))
+    qgis_iface.layerTreeView = lambda: tree
     plugin = leitgestand_qgis.classFactory(qgis_iface)
     plugin.initProcessing()
     yield plugin
     plugin.unload()
+    sip.delete(tree)
 
 
 @pytest.fixture(autouse=True)

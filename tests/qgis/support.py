@@ -61,6 +61,9 @@ class Feedback(QgsProcessingFeedback):
         if self.cancel_at and text.startswith(self.cancel_at):
             self.cancel()
 
+    def __repr__(self):
+        return "\n".join(self.texts)
+
     def __contains__(self, part):
         return any(part in text for text in self.texts)
 
@@ -130,7 +133,7 @@ def surroundings(folder):
     terrain.setCrs(QgsCoordinateReferenceSystem(UTM))  # the file has none
     return {
         "TERRAIN": terrain,
-        "BUILDINGS": layer("Polygon", "storeys:integer", (box(200, -25, 210, -5), 2), crs="EPSG:4326"),
+        "BUILDINGS": layer("Polygon", "storeys:integer", (box(200, -20, 210, -10), 2), crs="EPSG:4326"),
         "AREAS": layer("Polygon", "Gebiet:string", (box(150, -100, 400, 100), "WR"), crs="EPSG:31467"),
         "RECEIVERS": layer("Point", "name:string height:double", ("POINT (500310 5600010)", "P", 4)),
     }

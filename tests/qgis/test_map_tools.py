@@ -3,7 +3,7 @@ import time
 
 import pytest
 from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsPointXY, QgsRasterLayer, QgsRectangle
-from qgis.gui import QgsMapCanvas, QgsMapMouseEvent, QgsMessageBar, QgsStatusBar
+from qgis.gui import QgsMapCanvas, QgsMapMouseEvent, QgsMessageBar
 from qgis.PyQt.QtCore import QCoreApplication, QEvent, QPoint, Qt
 from qgis.PyQt.QtWidgets import QMainWindow
 from support import UTM, row_of, values
@@ -18,9 +18,9 @@ class Window(QMainWindow):
 
     def __init__(self):
         super().__init__()
-        self.canvas, self.messages, self.status, self.forms = QgsMapCanvas(), QgsMessageBar(), QgsStatusBar(), []
+        self.canvas, self.messages, self.forms = QgsMapCanvas(), QgsMessageBar(), []
         self.mainWindow, self.mapCanvas = lambda: self, lambda: self.canvas
-        self.messageBar, self.statusBarIface = lambda: self.messages, lambda: self.status
+        self.messageBar, self.setActiveLayer = lambda: self.messages, lambda layer: None
         self.addPluginToMenu = lambda name, action: None
         self.openFeatureForm = lambda layer, feature, *_: self.forms.append(feature["name"])
         self.canvas.setDestinationCrs(QgsCoordinateReferenceSystem("EPSG:3857"))
@@ -71,6 +71,7 @@ def test_two_clicks_place_a_range_whose_footprint_turns_with_the_mouse(window, p
 
     south, west = footprint_towards(0, -500), footprint_towards(-80, 0)
     assert (south.yMinimum(), south.width()) == pytest.approx((5600000 - 30, 7), abs=0.01)
+    assert tool.hint.text().startswith("Firing direction 90.0°")
     assert (west.xMinimum(), west.height()) == pytest.approx((500000 - 30, 7), abs=0.01)
     tool.canvasReleaseEvent(window.event_at(-70, -70, project))
     ranges = layer_for("ranges", project)

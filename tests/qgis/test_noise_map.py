@@ -4,6 +4,7 @@ import tomllib
 
 import pytest
 from qgis.core import (
+    QgsApplication,
     QgsCoordinateReferenceSystem,
     QgsPointXY,
     QgsProcessingException,
@@ -42,7 +43,8 @@ def test_layers_in_any_crs_become_the_study(mapped):
         ("B1-1 EG", 500199.5, 5599985, 2, 103.99, "WR"),
         ("B1-1 1.OG", 500199.5, 5599985, 4.8, 103.99, "WR"),
     ]
-    level, _ = QgsRasterLayer(str(mapped / "lr_day.tif")).dataProvider().sample(QgsPointXY(500310, 5600010), 1)
+    raster = QgsRasterLayer(str(mapped / "lr_day.tif"))
+    level, _ = raster.dataProvider().sample(QgsPointXY(500310, 5600010), 1)
     assert level == pytest.approx(float(row_of(mapped / "totals.csv", receiver="P")["rating_db"]), abs=0.1)
 
 
@@ -80,6 +82,10 @@ def test_edits_selections_and_filters_count_and_a_second_run_replaces_the_layers
     assert record["grid"]["extent"] == [499800, 5599900, 500400, 5600100]
     assert set(ratings) == {"kept", "unsaved"}
     assert "Rating level Lr night" in layers
+    dialog = QgsApplication.processingRegistry().createAlgorithmById("leitgestand:noise_map")
+    starts = [dialog.parameterDefinition(name).defaultValueForGui() for name in ("RANGES", "QUALITY", "OUTPUT")]
+    assert starts == [lines.id(), 0, str(tmp_path)]
+    assert dialog.parameterDefinition("QUALITY").defaultValue() == 1
 
     table.startEditing()  # ten times as often, and no more shots at night
     day, night = table.getFeatures()

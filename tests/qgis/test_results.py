@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 from qgis.core import QgsCoordinateReferenceSystem, QgsPointXY, QgsProcessingException, QgsRasterLayer, QgsVectorLayer
-from support import D1, ROOT, UTM, Feedback, command, exercises, layer, ranges, row_of, rows, run, values
+from support import D1, ROOT, UTM, Feedback, command, exercises, layer, ranges, row_of, run, values
 
 
 def test_check_counts_what_was_understood(mapped, german):
@@ -102,7 +102,8 @@ def test_sound_paths_sum_to_the_level(mapped, german):
     whole = 10 * math.log10(sum(10 ** (level / 10) for _, level, _ in ranked))
     assert whole == pytest.approx(float(row_of(mapped / "levels.csv", receiver="P")["lafmax_db"]), abs=0.02)
     assert any("Kante: " in route for _, _, route in ranked)
-    assert not any("edge" in route for _, _, route in ranked)
+    assert any(route.startswith("Wand rechts (") for _, _, route in ranked)
+    assert not any(word in route for _, _, route in ranked for word in ("edge", "wall", "trap", "floor"))
     assert all(QgsVectorLayer(results[name]).featureCount() for name in ("ROUTES", "EDGES", "ENDS"))
 
 
@@ -113,23 +114,27 @@ def test_twice_the_shots_compare_as_three_decibels(study):
     )
     results = run("compare", STUDY_A=str(study), STUDY_B=str(other / "study.toml"))
     for name, expected in (("DIFFERENCE_LAFMAX", 0), ("DIFFERENCE_LR_DAY", 10 * math.log10(2))):
-        found, _ = QgsRasterLayer(results[name]).dataProvider().sample(QgsPointXY(500310, 5600010), 1)
+        raster = QgsRasterLayer(results[name])
+        found, _ = raster.dataProvider().sample(QgsPointXY(500310, 5600010), 1)
         assert found == pytest.approx(expected, abs=0.01)
     ((before, after),) = values(results["OPERATING_NUMBERS"], "operating_number_a", "operating_number_b")
     assert after == before // 2
 
 
-def test_advice_writes_a_variant_that_can_be_read(study):
+def test_the_advised_variant_keeps_its_promise(study):
+    wall = '[[ranges.bodies]]\nname = "Wand"\nbox = [-5, 35, 5, 5.25, 0, 2]\nsurface = "Beton"\n[surroundings]'
+    study.write_text(study.read_text().replace('"D"', '"custom"').replace("[surroundings]", wall).split("[grid]")[0])
     results = run("advise", STUDY=str(study), OUTPUT=str(study.parent / "advice"))
-    (gain, promised), *_ = values(results["RANKING"], "gain_db", "operating_number")
-    assert gain > 0.5
-    assert rows(study.parent / "advice" / "ranking.csv")[0]["operating_number"] == str(promised)
-    assert run("check_study", STUDY=results["VARIANT"])["RECEIVERS"] == 1
+    (_, _, promised), *_ = ranked = values(results["RANKING"], "measure", "gain_db", "operating_number")
+    gains = {measure: gain for measure, gain, _ in ranked}
+    assert 1 < gains["D1: raise Wand by 1.5 m"] < gains["D1: raise Wand by 3 m"]
+    numbers = run("run_study", STUDY=results["VARIANT"])["OPERATING_NUMBERS"]
+    assert int(row_of(numbers, period="day")["operating_number"]) == promised
 
 
-def test_insulation_of_an_enclosed_range_from_layers():
-    hall = ranges((D1[0], "D1", "enclosed"))
-    near = layer("Point", "name:string", ("POINT (500040 5599990)", "P"))
-    study = run("noise_map", RANGES=hall, EXERCISES=exercises(), RECEIVERS=near, DEFAULT_AREA=9, RADIUS=60)["STUDY"]
-    usual, careful = (values(run("insulation", STUDY=study, MARGIN=m)["OUTPUT"], "part", "alone_db") for m in (0, 6))
-    assert dict(careful)["roof"] == pytest.approx(dict(usual)["roof"] + 6, abs=0.011)
+def test_a_margin_raises_the_insulation_of_an_enclosed_range_from_layers():
+    hall, near = ranges((D1[0], "D1", "enclosed")), layer("Point", "name:string", ("POINT (500040 5599990)", "P"))
+    many = exercises(("Übung", "D1", "P", "ZI", "H", "ES", 100, "08:00", "20:00", 100))  # so that Lr decides
+    study = run("noise_map", RANGES=hall, EXERCISES=many, RECEIVERS=near, DEFAULT_AREA=9, RADIUS=60)["STUDY"]
+    usual, careful = (values(run("insulation", STUDY=study, MARGIN=m)["OUTPUT"], "part", "required_db") for m in (0, 6))
+    assert dict(careful)["roof"] == dict(usual)["roof"] + 6

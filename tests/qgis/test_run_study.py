@@ -87,6 +87,24 @@ def test_the_engines_message_is_the_error(study):
     assert "Traceback" not in str(error.value)
 
 
+def test_the_variable_wins_over_the_setting_and_that_over_the_path(monkeypatch, tmp_path):
+    from processing.core.ProcessingConfig import ProcessingConfig
+
+    from leitgestand_qgis import engine
+
+    for name in ("variable", "setting", "python", "leitgestand"):
+        (tmp_path / name).touch(0o755)
+    monkeypatch.setattr(engine, "PLUGIN", tmp_path / "plugin")
+    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.setenv("LEITGESTAND_PYTHON", str(tmp_path / "variable"))
+    ProcessingConfig.setSettingValue("LEITGESTAND_PYTHON", str(tmp_path / "setting"))
+    found = [engine.engine_python().name]
+    monkeypatch.delenv("LEITGESTAND_PYTHON")
+    found.append(engine.engine_python().name)
+    ProcessingConfig.setSettingValue("LEITGESTAND_PYTHON", "")
+    assert [*found, engine.engine_python().name] == ["variable", "setting", "python"]
+
+
 @pytest.mark.parametrize("python", ["/nowhere/python", "/usr/bin/python3"])
 def test_a_missing_engine_gets_the_cure(study, monkeypatch, python):
     monkeypatch.setenv("LEITGESTAND_PYTHON", python)

@@ -10,7 +10,7 @@ from pathlib import Path, PurePosixPath
 
 import pytest
 from qgis.core import QgsPointXY, QgsProcessingException, QgsRasterLayer
-from support import ROOT, Feedback, command, qgis_process, row_of, run
+from support import ROOT, Feedback, qgis_process, row_of, run
 
 from leitgestand_qgis import installer
 
@@ -118,10 +118,9 @@ def test_the_main_algorithms_in_the_real_qgis_process(plugins, study):
         assert code == 0, said
     assert "lafmax.tif" in said
     assert (folder / "map.pdf").read_bytes().startswith(b"%PDF")
-    command("run", study, "--out", folder / "direct")
-    assert row_of(folder / "out" / "levels.csv") == row_of(folder / "direct" / "levels.csv")
-    cells = [QgsRasterLayer(str(folder / name / "lafmax.tif")) for name in ("map", "direct")]
-    assert len({each.dataProvider().sample(QgsPointXY(500310, 5600010), 1) for each in cells}) == 1
+    cells = [QgsRasterLayer(str(folder / name / "lafmax.tif")) for name in ("map", "out")]
+    ((level, _),) = {each.dataProvider().sample(QgsPointXY(500310, 5600010), 1) for each in cells}
+    assert level == pytest.approx(float(row_of(folder / "out" / "levels.csv")["lafmax_db"]), abs=0.01)
     study.write_text(study.read_text().replace('"D"', '"Q"'))
     code, said = call("run_study", STUDY="study.toml", OUTPUT="out")
     assert code
