@@ -10,6 +10,7 @@ import pandas as pd
 import shapely
 
 from ..enclosed.notes import adjoining_warnings
+from ..enclosed.own_building import without_halls
 from ..kernels import Array
 from ..messages import InputError, Note, blamed
 from ..propagation.arrivals import MAX_DISTANCE
@@ -72,6 +73,7 @@ def read_surroundings(study: Study) -> Surroundings:
     buildings = None
     if "buildings" in sources:
         buildings = read_buildings(sources["buildings"], reach, spec.height_field, spec.storeys_field)
+        buildings = without_halls(buildings, study.ranges_in_use, warnings)
     points, rows = receiver_list.gathered(study, sources, reach, buildings, mapping, warnings, assumptions)
     points = receiver_list.within_reach(study, points, rows, warnings)
     if len(points) * max(len(study.situations), len(study.exercises)) > MOST_RESULT_ROWS:
