@@ -4,7 +4,16 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import Qgis, QgsAttributeEditorContainer, QgsEditFormConfig, QgsField, QgsFields, QgsProcessing, QgsUnitTypes, QgsWkbTypes
+from qgis.core import (
+    Qgis,
+    QgsAttributeEditorContainer,
+    QgsEditFormConfig,
+    QgsField,
+    QgsFields,
+    QgsProcessing,
+    QgsUnitTypes,
+    QgsWkbTypes,
+)
 from qgis.PyQt.QtCore import QMetaType, QVariant
 
 WKB = getattr(Qgis, "WkbType", None) or QgsWkbTypes.Type
