@@ -1,5 +1,6 @@
 """One situation at one receiver in full: Table 9, and the time history of 7.3.2."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -8,14 +9,17 @@ import pandas as pd
 from ..acoustics.bands import A_WEIGHTING_DB, BANDS, NOMINAL_HZ, SPEED_OF_SOUND, to_level
 from ..acoustics.fast import CLASS_WIDTH, FAST_OVER_EXPOSURE_DB, fast_history, onset
 from ..acoustics.ground import ground_attenuation, height_terms
+from ..cache import Entry, cached, code_digest, digest
 from ..emission.situations import FireMode, Situation
-from ..emission.sources import sources_of
+from ..emission.sources import source_key, sources_of
 from ..gis.surroundings import Surroundings
 from ..immission import paths_to
 from ..kernels import Array
 from ..messages import InputError, nearest
 from ..progress import SILENT, Progress
-from ..propagation.levels import LONGEST_HISTORY, Propagator
+from ..propagation.arrivals import Arrivals
+from ..propagation.levels import Propagator
+from ..propagation.maxima import LONGEST_HISTORY
 from ..study import Study
 
 
@@ -30,20 +34,29 @@ class Listener:
             raise InputError(
                 "{path} has no receiver '{name}'. Name another, such as {hint}.", path=study.path, name=name, hint=hint
             )
-        self._propagator = Propagator(sources_of(situation, study.settings, progress).sources, study.settings.air)
+        self._situation, self._settings, self._progress = situation, study.settings, progress
         self._paths, _ = paths_to(surroundings.outdoors, situation, place)
-        self._arrivals = [self._propagator.arrivals(path) for path in self._paths]
+
+    @cached_property
+    def _propagator(self) -> Propagator:
+        return Propagator(sources_of(self._situation, self._settings, self._progress).sources, self._settings.air)
+
+    @cached_property
+    def _arrivals(self) -> list[Arrivals]:
+        return [self._propagator.arrivals(path) for path in self._paths]
 
     def history(self, mode: FireMode) -> tuple[Array, Array]:
         """The start of each class after the first, in s, and L'_AF,v of Gl. 41."""
-        times, energies = (
-            np.concatenate([getattr(found, name) for found in self._arrivals]) for name in ("times", "energies")
-        )
-        classes = np.zeros(int(LONGEST_HISTORY / CLASS_WIDTH))
-        if len(times):
-            fast_history(
-                times, energies, len(times), onset(times, energies, len(times)), mode.shots, mode.interval, classes
-            )
+
+        def make() -> Entry:
+            return {name: np.concatenate([getattr(own, name) for own in self._arrivals]) for name in Arrivals._fields}
+
+        shot = (source_key(self._situation, self._settings), self._situation.weapon.band_energies())
+        found = Arrivals(**cached(digest(code_digest("**/*.py"), "arrivals", *shot, self._paths), make))
+        classes, count = np.zeros(int(LONGEST_HISTORY / CLASS_WIDTH)), len(found.times)
+        if count:
+            start = onset(found.times, found.energies, count)
+            fast_history(found.times, found.energies, count, start, mode.shots, mode.interval, classes)
         return np.arange(len(classes)) * CLASS_WIDTH, to_level(classes) + FAST_OVER_EXPOSURE_DB
 
     def contributions(self) -> pd.DataFrame:
