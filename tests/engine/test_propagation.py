@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from benchmarks.plain_map import PlainMap
 from leitgestand.inputs.source_table import COLUMNS, read_source_list
 from leitgestand.propagation.levels import Propagator, open_paths
 
-from .support import A_WEIGHTS, ALPHA, command, porous_ground, run_table, shared
+from .support import A_WEIGHTS, ALPHA, RIFLE, box, command, porous_ground, run_table, shared, traced
 
 ROW = dict(zip(COLUMNS, (2000, 100, 0, 0, 360, 180, 0, 0, 0, 0, 0, 4, 2, 0), strict=True))
 
@@ -95,6 +96,17 @@ def test_the_index_finds_what_testing_every_row_finds(tmp_path):
     assert levels_of(tmp_path, rows.to_dict("records"), points).exposure == pytest.approx(
         10 * np.log10(expected), abs=0.02
     )
+
+
+def test_packets_of_receivers_hear_a_traced_list_as_plain_numpy_does():
+    walls = [box([0, 100, -10.2, -10, -9, 6]), box([0, 90, 10, 10.2, -9, 4]), box([100, 101, -10, 10, -9, 5])]
+    sources = traced(walls, (50, 0, 1.6)).sources.scaled(RIFLE.band_energies())
+    random = np.random.default_rng(1)
+    # Neighbours, also on both sides of 0°, and receivers far apart; 37 leave the last packet part empty.
+    points = np.concatenate([random.uniform((300, -20, 2), (340, 20, 9), (20, 3)), random.uniform(-900, 900, (17, 3))])
+    points[20:, 2], plain = 4, PlainMap(sources)
+    expected = [plain.maximum(point) for point in points]
+    assert Propagator(sources).levels(open_paths(points)).maximum == pytest.approx(expected, abs=0.02)
 
 
 def test_an_exported_list_gives_the_levels_of_the_run(tmp_path):

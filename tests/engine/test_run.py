@@ -117,6 +117,15 @@ def test_tiles_change_nothing_and_nodata_is_where_the_method_ends(tmp_path, monk
     assert [value == -9999 for value in values] == [True, False, False, True]
 
 
+def test_an_extent_gives_that_part_of_the_square_map(tmp_path):
+    run_study(write_study(tmp_path, rest=GRID), tmp_path / "square")
+    extent = [EAST + 100, NORTH - 400, EAST + 300, NORTH - 100]
+    run_study(write_study(tmp_path, rest=f"[grid]\nextent = {extent}\nspacing = 20"), tmp_path / "part")
+    with rasterio.open(tmp_path / "square/lafmax.tif") as square, rasterio.open(tmp_path / "part/lafmax.tif") as part:
+        assert list(part.bounds) == extent
+        assert part.read(1) == pytest.approx(square.read(1)[25:, 25:35], abs=1e-4)
+
+
 def test_turning_the_site_changes_nothing(tmp_path):
     def levels(bearing):
         sine, cosine = math.sin(math.radians(bearing)), math.cos(math.radians(bearing))
@@ -180,6 +189,19 @@ def test_a_cancelled_run_leaves_the_earlier_results(tmp_path):
         assert json.loads(process.stdout.readlines()[-1])["event"] == "error"
     assert process.returncode == 130
     assert contents(tmp_path / "out") == before
+
+
+def test_a_run_that_is_killed_while_writing_leaves_the_earlier_results(tmp_path):
+    run_table(tmp_path, points=POINT, rest=GRID)
+    before, path = contents(tmp_path / "out"), write_study(tmp_path, points=[("Q", 300, 0, 4, "")], rest=GRID)
+    killed = (
+        "import os, sys, leitgestand.output.folder as folder; "
+        "folder.write_report = lambda *_: os.kill(os.getpid(), 9); "
+        "import leitgestand; leitgestand.run_study(*sys.argv[1:])"
+    )
+    assert subprocess.run([sys.executable, "-c", killed, path, tmp_path / "out"]).returncode == -9
+    assert {name: (tmp_path / "out" / name).read_bytes() for name in before} == before
+    assert list(run_table(tmp_path, points=[("Q", 300, 0, 4, "")])["receiver"]) == ["Q"]
 
 
 def test_the_scatter_source_of_a_closed_room_is_warned_of(tmp_path):
