@@ -80,8 +80,10 @@ def situations(folder: Path) -> None:
     single, whole = (write_study(folder / f"{len(own)} mapped", own, grid=MAP) for own in (ONE, ALL))
     one, (many, memory) = cost(single).seconds, cost(whole)
     row("their map, against that of one", many / one, "≤ 25, < 2 GB", f"{many:.0f} s and {one:.1f} s; {memory:.1f} GB")
-    slow, fast = (cost(single, LEITGESTAND_THREADS=threads).seconds for threads in "12")
-    row("two cores, against one", slow / fast, "≥ 1.8", f"{fast:.1f} s and {slow:.1f} s for one situation's map")
+    stances = write_study(folder / "stances", [each for each in ALL if each[:2] == ONE[0][:2]], grid=MAP)
+    for name, study in (("one situation", single), ("three situations", stances)):
+        slow, fast = (cost(study, LEITGESTAND_THREADS=threads).seconds for threads in "12")
+        row(f"two cores, against one, for the map of {name}", slow / fast, "≥ 1.8", f"{fast:.1f} s and {slow:.1f} s")
 
 
 def second_run(study: Path) -> None:

@@ -65,3 +65,9 @@ def spread(
         return results
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def together(one: Callable[[], Item], other: Callable[[], Result]) -> tuple[Item, Result]:
+    """Two different steps at once, where there are several threads."""
+    first, second = spread(lambda step: step(), (one, other))
+    return cast(Item, first), cast(Result, second)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...acoustics.air import Air
 from ...acoustics.bands import A_WEIGHTING_DB, SPEED_OF_SOUND, to_energy
-from ...kernels import Array, kernel
+from ...kernels import Array, kernel, spread
 from ..weapons import WEAPON_CLASSES
 from .cells import BLOCKS, NO_SHIFT, Cells, cell_of, direction_in
 from .outgoing import TRIALS, Plan, planned_rays
@@ -83,7 +83,7 @@ class Planner:
                 Plan(self._cells, self._directions, self._expected[band], *worth, outlook, trials, escapes_per_cell)
             )
         budget = MOST_RAYS_PER_ESCAPE * escapes_per_cell * self._cells.need.sum()
-        scale = float(budget / max(budget, sum(planned_rays(plan).sum() for plan in plans)))
+        scale = float(budget / max(budget, sum(rays.sum() for rays in spread(planned_rays, plans))))
         return [plan._replace(rays_per_worth=escapes_per_cell * scale) for plan in plans]
 
     def learn(self, escapes: Sequence[Array]) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...acoustics.bands import BANDS
 from ...kernels import Array, Result, concatenated, spread
-from ...progress import Progress
+from ...progress import SILENT, Progress
 from ..source_list import SourceList
 from .cells import direction_cells, make_cells
 from .clusters import make_clusters
@@ -30,6 +30,7 @@ class Rounds:
     def __init__(
         self, scenes: Sequence[Scenery], bands: Sequence[Transported], scattered: Array, settings: Settings
     ) -> None:
+        """Runs the trial rounds."""
         self._scenes, self._settings = scenes, settings
         self._cells = make_cells(settings.effort.resolution)
         directions = direction_cells(self._cells)
@@ -39,15 +40,21 @@ class Rounds:
         )
         expected = spread(lambda band: survey(scenes[band], self._edges[band], directions), range(BANDS))
         self._planner = Planner(scenes, expected, self._cells, directions, scattered)
+        self._escapes_per_cell = ESCAPES_PER_CELL * settings.effort.rays / settings.effort.resolution**2
+        for number, wanted in enumerate(TRIAL_ESCAPES_PER_CELL, 1):
+            self._plans = self._planner.plans(min(wanted, self._escapes_per_cell / 5))
+            parts = self._round(number, self._plans, lambda rays, _: rays, SILENT)
+            self._trial = [concatenated([rays for own, rays in parts if own == band]) for band in range(BANDS)]
+            self._planner.learn(self._trial)
 
     def _round(
         self, number: int, plans: Sequence[Plan], keep: Callable[[Array, int], Result], progress: Progress
     ) -> list[tuple[int, Result]]:
         """(band, what `keep` makes of the escaped rays and their band) for each task of one round."""
         tasks = []
-        for band, plan in enumerate(plans):
-            cuts = np.flatnonzero(np.diff(np.cumsum(planned_rays(plan)) // RAYS_PER_TASK)) + 1
-            tasks += [(band, int(a), int(b)) for a, b in zip([0, *cuts], [*cuts, len(plan.piece_worth)], strict=True)]
+        for band, rays in enumerate(spread(planned_rays, plans)):
+            cuts = np.flatnonzero(np.diff(np.cumsum(rays) // RAYS_PER_TASK)) + 1
+            tasks += [(band, int(a), int(b)) for a, b in zip([0, *cuts], [*cuts, len(rays)], strict=True)]
 
         def run(task: tuple[int, int, int]) -> tuple[int, Result]:
             band, first, last = task
@@ -61,21 +68,14 @@ class Rounds:
         self, mirrored_rays: Sequence[Array], muzzle: Vector, progress: Progress, watcher: Watcher | None
     ) -> list[SourceList]:
         """The diffracted sound, together with each band's rays from images too weak to be traced alone."""
-        effort = self._settings.effort
-        escapes_per_cell = ESCAPES_PER_CELL * effort.rays / effort.resolution**2
-        for number, wanted in enumerate(TRIAL_ESCAPES_PER_CELL, 1):
-            plans = self._planner.plans(min(wanted, escapes_per_cell / 5))
-            parts = self._round(number, plans, lambda rays, _: rays, progress.part(0, 0))
-            trial = [concatenated([rays for own, rays in parts if own == band]) for band in range(BANDS)]
-            self._planner.learn(trial)
-        escapes_per_cell *= difficulty(concatenated(trial), plans, muzzle, self._scenes[0].twins.sides)
+        more = difficulty(concatenated(self._trial), self._plans, muzzle, self._scenes[0].twins.sides)
         worth = self._planner.cell_worth()
         mirrored = [escapes_of_mirrored(rays, self._cells, worth[band]) for band, rays in enumerate(mirrored_rays)]
-        known = concatenated(trial + mirrored)
+        known = concatenated(self._trial + mirrored)
         known = np.compress(known["worth"] > 0, known)
         box = np.array(self._scenes[0].range_body[0].tolist())
         clusters = make_clusters(
-            as_points(known["image"]), known["worth"].astype(float), known["cell"], box, effort.clusters
+            as_points(known["image"]), known["worth"].astype(float), known["cell"], box, self._settings.effort.clusters
         )
 
         def sampled(escapes: Array, band: int) -> tuple[Array, Array]:
@@ -83,7 +83,8 @@ class Rounds:
                 watcher(escapes, band)
             return as_samples(escapes, band, clusters)
 
-        parts_by_band = self._round(0, self._planner.plans(escapes_per_cell), sampled, progress.part(0.1, 0.85))
+        plans = self._planner.plans(self._escapes_per_cell * more)
+        parts_by_band = self._round(0, plans, sampled, progress.part(0, 0.8))
         samples = [part for _, part in parts_by_band] + [
             sampled(escapes, band) for band, escapes in enumerate(mirrored)
         ]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...acoustics.bands import BANDS
-from ...kernels import Array, concatenated, spread
+from ...kernels import Array, concatenated, spread, together
 from ...progress import SILENT, Progress
 from ..bodies import Body
 from ..source_list import BATCHES, SourceList, joined
@@ -65,10 +65,12 @@ def trace(
     band_of_ray = np.repeat(np.arange(BANDS), [len(band.mirrored_rays) for band in bands])
     # Low rays reach the near receivers, and no other sound there is as weak.
     worth = rays["energy"] * HEARD[0, band_of_ray] / (0.02 + rays["direction"]["z"] ** 2)
-    mirrors, replaced = mirror_sources(scenes, shot, rays, worth, settings)
-    progress.report(0.35)
+    # Each of these leaves the cores idle at times.
+    (mirrors, replaced), rounds = together(
+        lambda: mirror_sources(scenes, shot, rays, worth, settings),
+        lambda: Rounds(scenes, bands, balance["scattered"], settings),
+    )
     remaining = [np.compress(~replaced & (band_of_ray == band), rays) for band in range(BANDS)]
-    rounds = Rounds(scenes, bands, balance["scattered"], settings)
     diffracted = rounds.sources(remaining, shot.muzzle, progress.part(0.4, 1.0), watcher)
     top = float(scenes[0].range_body["high"]["z"][0])
     scattered = scatter_source([band.scattered for band in bands], (x, y, top), HEARD[0])
@@ -89,8 +91,9 @@ def _transport(scenes: Sequence[Scenery], shot: Shot, settings: Settings, progre
         return result
 
     results = spread(run, range(BANDS * BATCHES), progress.report)
-    bands = []
-    for band in range(BANDS):
+
+    def gather(band: int) -> Transported:
         deposits, rays, losses, scattered = zip(*results[band * BATCHES : (band + 1) * BATCHES], strict=True)
-        bands.append(Transported(concatenated(deposits), concatenated(rays), concatenated(losses), np.array(scattered)))
-    return bands
+        return Transported(concatenated(deposits), concatenated(rays), concatenated(losses), np.array(scattered))
+
+    return spread(gather, range(BANDS))
