@@ -82,9 +82,13 @@ def result_groups(project: QgsProject) -> list[QgsLayerTreeGroup]:
     return [group for group in below(project.layerTreeRoot()) if group.customProperty(FOLDER)]
 
 
-def path_of(group: QgsLayerTreeGroup, key: str, project: QgsProject) -> Path:
-    """A group keeps its paths as the project does, so that they can be moved together."""
-    return Path(project.readPath(group.customProperty(key)))
+def path_of(group: QgsLayerTreeGroup, key: str) -> Path:
+    """A group's folder follows its layers, since the project may have been moved or saved elsewhere."""
+    layers = (node.layer() for node in group.findLayers())
+    if own := next((layer for layer in layers if layer is not None and layer.customProperty(KEY)), None):
+        group.setCustomProperty(FOLDER, str(Path(own.source().split("|")[0]).parent))
+    folder = Path(group.customProperty(FOLDER))
+    return folder if key == FOLDER else folder / group.customProperty(key)
 
 
 def place(
@@ -92,14 +96,14 @@ def place(
 ) -> None:
     """Put a layer of the project into the group of its folder, which has a title, a folder and perhaps a study."""
     (title, folder, study), root = group_of, project.layerTreeRoot()
-    group = next((each for each in result_groups(project) if path_of(each, FOLDER, project) == folder), None)
+    group = next((each for each in result_groups(project) if path_of(each, FOLDER) == folder), None)
     if group is None:
         group = root.insertGroup(0, title)
     group.setName(title)
     group.setItemVisibilityChecked(True)
-    group.setCustomProperty(FOLDER, project.writePath(str(folder)))
+    group.setCustomProperty(FOLDER, str(folder))
     if study:
-        group.setCustomProperty(STUDY, project.writePath(str(study)))
+        group.setCustomProperty(STUDY, study.name if study.parent == folder else str(study))
     layer.setName(own.title)  # Processing may prefer the file's name
     layer.loadDefaultStyle()  # which Processing skips
     layer.setCustomProperty(KEY, own.key)
@@ -109,7 +113,7 @@ def place(
             rule.setLabel(tr(english or german, german))
     node, earlier = QgsLayerTreeLayer(layer), root.findLayer(layer.id())
     node.setItemVisibilityChecked(own.shown)
-    node.setExpanded(own.shown and own.key.endswith(("lafmax", "receivers")) and "contour" not in own.key)
+    node.setExpanded(own.shown and own.key.endswith("lafmax") and "contour" not in own.key)
     node.setCustomProperty(PLACE, rank)
     above = [index + 1 for index, other in enumerate(group.children()) if int(other.customProperty(PLACE, -1)) > rank]
     group.insertChildNode(max(above, default=0), node)

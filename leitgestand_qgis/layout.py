@@ -41,7 +41,7 @@ def _layers(project: core.QgsProject, sheet: Sheet, record: dict[str, Any]) -> l
         f"contour_lines_{sheet.key}": f"{tr('Contours', 'Isolinien')}: {title}",
         sheet.key: title,
     }
-    group = next((each for each in result_groups(project) if path_of(each, FOLDER, project) == sheet.folder), None)
+    group = next((each for each in result_groups(project) if path_of(each, FOLDER) == sheet.folder), None)
     present = {node.layer().customProperty(KEY): node.layer() for node in (group.findLayers() if group else ())}
     for rank, (key, name) in enumerate(reversed(wanted.items()), len(record["rasters"]) - 1):
         if key not in present:

@@ -19,7 +19,7 @@ def _shown_run(project: core.QgsProject) -> tuple[Path, Path, tuple[int, ...]] |
     """The study, the result folder, and a stamp that changes with either."""
     runs = [group for group in result_groups(project) if group.customProperty(STUDY)]
     for group in sorted(runs, key=lambda group: not group.isVisible())[:1]:
-        study, folder = (path_of(group, key, project) for key in (STUDY, FOLDER))
+        study, folder = (path_of(group, key) for key in (STUDY, FOLDER))
         return study, folder, tuple(path.stat().st_mtime_ns for path in (study, folder / "run.json") if path.exists())
     return None
 

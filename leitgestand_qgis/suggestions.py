@@ -48,14 +48,14 @@ def suggested(what: str, project: QgsProject) -> str | None:
         return project.title() or project.baseName() or None
     runs = [group for group in result_groups(project) if group.customProperty(STUDY)]
     if what == "map_folder":
-        folders = (path_of(run, FOLDER, project) for run in runs)
+        folders = (path_of(run, FOLDER) for run in runs)
         beside = project.homePath() and Path(project.homePath(), tr("results", "Ergebnisse"))
         return str(next((folder for folder in folders if (folder / "inputs").is_dir()), beside)) or None
     if what == "earlier_study":
         runs, what = runs[1:], "study"
     if not runs:
         return None
-    folder, study = (path_of(runs[0], key, project) for key in (FOLDER, STUDY))
+    folder, study = (path_of(runs[0], key) for key in (FOLDER, STUDY))
     try:
         if what == "situation":
             return next(iter(json.loads((folder / "run.json").read_text("utf-8"))["situations"]))

@@ -29,6 +29,9 @@ from support import (
     values,
 )
 
+from leitgestand_qgis.layers import ResultLayer, place
+from leitgestand_qgis.suggestions import suggested
+
 QUICK = {"QUALITY": 0, "RADIUS": 200, "SPACING": 50, "DEFAULT_AREA": 7}
 EAST = "POINT (500310 5600010)"
 
@@ -150,3 +153,14 @@ def test_own_weapons_and_a_spreadsheet_as_saved(mapped, tmp_path):
     assert float(own["lafmax_db"]) == pytest.approx(float(usual["lafmax_db"]) + 6, abs=0.011)
     assert ("estimated weapon" in usual["basis"], "estimated weapon" in own["basis"]) == (True, False)
     assert [row["exercise"] for row in rows(results["OPERATING_NUMBERS"])] == ["Für P", "Für Laut"]
+
+
+def test_a_project_that_is_moved_with_its_results_finds_them(mapped, project, tmp_path):
+    folder = shutil.copytree(mapped, tmp_path / "here" / "out")
+    raster = project.addMapLayer(QgsRasterLayer(str(folder / "lafmax.tif")))
+    place(raster, ResultLayer("lafmax", raster.source(), "L"), 0, ("S", folder, folder / "study.toml"), project)
+    assert project.write(str(folder.parent / "site.qgz"))
+    project.clear()
+    moved = folder.parent.rename(tmp_path / "there")
+    assert project.read(str(moved / "site.qgz"))
+    assert suggested("study", project) == str(moved / "out" / "study.toml")

@@ -37,7 +37,8 @@ def perform(steps):
         iface.actionExit().trigger()
 
     def advance():
-        faulthandler.dump_traceback_later(60, exit=True, file=2)  # a step that blocks, such as a message box
+        faulthandler.dump_traceback_later(120, exit=True, file=2)  # QGIS hangs
+        watch.start(30_000)
         try:
             next(steps)
         except StopIteration:
@@ -45,6 +46,8 @@ def perform(steps):
         else:
             QTimer.singleShot(10, advance)
 
+    watch = QTimer()
+    watch.timeout.connect(lambda: leave(TimeoutError("A window waits for an answer.")))
     sys.excepthook = lambda kind, failure, trace: leave(failure)
     QTimer.singleShot(1000, advance)
 

@@ -46,6 +46,7 @@ def install():
         offer = tools().actions["setup_engine"].text()
         next(own for own in iface.messageBar().findChildren(QPushButton) if own.text() == offer).click()
         own = yield from dialog()
+        own.resize(900, 440)
         yield from picture("1-einrichten", own)
         yield from run(own)
     yield from picture("0-leiste", iface.mainWindow().findChild(QToolBar, "LeitGeStandToolbar"))
@@ -68,8 +69,6 @@ def place():
     yield from picture("2-stand")
     mouse(EAST - 165, NORTH - 40)
     form = yield from until(lambda: shown(gui.QgsAttributeDialog), 20)
-    yield from picture("form", form)
-    form.resize(620, 720)
     form.attributeForm().changeAttribute("wall_height", 6.0)
     yield from picture("3-formular", form)
     form.findChild(QDialogButtonBox).button(QDialogButtonBox.StandardButton.Ok).click()
@@ -89,15 +88,12 @@ def exercises():
     assert not okay.isEnabled()  # without a name
     for field, value in {"exercise": "Gewehr stehend", "range": "A2", "zone": "Z50", "per_day": 2}.items():
         form.attributeForm().changeAttribute(field, value)
+    form.resize(520, 420)
     yield from picture("4-uebung", form)
     okay.click()
     assert table.featureCount() == 4
-    press("exercise_table")
-    yield from pause(1)
     yield from picture("exercises", own := iface.showAttributeTable(table))
     own.close()
-    if own := shown(gui.QgsProcessingAlgorithmDialogBase):
-        own.close()
 
 
 def noise_map():
@@ -135,7 +131,7 @@ def again():
     press("noise_map")
     own = yield from dialog(SEED=1)
     ends = start(own)
-    yield from until(lambda: "A1/G" in log_of(own))
+    yield from until(lambda: "A2/G" in log_of(own))
     yield from pause(2)
     began = time.monotonic()
     own.cancelButton().click()
@@ -165,7 +161,7 @@ def documents():
 
 def control():
     tools().open("sound_paths")
-    yield from run((yield from dialog()))
+    yield from run((yield from dialog(OUTPUT=str(HOME / "Schallwege"))))
     yield from look_at(EAST - 30, NORTH + 20, 190)
     yield from picture("paths")
     with (RESULTS / "operating_numbers.csv").open(encoding="utf-8") as file:
@@ -191,4 +187,8 @@ def reopen():
     project.clear()
     assert project.read(str(HOME / "Anlage.qgz"))
     yield from until(lambda: layer("bodies").featureCount() == count, 60)
+    tools().open("report")
+    own = yield from dialog()
+    assert own.createProcessingParameters()["STUDY"] == str(RESULTS / "study.toml")
+    own.close()
     yield from picture("reopened")
