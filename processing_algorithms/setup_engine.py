@@ -56,8 +56,8 @@ class SetUpEngine(Algorithm):
         remember(python)
         job.feedback.setProgress(100)
         text = tr(
-            "The engine {version} is ready. Its first computation takes a minute longer than later ones.",
-            "Der Rechenkern {version} ist bereit. Seine erste Berechnung dauert eine Minute länger als spätere.",
+            "The engine {version} is ready. Its first computation takes a few minutes longer than later ones.",
+            "Der Rechenkern {version} ist bereit. Seine erste Berechnung dauert einige Minuten länger als spätere.",
         )
         job.feedback.pushInfo(text.format(version=version()))
         if os.environ.get(SETTING, str(python)) not in ("", str(python)):

@@ -88,7 +88,6 @@ def exercises():
     assert not okay.isEnabled()  # without a name
     for field, value in {"exercise": "Gewehr stehend", "range": "A2", "zone": "Z50", "per_day": 2}.items():
         form.attributeForm().changeAttribute(field, value)
-    form.resize(520, 420)
     yield from picture("4-uebung", form)
     okay.click()
     assert table.featureCount() == 4
