@@ -48,14 +48,14 @@ class Study:
     measurements: list[Measurement]
     files: list[Path]
     warnings: list[Note]
+    symmetry: bool = True  # see Settings
 
     @property
     def settings(self) -> Settings:
         outside, method = self.spec.surroundings, self.spec.method
         air = Air(outside.temperature, outside.humidity, outside.pressure)
-        return Settings(
-            self.spec.quality, self.spec.seed, method.cylinder_radius, method.cap_angle, method.beam_blur, air
-        )
+        readings = (method.cylinder_radius, method.cap_angle, method.beam_blur)
+        return Settings(self.spec.quality, self.spec.seed, *readings, air, self.symmetry)
 
     @property
     def rules(self) -> Rules:

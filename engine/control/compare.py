@@ -2,12 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from ..emission.site import Scene
+from ..emission.situations import Situation
+from ..emission.tracer.edges import diffracting_edges
+from ..emission.tracer.symmetry import twins_of
 from ..gis.grid import Grid
 from ..gis.surroundings import Surroundings, read_surroundings
 from ..inputs.schema import GridSpec
@@ -57,8 +61,30 @@ def read_pair(first: Path, second: Path) -> Pair:
         covered: GridSpec = owner.spec.grid.model_copy(update={"radius": None, "extent": list(grid.bounds)})
         common["grid"] = covered
     a, b = (study_of(own.spec.model_copy(update=shared | common), own.path) for own in (a, b))
+    if _differ_in_symmetry(a, b):
+        a, b = (replace(own, symmetry=False) for own in (a, b))
+        warnings.append(
+            Note(
+                "A range is symmetric in only one of the studies. Both are traced on both sides, so that they share "
+                "their random numbers, and the symmetric one differs a little from a run of its own."
+            )
+        )
     around_a, around_b = (replace(read_surroundings(own), grid=grid) for own in (a, b))
     return Pair((a, b), (around_a, around_b), warnings)
+
+
+def _differ_in_symmetry(a: Study, b: Study) -> bool:
+    """Whether the tracer would mirror one side of a situation in one study, and not in the other."""
+
+    @cache
+    def is_symmetric(scene: Scene) -> bool:
+        return twins_of(scene.bodies, diffracting_edges(scene.bodies)).sides == 2
+
+    def is_mirrored(situation: Situation) -> bool:
+        return bool(situation.scene.bodies) and situation.muzzle[1] == 0 and is_symmetric(situation.scene)
+
+    others = {each.name: each for each in b.situations}
+    return any(is_mirrored(each) != is_mirrored(others[each.name]) for each in a.situations if each.name in others)
 
 
 def _grid_of(study: Study) -> Grid | None:

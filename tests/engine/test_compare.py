@@ -9,6 +9,8 @@ import pandas as pd
 import pytest
 import rasterio
 
+from leitgestand.control.compare import compare, read_pair
+
 from .support import HEADER, command, write_study
 
 POINTS = [("N", 0, 400, 4, "WA"), ("E", 300, 0, 4, "MI")]
@@ -104,3 +106,22 @@ def test_two_coordinate_systems_are_refused(tmp_path):
     assert result.exit_code == 2
     assert "different values of crs" in result.stderr
     assert not (tmp_path / "out").exists()
+
+
+def test_a_symmetric_range_is_traced_like_its_unsymmetric_variant(tmp_path):
+    """One wall differs by 0.001 dB at 8 kHz, so any more than that is due to the random numbers."""
+    walls = "".join(
+        f'[[ranges.bodies]]\nname = "{name}"\nbox = [0, 30, {y}, {y + 0.25}, 0, 3]\nsurface = "{name}"\n'
+        for name, y in (("left", -5.25), ("right", 5))
+    )
+
+    def study(loss):
+        surfaces = f'[[surfaces]]\nname = "left"\nreflection_loss = {[1.0] * 7 + [loss]}\n'
+        surfaces += f'[[surfaces]]\nname = "right"\nreflection_loss = {[1.0] * 8}\n'
+        return {"ranges": walls, "exercises": PISTOL, "points": POINTS, "rest": surfaces}
+
+    a, b = (write_study(tmp_path / name, **study(loss)) for name, loss in (("a", 1.0), ("b", 1.001)))
+    pair = read_pair(a, b)
+    assert [own.settings.symmetry for own in (*pair.studies, *read_pair(a, a).studies)] == [False, False, True, True]
+    assert "symmetric in only one" in str(pair.warnings[0])
+    assert compare(pair).levels["lafmax_change_db"].tolist() == pytest.approx([0, 0], abs=0.02)

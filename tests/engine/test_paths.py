@@ -70,6 +70,24 @@ def test_the_routes_of_a_range_sum_to_the_level_of_a_run(tmp_path):
     assert (tmp_path / "paths" / "paths.png").stat().st_size > 20_000
 
 
+def test_the_mirrored_side_of_a_range_has_its_own_edges(tmp_path):
+    exercises = HEADER + "E1,R,P,ZI,H,ES,10,08:00,20:00,5\n"
+    write_study(tmp_path, kind="D", exercises=exercises, points=[("W", -400, 30, 4, "WA"), ("E", 400, 30, 4, "WA")])
+    tables = []
+    for name in "WE":
+        assert paths(tmp_path, name, "R/P/ZI/H").exit_code == 0
+        tables.append(pd.read_csv(tmp_path / "paths" / "paths.csv", keep_default_na=False)[:3])
+    west, east = tables
+    assert west["edge"][0].startswith("wall left")
+    assert east["share_percent"].tolist() == pytest.approx(west["share_percent"].tolist(), abs=0.5)
+    other = {"left": "right", "right": "left"}
+    for column in ("route", "fed_by"):
+        assert (
+            east[column].tolist()
+            == west[column].str.replace("left|right", lambda side: other[side[0]], regex=True).tolist()
+        )
+
+
 def test_a_ceiling_and_its_scatter_source_are_named(tmp_path):
     exercises = HEADER + "E1,R,P,ZI,H,ES,10,08:00,20:00,5\n"
     write_study(tmp_path, kind="D", ranges="[ranges.ceiling]", exercises=exercises, points=[("P", 300, 0, 4, "WA")])
