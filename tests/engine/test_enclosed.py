@@ -161,6 +161,17 @@ def test_ground_polygons_terrain_and_a_facade(tmp_path):
     assert levels["lafmax_db"]["P0"] == pytest.approx(total(ways), abs=0.02)
 
 
+@pytest.mark.parametrize("others", [[], [shapely.box(-12, -25, -2.9, -15)]], ids=["alone", "wall to wall"])
+def test_its_own_club_house_in_the_geodata_neither_screens_nor_gets_receivers(tmp_path, others):
+    write_layer(tmp_path / "houses.gpkg", [shapely.box(-3, -26, 20, 1), *others])
+    around = 'buildings = "houses.gpkg"\nbuilding_screening = true\nbuilding_reflection = true'
+    vent, receiver = opening("vent", "roof", "x = 5.0"), (5, 100, 4)
+    levels = run_table(tmp_path, **keys(SEALED + vent, points=at(receiver), around=around)).set_index("receiver")
+    assert levels["lafmax_db"]["P0"] == pytest.approx(point_source(INSIDE - 7, (5, 0, 3), receiver), abs=0.02)
+    assert not (levels["easting"].drop("P0") > EAST).any()
+    assert "stands in buildings of the geodata" in (tmp_path / "out" / "run.json").read_text("utf-8")
+
+
 def test_a_burst_raises_only_the_peak(tmp_path):
     totals = run_table(tmp_path, "totals", **keys(points=at((0, 100, 4)), exercises=INDOORS.replace("ES", "FS")))
     single = pd.read_csv(tmp_path / "out" / "levels.csv")["lafmax_db"][0]
