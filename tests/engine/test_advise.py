@@ -57,7 +57,9 @@ def test_an_ordinary_run_confirms_the_gain_of_the_first_measure(tmp_path):
     ranking = pd.read_csv(tmp_path / "advice" / "ranking.csv").set_index("measure")
     assert ranking["area_m2"].to_dict() == {"R: raise screen by 1.5 m": 45, "R: raise screen by 3 m": 90}
     assert ranking["cost"].tolist() == (1000 + 120.5 * ranking["area_m2"]).tolist()
-    assert ranking["cost_per_db"].is_monotonic_increasing
+    worth = (ranking["cost"] / ranking["gain_db"]).where(ranking["clear"])  # a gain within the noise has none
+    assert ranking["cost_per_db"].tolist() == pytest.approx(worth.tolist(), rel=0.002, nan_ok=True)
+    assert worth.fillna(float("inf")).is_monotonic_increasing
     assert "so they are not tried: lining, berm" in result.stderr
     before, after = (rerun(tmp_path / name, tmp_path / "out") for name in ("site/study.toml", "advice/variant.toml"))
     assert record["gain_db"] == pytest.approx(before[1] - after[1], abs=0.02)
