@@ -18,19 +18,21 @@ demo: .venv/fresh
 	$(BIN)/python examples/plot_map.py demo/results lafmax demo/lafmax.png demo/surroundings.gpkg
 	@echo "The map is demo/lafmax.png; its layers for QGIS are in demo/results."
 
-test: lint test-engine test-qgis
+# At once, since installing QGIS, mypy and compiling the kernels each keep only one core busy.
+test: .venv/fresh
+	$(MAKE) --jobs=3 --output-sync=target lint test-engine test-qgis
 
 lint: .venv/fresh plugin
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	MYPYPATH=.links $(BIN)/mypy -p leitgestand -p leitgestand_qgis -p benchmarks -p examples
 
-test-engine: .venv/fresh
-	$(BIN)/pytest tests/engine
+test-engine: .venv/compiled
+	$(BIN)/pytest tests/engine --numprocesses 2 --dist loadfile
 
 # QGIS loses Python if the first python3 on PATH is not its own. Most of the time goes into starting the engine,
 # which uses one core, so two tests run at once.
-test-qgis: .venv/fresh .venv-qgis/installed plugin zip
+test-qgis: .venv/compiled .venv-qgis/installed plugin zip
 	PATH=$(dir $(QGIS_PYTHON)):$$PATH QT_QPA_PLATFORM=offscreen .venv-qgis/bin/pytest tests/qgis --numprocesses 2 --dist worksteal
 
 # In a Debian 13 of its own, with the engine on that system's Python.
@@ -79,12 +81,16 @@ qgis:
 .venv/installed: pyproject.toml constraints.txt
 	@$(PYTHON) -c "import ensurepip" 2>/dev/null || { $(APT) python3 python3-venv; }
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[dev]"
+	$(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable ".[dev]"
 	@touch $@
 
 # numba notices a change in a kernel's own file, but not in one that the kernel calls.
 .venv/fresh: .venv/installed $(shell find engine -name '*.py')
 	@find engine -name '*.nb[ic]' -delete
+	@touch $@
+
+.venv/compiled: .venv/fresh
+	$(BIN)/python -m tests.engine.compile_kernels
 	@touch $@
 
 .venv-qgis/installed: tests/qgis/requirements.txt | qgis

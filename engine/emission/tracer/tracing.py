@@ -66,10 +66,11 @@ def trace(
     # Low rays reach the near receivers, and no other sound there is as weak.
     worth = rays["energy"] * HEARD[0, band_of_ray] / (0.02 + rays["direction"]["z"] ** 2)
     # Each of these leaves the cores idle at times.
-    (mirrors, replaced), rounds = together(
+    from_images, rounds = together(
         lambda: mirror_sources(scenes, shot, rays, worth, settings),
         lambda: Rounds(scenes, bands, balance["scattered"], settings),
     )
+    mirrors, replaced = from_images
     remaining = [np.compress(~replaced & (band_of_ray == band), rays) for band in range(BANDS)]
     diffracted = rounds.sources(remaining, shot.muzzle, progress.part(0.4, 1.0), watcher)
     top = float(scenes[0].range_body["high"]["z"][0])
