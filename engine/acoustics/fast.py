@@ -9,6 +9,7 @@ CLASS_DECAY = 10**-0.21  # Gl. 41
 FAST_OVER_EXPOSURE_DB = 9.0  # Gl. 33
 RATING_OVER_MAXIMUM_DB = 7.0  # Gl. 44
 ONSET_SHARE = 1e-3  # the classes start with the arrival that brings the sum to this share
+LONGEST_HISTORY = 600.0  # s; anything later joins the last class
 
 
 @inner
@@ -57,3 +58,12 @@ def fast_history(
     for v in range(1, used):
         classes[v] += classes[v - 1] * CLASS_DECAY  # Gl. 41
     return used
+
+
+def whole_history(times: Array, energies: Array, shots: int, interval: float) -> tuple[float, Array]:
+    """t_I,0, and the `fast_history` of all arrivals. Its classes are 0 once the last shot has arrived."""
+    start, classes = 0.0, np.zeros(int(LONGEST_HISTORY / CLASS_WIDTH))
+    if count := len(times):
+        start = onset(times, energies, count)
+        fast_history(times, energies, count, start, shots, interval, classes)
+    return start, classes

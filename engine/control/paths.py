@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..acoustics.bands import to_level
-from ..acoustics.fast import CLASS_DECAY, CLASS_WIDTH, FAST_OVER_EXPOSURE_DB, fast_history, onset
+from ..acoustics.fast import CLASS_DECAY, CLASS_WIDTH, FAST_OVER_EXPOSURE_DB, whole_history
 from ..emission.bodies import FACE_CORNERS, FACE_NAMES, TOUCH
 from ..emission.site import Scene
 from ..emission.situations import FIRE_MODES, FireMode
@@ -18,7 +18,7 @@ from ..emission.tracer.edges import diffracting_edges
 from ..inputs.advice import face_words
 from ..kernels import Array
 from ..messages import Note
-from ..propagation.levels import LONGEST_HISTORY, Propagator
+from ..propagation.levels import Propagator
 
 
 class Element(NamedTuple):
@@ -103,12 +103,9 @@ def parts_of(scene: Scene) -> Parts:
 
 def in_loudest_class(times: Array, energies: Array, mode: FireMode = FIRE_MODES["ES"]) -> Array:
     """What is left of each arrival's energy in the loudest class of Gl. 41. The sum is that class's energy."""
-    if not len(times):
-        return np.zeros(0)
-    start, classes = onset(times, energies, len(times)), np.zeros(int(LONGEST_HISTORY / CLASS_WIDTH))
-    used = fast_history(times, energies, len(times), start, mode.shots, mode.interval, classes)
+    start, classes = whole_history(times, energies, mode.shots, mode.interval)
     since = np.maximum(times - start, 0.0) + mode.interval * np.arange(mode.shots)[:, None]
-    age = classes[:used].argmax() - np.minimum((since / CLASS_WIDTH).astype(int), used - 1)
+    age = classes.argmax() - np.minimum((since / CLASS_WIDTH).astype(int), len(classes) - 1)
     return energies * np.where(age >= 0, CLASS_DECAY ** np.maximum(age, 0), 0.0).sum(axis=0)
 
 
@@ -116,10 +113,7 @@ class Arrived:
     """All that makes up L_AFmax at one place. `paths` are those of `paths_to` for that place alone."""
 
     def __init__(self, propagator: Propagator, paths: Array, scene: Scene, mode: FireMode = FIRE_MODES["ES"]) -> None:
-        found = [propagator.arrivals(path) for path in paths]
-        times, energies, numbers = (
-            np.concatenate([getattr(own, name) for own in found]) for name in ("times", "energies", "pulses")
-        )
+        times, energies, numbers = propagator.all_arrivals(paths)
         left = in_loudest_class(times, energies, mode)
         self.level = float(to_level(left.sum()) + FAST_OVER_EXPOSURE_DB)
         self.parts = parts = parts_of(scene)

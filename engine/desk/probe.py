@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from ..acoustics.bands import to_level
-from ..acoustics.fast import CLASS_DECAY, CLASS_WIDTH, FAST_OVER_EXPOSURE_DB, fast_history, onset
+from ..acoustics.fast import CLASS_DECAY, CLASS_WIDTH, FAST_OVER_EXPOSURE_DB, whole_history
 from ..carriers import carrier_of
 from ..control.paths import Arrived
 from ..emission.situations import FireMode, Situation
@@ -22,7 +22,7 @@ from ..kernels import Array
 from ..messages import InputError, Note, listed
 from ..output.record import checksums
 from ..progress import SILENT, Progress
-from ..propagation.levels import LONGEST_HISTORY, Propagator
+from ..propagation.levels import Propagator
 from ..propagation.relief import heights_at
 from ..rating.conflicts import Limits, Load
 from ..rating.exercises import Exercise
@@ -145,10 +145,10 @@ class Probe:
             levels = enclosed_history(float(shots.levels.maximum[0]), mode)[1]
         else:
             propagator, (paths, _) = self._open[situation], paths_to(self._surroundings.outdoors, situation, place)
-            levels, routes = (
-                _history(propagator, paths, mode),
-                Arrived(propagator, paths, situation.scene, mode).routes(),
-            )
+            found = propagator.all_arrivals(paths)
+            _, classes = whole_history(found.times, found.energies, mode.shots, mode.interval)
+            levels = to_level(classes) + FAST_OVER_EXPOSURE_DB
+            routes = Arrived(propagator, paths, situation.scene, mode).routes()
         levels = levels[: np.flatnonzero(np.isfinite(levels)).max(initial=0) + 1]
         levels = np.append(levels, levels[-1] + to_level(CLASS_DECAY) * np.arange(1, 20))  # the meter falls back
         audible = np.flatnonzero(levels > levels.max() - HISTORY_RANGE)
@@ -166,13 +166,3 @@ class Probe:
 def _period(load: Load) -> dict[str, float | None]:
     values = {"rating": load.rating, "lafmax": load.maximum, "k_eq": load.conflict_eq, "k_max": load.conflict_max}
     return {name: _figure(value) for name, value in (values | {"guide": load.limits.guide_values[load.period]}).items()}
-
-
-def _history(propagator: Propagator, paths: Array, mode: FireMode) -> Array:
-    """L'_AF,v of Gl. 41."""
-    found = [propagator.arrivals(path) for path in paths]
-    times, energies = (np.concatenate([getattr(own, name) for own in found]) for name in ("times", "energies"))
-    classes = np.zeros(int(LONGEST_HISTORY / CLASS_WIDTH))
-    if count := len(times):
-        fast_history(times, energies, count, onset(times, energies, count), mode.shots, mode.interval, classes)
-    return to_level(classes) + FAST_OVER_EXPOSURE_DB

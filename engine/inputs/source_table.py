@@ -13,7 +13,7 @@ from ..messages import InputError
 from ..propagation.arrivals import MAX_DISTANCE
 from .tables import Column, Row, Sheet, open_table
 
-MOST_MEGABYTES = 1000
+MOST_MEGABYTES = 2500  # a type N range at fine quality fits
 MOST_ROWS_READ_SINGLY = 2_000_000
 MOST_POINTS = 1_000_000
 

@@ -10,9 +10,7 @@ from ..acoustics.ground import HeightTerms, ground_terms, height_terms
 from ..kernels import Array, Record, inner, kernel
 from ..lanes import WIDTH, Lanes, bits, everywhere, lowest, row, set_row, where
 from .index import SourceIndex, first_entry, slab_of
-from .packets import PATH, Packet
-
-__all__ = ["MAX_DISTANCE", "PATH", "Arrivals"]
+from .packets import Packet
 
 ARC_RADIUS = 5000.0  # m, 5.7.2
 MAX_DISTANCE = 5000.0  # m, Gl. 22

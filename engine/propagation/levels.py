@@ -17,10 +17,8 @@ from ..lanes import WIDTH, everywhere, lane, row, set_row
 from ..progress import SILENT, Progress
 from .arrivals import Arrivals, Found, Medium, collect, make_found
 from .index import SourceIndex, build_index
-from .maxima import LONGEST_HISTORY, Room, history_of, loudest, make_room
+from .maxima import Room, history_of, loudest, make_room
 from .packets import PATH, Packet, fill, make_packet, neighbourly
-
-__all__ = ["LONGEST_HISTORY", "Propagator", "ShotLevels", "open_paths"]
 
 RECEIVERS_PER_TASK = 1024
 _AS_LISTED = np.ones((1, BANDS))
@@ -83,6 +81,10 @@ class Propagator:
         collect(self._index, self._medium, _AS_LISTED, packet, found, 0)
         columns = (found.times[:, 0].astype(float), found.energies[0, :, 0] / found.hits, found.pulses)
         return Arrivals(*(np.repeat(column, found.hits) for column in columns))
+
+    def all_arrivals(self, paths: Array) -> Arrivals:
+        """Along all paths of one receiver."""
+        return Arrivals(*map(np.concatenate, zip(*map(self.arrivals, paths), strict=True)))
 
     def levels(
         self,

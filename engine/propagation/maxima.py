@@ -5,11 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..acoustics.fast import CLASS_DECAY, CLASS_WIDTH, ONSET_SHARE
+from ..acoustics.fast import CLASS_DECAY, CLASS_WIDTH, LONGEST_HISTORY, ONSET_SHARE
 from ..kernels import Array, inner, kernel
 from ..lanes import WIDTH, Lanes, bits, everywhere, first_bit, lane, lowest, row, set_row, where
 
-LONGEST_HISTORY = 600.0  # s; anything later joins the last class
 _CLASSES = int(LONGEST_HISTORY / CLASS_WIDTH)
 _NEVER = 1e30  # s
 

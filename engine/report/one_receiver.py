@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ..acoustics.bands import A_WEIGHTING_DB, BANDS, NOMINAL_HZ, SPEED_OF_SOUND, to_level
-from ..acoustics.fast import CLASS_WIDTH, FAST_OVER_EXPOSURE_DB, fast_history, onset
+from ..acoustics.fast import CLASS_WIDTH, FAST_OVER_EXPOSURE_DB, whole_history
 from ..acoustics.ground import ground_attenuation, height_terms
-from ..cache import Entry, cached, code_digest, digest
+from ..cache import cached, code_digest, digest
 from ..emission.situations import FireMode, Situation
 from ..emission.sources import source_key, sources_of
 from ..gis.surroundings import Surroundings
@@ -17,9 +17,7 @@ from ..immission import paths_to
 from ..kernels import Array
 from ..messages import InputError, nearest
 from ..progress import SILENT, Progress
-from ..propagation.arrivals import Arrivals
 from ..propagation.levels import Propagator
-from ..propagation.maxima import LONGEST_HISTORY
 from ..study import Study
 
 
@@ -41,22 +39,12 @@ class Listener:
     def _propagator(self) -> Propagator:
         return Propagator(sources_of(self._situation, self._settings, self._progress).sources, self._settings.air)
 
-    @cached_property
-    def _arrivals(self) -> list[Arrivals]:
-        return [self._propagator.arrivals(path) for path in self._paths]
-
     def history(self, mode: FireMode) -> tuple[Array, Array]:
         """The start of each class after the first, in s, and L'_AF,v of Gl. 41."""
-
-        def make() -> Entry:
-            return {name: np.concatenate([getattr(own, name) for own in self._arrivals]) for name in Arrivals._fields}
-
         shot = (source_key(self._situation, self._settings), self._situation.weapon.band_energies())
-        found = Arrivals(**cached(digest(code_digest("**/*.py"), "arrivals", *shot, self._paths), make))
-        classes, count = np.zeros(int(LONGEST_HISTORY / CLASS_WIDTH)), len(found.times)
-        if count:
-            start = onset(found.times, found.energies, count)
-            fast_history(found.times, found.energies, count, start, mode.shots, mode.interval, classes)
+        key = digest(code_digest("**/*.py"), "arrivals", *shot, self._paths)
+        found = cached(key, lambda: self._propagator.all_arrivals(self._paths)._asdict())
+        _, classes = whole_history(found["times"], found["energies"], mode.shots, mode.interval)
         return np.arange(len(classes)) * CLASS_WIDTH, to_level(classes) + FAST_OVER_EXPOSURE_DB
 
     def contributions(self) -> pd.DataFrame:
@@ -66,7 +54,7 @@ class Listener:
 
     def _along(self, number: int) -> pd.DataFrame:
         path, air, sources = self._paths[number], self._propagator.air, self._propagator.sources
-        pulses = sources.pulses[self._arrivals[number].pulses]
+        pulses = sources.pulses[self._propagator.arrivals(path).pulses]
         beams = sources.beams[pulses["beam"]]
         plan = np.hypot(path["x"] - beams["x"], path["y"] - beams["y"])
         distance, a_gr = np.hypot(plan, path["z"] - beams["z"]), np.zeros((len(beams), BANDS))
