@@ -1,7 +1,6 @@
 """The command."""
 
 import io
-import signal
 import sys
 from typing import Annotated
 
@@ -9,6 +8,7 @@ import typer
 
 from . import __version__
 from .commands import batch, control, desk, enclosed, operation, study
+from .console import stop_on_request
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
@@ -37,5 +37,5 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # a request to stop tidies up like Ctrl-C
+    stop_on_request()
     app(prog_name="leitgestand")

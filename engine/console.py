@@ -1,8 +1,11 @@
 """How a command talks: bars and text for a person, or JSON lines for the plugin."""
 
+import _thread
 import contextlib
 import json
+import signal
 import sys
+import threading
 from collections.abc import Iterator, Mapping, Sequence
 
 import rich.console
@@ -70,6 +73,19 @@ class JsonConsole(Console):
                 self.say("progress", step or "", fraction=round(fraction, 3))
 
         yield Progress(listen)
+
+
+def stop_on_request() -> None:
+    """Make SIGTERM tidy up like Ctrl-C. Python drops an interrupt that lands in a finaliser, so that is sent again."""
+
+    def dropped(event: "sys.UnraisableHookArgs") -> None:
+        if event.exc_type is KeyboardInterrupt:
+            threading.Timer(0.02, _thread.interrupt_main, [signal.SIGTERM]).start()
+        else:
+            sys.__unraisablehook__(event)
+
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    sys.unraisablehook = dropped
 
 
 @contextlib.contextmanager

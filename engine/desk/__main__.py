@@ -1,6 +1,5 @@
-import signal
-
 from ..commands.desk import DESK
+from ..console import stop_on_request
 
-signal.signal(signal.SIGTERM, signal.default_int_handler)  # a request to stop tidies up like Ctrl-C
+stop_on_request()
 DESK(prog_name="python -m leitgestand.desk")

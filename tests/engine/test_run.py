@@ -191,6 +191,25 @@ def test_a_cancelled_run_leaves_the_earlier_results(tmp_path):
     assert contents(tmp_path / "out") == before
 
 
+def test_a_cancel_that_arrives_in_a_finaliser_is_not_lost(tmp_path):
+    script = """
+import signal, leitgestand.cli, leitgestand.run as run
+class Finalised:
+    def __del__(self):
+        signal.raise_signal(signal.SIGTERM)
+def load_study(path, load=run.load_study):
+    Finalised()
+    return load(path)
+run.load_study = load_study
+leitgestand.cli.main()
+"""
+    arguments = [sys.executable, "-c", script, "run", write_study(tmp_path, points=POINT), "--out", tmp_path / "out"]
+    ended = subprocess.run(arguments, capture_output=True, text=True)
+    assert ended.returncode == 130
+    assert "Traceback" not in ended.stderr
+    assert not list(tmp_path.glob("out/*"))
+
+
 def test_a_run_that_is_killed_while_writing_leaves_the_earlier_results(tmp_path):
     run_table(tmp_path, points=POINT, rest=GRID)
     before, path = contents(tmp_path / "out"), write_study(tmp_path, points=[("Q", 300, 0, 4, "")], rest=GRID)
