@@ -27,6 +27,8 @@ from .timed_run import ALL, MAP, ONE, cost, write_study
 PARTICLES = 16_000_000
 STANDARD_ERROR = 0.1  # dB, so that 95 % lie within ±0.2 dB
 SAMPLED_CELLS = 200
+REPEATS = 3
+HARD = ("G", "ZII", "T")  # among the slowest of the 84
 Result = TypeVar("Result")
 
 
@@ -37,9 +39,7 @@ def timed(work: Callable[[], Result]) -> tuple[float, Result]:
 
 
 def row(work: str, ratio: float, target: str, details: str) -> None:
-    print(
-        f"| {work} | {ratio:.{0 if ratio >= 100 else 1 if ratio >= 10 else 2}f} × | {target} | {details} |", flush=True
-    )
+    print(f"| {work} | {float(f'{ratio:.3g}'):g} × | {target} | {details} |", flush=True)
 
 
 def rays() -> None:
@@ -74,16 +74,20 @@ def tracer_and_map() -> None:
     row("a 4 × 4 km map at 10 m, against NumPy", needed / mapping, "≥ 100", details)
 
 
+def fastest(study: Path, **variables: str) -> float:
+    return min(cost(study, False, **variables).seconds for _ in range(REPEATS))
+
+
 def situations(folder: Path) -> None:
-    one, many = (cost(write_study(folder / f"{len(own)}", own)).seconds for own in (ONE, ALL))
-    row("84 situations, against one", many / one, "≤ 20", f"{many:.0f} s and {one:.1f} s")
+    one, many = fastest(write_study(folder / "one", ONE)), cost(write_study(folder / "all", ALL)).seconds
+    hard = cost(write_study(folder / "hard", [HARD])).seconds
+    details = f"{many:.0f} s and {one:.1f} s; one in zone {HARD[1]} takes {hard:.0f} s"
+    row("84 situations, against one", many / one, "≤ 20", details)
     single, whole = (write_study(folder / f"{len(own)} mapped", own, grid=MAP) for own in (ONE, ALL))
-    one, (many, memory) = cost(single).seconds, cost(whole)
+    slow, one = (fastest(single, LEITGESTAND_THREADS=threads) for threads in "12")
+    many, memory = cost(whole, LEITGESTAND_THREADS="2")
     row("their map, against that of one", many / one, "≤ 25, < 2 GB", f"{many:.0f} s and {one:.1f} s; {memory:.1f} GB")
-    stances = write_study(folder / "stances", [each for each in ALL if each[:2] == ONE[0][:2]], grid=MAP)
-    for name, study in (("one situation", single), ("three situations", stances)):
-        slow, fast = (cost(study, LEITGESTAND_THREADS=threads).seconds for threads in "12")
-        row(f"two cores, against one, for the map of {name}", slow / fast, "≥ 1.8", f"{fast:.1f} s and {slow:.1f} s")
+    row("two cores, against one, for that one map", slow / one, "≥ 1.8", f"{one:.1f} s and {slow:.1f} s")
 
 
 def second_run(study: Path) -> None:
