@@ -12,12 +12,32 @@ from .trials import Goal, Outcome, Trials
 
 MOST_STEPS = 24  # sets that one search computes while it builds up, besides each measure on its own
 NOISE = 0.15  # dB for each exercise and direction, below which a step at draft quality counts for nothing
+MINOR = 0.1  # share of a set's price that may be spent needlessly, if that saves computing many sets
 
 Set = frozenset[Measure]
 
 
 def price_of(measures: Set) -> float:
     return sum(measure.price for measure in measures)
+
+
+def pruned(measures: Set, known: Sequence[Measure], is_enough: Callable[[Set], bool]) -> Set:
+    """Without each measure that the others make needless, and with a smaller one wherever that is enough.
+
+    The dearest is tried first. Where it is needed, the cheaper ones on its range are tried away all at once: a ceiling
+    makes dozens needless. That can make measures on other ranges needed, so it waits until those are minor.
+    """
+    waiting = sorted(measures, key=lambda own: (-own.price, str(own.spec.note)))
+    while waiting:
+        measure, rest = waiting[0], measures - {waiting[0]}
+        smaller = [own for own in known if own.slots & measure.slots and own.price < measure.price]
+        others = [rest, *(rest | {own} for own in sorted(smaller, key=lambda own: own.price)[-2:])]
+        measures, waiting = next(filter(is_enough, others), measures), waiting[1:]
+        beside = frozenset(own for own in waiting if own.spec.range == measure.spec.range)
+        is_minor = price_of(frozenset(waiting) - beside) <= MINOR * price_of(measures.difference(waiting))
+        if measure in measures and len(beside) > 1 and is_minor and is_enough(measures - beside):
+            measures, waiting = measures - beside, [own for own in waiting if own not in beside]
+    return measures
 
 
 class Search:
@@ -75,7 +95,10 @@ class Search:
         if self._cheapest() is None:
             return None
         self._build_up(benefits)
-        return self._pruned(self._cheapest() or nothing)
+        return pruned(self._cheapest() or nothing, self.measures, self._is_enough)
+
+    def _is_enough(self, measures: Set) -> bool:
+        return bool(measures and self._trials.fitting(measures) and self.meets(measures))
 
     def _benefit(self, before: Set, after: Set) -> float:
         return float(self._shortfalls(before).sum() - self._shortfalls(after).sum())
@@ -122,14 +145,3 @@ class Search:
             else:
                 worth[measure] = benefit / extra
                 fresh.add(measure)
-
-    def _pruned(self, measures: Set) -> Set:
-        """Without each measure that the others make needless, and with a smaller one wherever that is enough."""
-        for measure in sorted(measures, key=lambda own: (-own.price, str(own.spec.note))):
-            smaller = [own for own in self.measures if own.slots & measure.slots and own.price < measure.price]
-            rest = measures - {measure}
-            for other in [rest, *(rest | {own} for own in sorted(smaller, key=lambda own: own.price)[-2:])]:
-                if other and self._trials.fitting(other) and self.meets(other):
-                    measures = other
-                    break
-        return measures
