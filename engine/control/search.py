@@ -25,7 +25,7 @@ def pruned(measures: Set, known: Sequence[Measure], is_enough: Callable[[Set], b
     """Without each measure that the others make needless, and with a smaller one wherever that is enough.
 
     The dearest is tried first. Where it is needed, the cheaper ones on its range are tried away all at once: a ceiling
-    makes dozens needless. That can make measures on other ranges needed, so it waits until those are minor.
+    makes many needless. That can make measures on other ranges needed, so it waits until those are minor.
     """
     waiting = sorted(measures, key=lambda own: (-own.price, str(own.spec.note)))
     while waiting:
