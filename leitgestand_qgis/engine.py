@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import configparser
 import contextlib
+import hashlib
 import json
 import os
 import re
@@ -13,14 +14,25 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsApplication, QgsFeedback, QgsProcessingException, QgsProcessingFeedback, QgsSettings
+from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from .process import run_program
 from .words import tr
 
 SETTING = "LEITGESTAND_PYTHON"  # the name of the environment variable too
 PLUGIN = Path(__file__).parent
+MARK = "set-up-by-leitgestand"  # a file in each environment of the plugin's own. It holds the digest of the wheel.
 _KEY = f"Processing/Configuration/{SETTING}"
 _fitting: set[Path] = set()  # the Pythons whose engine is known to have the plugin's version
+
+
+class Announcer(QObject):
+    """Tells the window that an engine was set up. That happens in a task's thread: connect a method of a QObject."""
+
+    ready = pyqtSignal()
+
+
+announcer = Announcer()
 
 
 def version() -> str:
@@ -46,6 +58,7 @@ def remove_setting() -> None:
 
 
 def remember(python: Path) -> None:
+    """Makes this Python's engine the one to compute with, and announces it."""
     settings = QgsSettings()
     settings.setValue(_KEY, str(python))
     settings.sync()
@@ -53,6 +66,7 @@ def remember(python: Path) -> None:
         from processing.core.ProcessingConfig import ProcessingConfig
 
         ProcessingConfig.settings[SETTING].value = str(python)
+    announcer.ready.emit()
 
 
 def home() -> Path:
@@ -91,7 +105,42 @@ def engine_python() -> Path:
     raise not_installed(configured)
 
 
+def wheel_in(folder: Path) -> Path | None:
+    """The engine's wheel for this version of the plugin, if the folder holds it."""
+    return next(folder.glob(f"leitgestand-{version()}-*.whl"), None)
+
+
+def digest(wheel: Path) -> str:
+    return hashlib.sha256(wheel.read_bytes()).hexdigest()
+
+
+def _check_current(python: Path) -> None:
+    """Refuses an environment that the plugin set up from another wheel than the one it carries now."""
+    mark, wheel = python.parent.parent / MARK, wheel_in(PLUGIN / "wheel")
+    try:
+        if wheel is None or mark.read_bytes().strip() == digest(wheel).encode():
+            return
+    except OSError:
+        return  # an environment of the user's own, of which only the version counts
+    text = tr(
+        "The plugin has changed since the engine in {folder} was set up. ",
+        "Die Erweiterung hat sich geändert, seit der Rechenkern in {folder} eingerichtet wurde. ",
+    )
+    raise QgsProcessingException(text.format(folder=mark.parent) + _cure())
+
+
+def is_set_up() -> bool:
+    """Whether there is an engine that no update of the plugin has left behind. Starts no process."""
+    try:
+        _check_current(engine_python())
+    except QgsProcessingException:
+        return False
+    return True
+
+
 def check_version(python: Path, feedback: QgsFeedback) -> None:
+    """Raises QgsProcessingException unless this Python has the engine that the plugin needs."""
+    _check_current(python)
     lines = [""]
     try:
         run_program([python, "-I", "-m", "leitgestand", "--version"], feedback, lines.append)

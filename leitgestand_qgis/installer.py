@@ -12,12 +12,11 @@ from urllib.parse import quote
 
 from qgis.core import QgsProcessingException, QgsProcessingFeedback, QgsSettings
 
-from .engine import PLUGIN, check_version, version
+from .engine import MARK, PLUGIN, check_version, digest, version
 from .process import run_program
 from .words import tr
 
 PACKAGES = 45  # about so many are fetched; only the progress bar depends on it
-MARK = "set-up-by-leitgestand"  # a file in each environment that the plugin may remove again
 _MINORS = range(14, 10, -1)
 _FIT = "import sys; sys.exit(0 if sys.version_info >= (3, 11) else 'Python %d.%d < 3.11' % sys.version_info[:2])"
 
@@ -146,7 +145,7 @@ def install(folder: Path, wheels: Path | None, base: Path | None, feedback: QgsP
     try:
         feedback.setProgressText(tr("Making the environment", "Umgebung wird angelegt"))
         _create(environment, base, feedback)
-        (environment / MARK).touch()
+        (environment / MARK).write_text(digest(wheel))
         feedback.setProgress(10)
         feedback.setProgressText(tr("Fetching the packages", "Pakete werden geholt"))
         _fill(python_in(environment), wheel, wheels, feedback)
