@@ -122,7 +122,8 @@ class Study:
             "estimated weapon": any(
                 is_derived(each) if each.scene.range.hall else each.weapon.estimated for each in situations
             ),
-            "assumed dimensions": any(own.assumed for own in ranges) or any(each.assumed_lane for each in situations),
+            "assumed dimensions": any(own.assumed for own in ranges)
+            or any(each.assumed_lane or each.assumed_distance for each in situations),
             "assumed ceiling": any(own.ceiling and own.ceiling.assumed for own in ranges),
             "assumed openings": any(part.assumed for hall in halls for part in hall.parts),
             "rough method for enclosed ranges": halls,
@@ -153,6 +154,8 @@ class Study:
         notes += filter(None, map(self.assumed_dimensions, ranges if with_dimensions else ()))
         notes += [note for own in ranges for note in ceiling_assumptions(own)]
         notes += [*hall_assumptions(situations), *projectile_assumptions(situations)]
+        template = "{situation} is assumed to be fired from {x:g} m, since the lane ends there."
+        notes += [Note(template, situation=each.name, x=each.muzzle[0]) for each in situations if each.assumed_distance]
         template = "{situation} is assumed to be fired on the lane '{lane}'."
         return notes + [
             Note(template, situation=each.name, lane=Words([each.assumed_lane]))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ..messages import InputError, blamed, choose, unknown
@@ -103,7 +103,7 @@ class Dimensions:
     """The parameters of one range. It remembers which of them the range was built from."""
 
     def __init__(self, known: Mapping[str, Parameter], given: Mapping[str, Any], surfaces: Mapping[str, Surface]):
-        self._known, self._surfaces = known, surfaces
+        self._known, self._surfaces = dict(known), surfaces
         self._given = {}
         self._used: dict[str, Any] = {}
         for name, value in given.items():
@@ -136,8 +136,17 @@ class Dimensions:
         return tuple(map(float, numbers)) if many else value
 
     def __getitem__(self, name: str) -> Any:
-        self._used[name] = self._given.get(name, self._known[name].default)
+        self._used[name] = self.peek(name)
         return self._used[name]
+
+    def peek(self, name: str) -> Any:
+        """The value of a parameter, without counting it as used."""
+        return self._given.get(name, self._known[name].default)
+
+    def assume(self, name: str, default: float | tuple[float, ...]) -> None:
+        """Change a default, which then counts as assumed. A value that the user has given still wins."""
+        if default != self._known[name].default:
+            self._known[name] = replace(self._known[name], default=default, assumed=True)
 
     def is_given(self, name: str) -> bool:
         return name in self._given

@@ -33,6 +33,7 @@ STANCE_NAMES = {
     "standing": "H",
 }
 CLEARANCE = 0.005  # m that a muzzle keeps from every body
+SETBACK = 0.5  # m before the rear end, of a muzzle whose zone the lane holds only in part
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,16 @@ class Situation:
     weapon: Weapon = field(compare=False)
     muzzle: tuple[float, float, float] = field(compare=False)
     assumed_lane: str | None = field(default=None, compare=False)
+    assumed_distance: bool = field(default=False, compare=False)  # the lane ends before the distance of Table 3
+
+
+def firing_distance(zone: str, length: float) -> float | None:
+    """x of a zone's muzzle on a lane of this length, or None if the lane ends before the zone begins."""
+    farthest, usual = ZONES[zone]
+    nearest = max((limit for limit, _ in ZONES.values() if limit < farthest), default=0.0)
+    if usual <= length:
+        return usual
+    return round(max(length - SETBACK, (nearest + length) / 2), 6) if nearest < length else None
 
 
 def _metres(text: str) -> float | None:
@@ -80,8 +91,11 @@ def _stance(text: str) -> str:
     return STANCE_NAMES.get(name, name)
 
 
-def _lane(text: str, own: Range, zone: str) -> tuple[float, str, str | None]:
-    """y of the muzzle, the lane's part of the situation's name, and the lane if it had to be assumed."""
+def _place(text: str, own: Range, zone: str, distance: float | None) -> tuple[float, float, str, str | None]:
+    """x and y of the muzzle, the lane's part of the situation's name, and the lane if it had to be assumed.
+
+    `text` names the lane. `distance` is the firing distance, where the zone was given by one.
+    """
     offset = _metres(text.removeprefix("y=")) if text else 0.0
     if offset is None:
         if not own.lanes:
@@ -95,7 +109,7 @@ def _lane(text: str, own: Range, zone: str) -> tuple[float, str, str | None]:
             name: lane for name, lane in own.lanes.items() if not text or abs(offset - lane.centre) < lane.width / 2
         }
     if not own.lanes:
-        return offset, label, None
+        return ZONES[zone][1], offset, label, None
     if not lanes:
         spans = ", ".join(
             f"{lane.centre - lane.width / 2:g} … {lane.centre + lane.width / 2:g}" for lane in own.lanes.values()
@@ -106,17 +120,29 @@ def _lane(text: str, own: Range, zone: str) -> tuple[float, str, str | None]:
             range=own.name,
             spans=spans,
         )
-    for name, lane in lanes.items():
-        if ZONES[zone][1] <= lane.length:
-            return (offset, label, None) if text else (lane.centre, "", name if len(lanes) > 1 else None)
     longest = max(lane.length for lane in lanes.values())
+    x = firing_distance(zone, longest)
+    if x is not None and (x == ZONES[zone][1] or (distance or 0) <= longest):
+        name, lane = next((name, lane) for name, lane in lanes.items() if x <= lane.length)
+        if own.ceiling and own.ceiling.extent[1] - x < CLEARANCE:  # in the ceiling's rear wall
+            x -= SETBACK
+        return (x, offset, label, None) if text else (x, lane.centre, "", name if len(lanes) > 1 else None)
+    if x is not None:
+        raise InputError(
+            "range '{range}' has no firing distance of {distance:g} m: the lane is {length:g} m long. "
+            "Give a shorter distance, or give the range a greater length.",
+            range=own.name,
+            distance=distance,
+            length=longest,
+        )
     raise InputError(
-        "range '{range}' (type {type}) has no zone {zone}: the lane is {length:g} m long. Use one of: {zones}.",
+        "range '{range}' (type {type}) has no zone {zone}: the lane is {length:g} m long. "
+        "Give the range a greater length, or the exercise one of these zones: {zones}.",
         range=own.name,
         type=own.type,
         zone=zone,
         length=longest,
-        zones=", ".join([*own.positions, *(name for name, (_, x) in ZONES.items() if x <= longest)]),
+        zones=", ".join([*own.positions, *(name for name in ZONES if firing_distance(name, longest))]),
     )
 
 
@@ -150,15 +176,14 @@ def make_situation(scene: Scene, weapon: Weapon, zone: str, stance: str, lane: s
             "Add energy_level, eccentricity and octaves, or propellant_mass.",
             name=weapon.name,
         )
-    zone = _zone(zone, own)
+    zone, distance = _zone(zone, own), _metres(zone)
     z, label, assumed_lane = None, "", None
     if zone in own.positions:
         if lane:
             raise InputError("the position '{zone}' has its own y. Leave the lane empty.", zone=zone)
         x, y, z = own.positions[zone].x, own.positions[zone].y, own.positions[zone].z
     else:
-        x = ZONES[zone][1]
-        y, label, assumed_lane = _lane(lane, own, zone)
+        x, y, label, assumed_lane = _place(lane, own, zone, distance)
     if z is None:
         stance = _stance(stance)
         z = round(own.floor_height(x, y) + STANCE_HEIGHTS[stance], 6)
@@ -185,7 +210,7 @@ def make_situation(scene: Scene, weapon: Weapon, zone: str, stance: str, lane: s
                 z=z,
                 body=body.name,
             )
-    return Situation(name, scene, weapon, (x, y, z), assumed_lane)
+    return Situation(name, scene, weapon, (x, y, z), assumed_lane, zone not in own.positions and x != ZONES[zone][1])
 
 
 def parse_situation(name: str, scenes: Mapping[str, Scene], weapons: Mapping[str, Weapon]) -> Situation:

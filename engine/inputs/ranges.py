@@ -8,6 +8,7 @@ import numpy as np
 
 from ..emission.bodies import Body, box_corners, make_body
 from ..emission.ceiling import Ceiling
+from ..emission.fitting import fit_to_length
 from ..emission.parameters import GRADES, Dimensions, parameters_of
 from ..emission.range_types import BUILDERS, Lane, Layout
 from ..emission.site import Frame, Position, Range
@@ -51,6 +52,7 @@ def build_range(
     def berm_height(name: str) -> float | None:
         return next((part.height for part in spec.parts[::-1] if part.height and _matches(part.name, name)), None)
 
+    fit_to_length(kind, size)
     layout = Layout(size, berm_height)
     BUILDERS[kind](layout)
     if idle := size.without_effect():

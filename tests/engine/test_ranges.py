@@ -62,6 +62,71 @@ def test_every_type_is_tight_and_stands_on_ground(tmp_path, kind, keys):
         )
 
 
+@pytest.mark.parametrize("length", [10, 15, 20, 22.5, 25, 50, 52, 80, 100, 105, 239, 248, 400])
+@pytest.mark.parametrize(
+    ("kind", "keys"),
+    [("A", ""), ("A", "floor_drop = 1\nwidth = 4"), ("D", ""), ("N", "[ranges.ceiling]"), ("school", "")],
+)
+def test_any_length_needs_no_further_key(tmp_path, kind, keys, length):
+    from_the_end = HEADER + f"E,R,G,{min(length, 250)},H,ES,1,8:00,9:00,1\n"
+    loaded = study(tmp_path, kind, f"length = {length}\n{keys}", exercises=from_the_end)
+    built = [body for name, body in parts(loaded).items() if not name.startswith("enclosure")]
+    assert max(limits(body)[1] for body in built) == length
+    assert not list(gaps(loaded.scenes["R"].bodies))
+    x, _, z = loaded.situations[0].muzzle
+    assert 0 < x <= length
+    assert z == (2.1 if kind == "D" and length > 15 else 1.6)  # on the platform, and behind the floor's drop
+
+
+@pytest.mark.parametrize(
+    ("kind", "keys", "expected"),
+    [
+        ("A", "length = 105", {"height_baffles": (70, 90)}),
+        ("A", "length = 240", {"height_baffles": (70, 90, 115, 140, 165, 190, 215, 240)}),
+        ("A", "target_zone_length = 150", {"height_baffles": (165, 190, 215, 240)}),
+        ("A", "length = 105\nfloor_drop = 1", {"floor_step": 98}),
+        ("A", "length = 400\nfloor_drop = 1", {"floor_step": 248}),
+        ("N", "length = 30", {"target_zone_length": 25, "target_baffles": 5}),
+        ("N", "length = 52", {"target_zone_length": None, "target_baffles": None}),
+        ("N", "length = 30\ntarget_baffles = 8", {"target_zone_length": 25, "target_baffles": None}),
+        ("D", "length = 20", {"platform_start": 17, "platform_height": None}),
+        ("D", "length = 15", {"platform_start": None, "platform_height": 0}),
+        ("D", "length = 15\nplatform_height = 0.3", {"platform_start": 10}),
+        ("school", "length = 30", {"short_length": 30}),
+    ],
+)
+def test_defaults_that_follow_the_length_are_listed_as_assumed(tmp_path, kind, keys, expected):
+    assumed = study(tmp_path, kind, keys).scenes["R"].range.assumed
+    assert {key: assumed.get(key) for key in expected} == expected
+
+
+@pytest.mark.parametrize(
+    ("kind", "keys", "words"),
+    [
+        ("A", "length = 105\nheight_baffles = [70, 115]", "115 m is not between"),
+        ("A", "length = 105\nfloor_drop = 1\nfloor_step = 248", r"floor_step \(248\) must be less than length"),
+        ("N", "length = 30\ntarget_zone_length = 50", r"target_zone_length \(50\) must be less than length"),
+        ("D", "length = 12\nplatform_start = 22.5", r"platform_start \(22.5\) must be less than length"),
+    ],
+)
+def test_a_given_dimension_that_does_not_fit_is_an_error(tmp_path, kind, keys, words):
+    with pytest.raises(InputError, match=words):
+        study(tmp_path, kind, keys)
+
+
+def test_a_zone_that_the_lane_holds_in_part_is_fired_from_its_end(tmp_path):
+    loaded = study(tmp_path, "A", "length = 80")
+    cut, whole = loaded.situation("R/G/Z100/T"), loaded.situation("R/G/Z50/T")
+    assert (cut.muzzle, whole.muzzle) == ((79.5, 0, 0.2), (50, 0, 0.2))
+    said = [str(note) for note in loaded.assumptions([cut, whole]) if "fired from" in str(note)]
+    assert said == ["R/G/Z100/T is assumed to be fired from 79.5 m, since the lane ends there."]
+    with pytest.raises(InputError, match=r"no zone Z150: .* greater length, .* zones: ZI, ZII, Z50, Z100\."):
+        loaded.situation("R/G/Z150/T")
+    with pytest.raises(InputError, match="no firing distance of 90 m"):
+        loaded.situation("R/G/90/T")
+    assert study(tmp_path, "school", "short_length = 40").situation("R/G/Z50/T").muzzle == (50, -37, 0.2)
+
+
 def test_what_the_user_gives_is_no_longer_assumed(tmp_path):
     own = study(tmp_path, ranges="berm_height = 5.5").scenes["R"].range
     assert "berm_height" not in own.assumed
