@@ -7,8 +7,8 @@ from typing import Annotated
 import typer
 
 from . import __version__
+from .cancelling import stop_on_request
 from .commands import batch, control, desk, enclosed, operation, study
-from .console import stop_on_request
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
@@ -38,4 +38,4 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     stop_on_request()
-    app(prog_name="leitgestand")
+    app(prog_name="leitgestand", windows_expand_args=False)  # or "Variante [1]" would be taken for a pattern

@@ -1,17 +1,15 @@
 """How a command talks: bars and text for a person, or JSON lines for the plugin."""
 
-import _thread
 import contextlib
 import json
-import signal
 import sys
-import threading
 from collections.abc import Iterator, Mapping, Sequence
 
 import rich.console
 import rich.progress
 import typer
 
+from .cancelling import cancelled_by_end_of_input
 from .german import is_wanted, spoken, word
 from .messages import InputError, Note
 from .progress import Progress
@@ -75,25 +73,13 @@ class JsonConsole(Console):
         yield Progress(listen)
 
 
-def stop_on_request() -> None:
-    """Make SIGTERM tidy up like Ctrl-C. Python drops an interrupt that lands in a finaliser, so that is sent again."""
-
-    def dropped(event: "sys.UnraisableHookArgs") -> None:
-        if event.exc_type is KeyboardInterrupt:
-            threading.Timer(0.02, _thread.interrupt_main, [signal.SIGTERM]).start()
-        else:
-            sys.__unraisablehook__(event)
-
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    sys.unraisablehook = dropped
-
-
 @contextlib.contextmanager
-def talking(as_json: bool = False) -> Iterator[Console]:
-    """Turn what a user can cure into a message and an exit code."""
+def talking(as_json: bool = False, reads_input: bool = False) -> Iterator[Console]:
+    """Turn what a user can cure into a message and an exit code. `reads_input` leaves standard input alone."""
     console = JsonConsole() if as_json else Console()
     try:
-        yield console
+        with cancelled_by_end_of_input(reads_input):
+            yield console
     except InputError as error:
         console.say("error", error.note)
         raise typer.Exit(BAD_INPUT) from None

@@ -4,10 +4,11 @@ import contextlib
 import threading
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 from pathlib import Path
 
+from ..cancelling import POLL_INTERVAL
 from ..messages import InputError, Note
 from ..output.staging import check_folder, staged
 from ..output.tables import write_csv
@@ -85,6 +86,8 @@ class _Batch:
         pool = ThreadPoolExecutor(cluster.studies_at_once)
         try:
             for future in [pool.submit(attempt, entry) for entry in entries]:
+                while wait([future], POLL_INTERVAL).not_done:  # on Windows, no cancel ends a wait without a limit
+                    pass
                 future.result()
         finally:
             self.cancelled.set()

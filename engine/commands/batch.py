@@ -1,5 +1,6 @@
 """The subcommand that runs many studies."""
 
+import glob
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -28,6 +29,14 @@ def _row(result: "Result") -> tuple[str, ...]:
     )
 
 
+def _matching(study: Path) -> list[Path]:
+    """The files that a name with * or ? stands for, since the shells of Windows leave that to the command."""
+    if study.exists() or not set("*?") & set(str(study)):
+        return [study]
+    pattern = str(study).replace("[", "[[]")  # a bracket is part of a name
+    return sorted(map(Path, glob.glob(pattern, recursive=True))) or [study]  # noqa: PTH207
+
+
 def batch(
     studies: Annotated[list[Path], typer.Argument(metavar="STUDY...", help="The study files (TOML).")],
     out: Annotated[Path, typer.Option(metavar="DIR", help="Gets a folder for each study, and summary.csv.")],
@@ -48,7 +57,9 @@ def batch(
             from ..batch.runner import run_batch
             from ..batch.summary import FILE
 
-            results = run_batch(studies, out, scheduler, progress, tell)
+            results = run_batch(
+                [file for study in studies for file in _matching(study)], out, scheduler, progress, tell
+            )
         if not as_json:
             header = ("study", "status", "runs", "conflict dB", "receivers in conflict", "warnings", "basis")
             printed.table(header, map(_row, results))

@@ -135,7 +135,7 @@ def translate(table: Path, out: Out, as_json: AsJson = False) -> None:
 @DESK.command()
 def serve(as_json: AsJson = False) -> None:
     """Answer the map tools' questions, one JSON line each, until standard input ends."""
-    with talking(as_json) as console:
+    with talking(as_json, reads_input=True) as console:
         from ..desk.server import serve
 
         serve(console)

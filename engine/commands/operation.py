@@ -73,7 +73,7 @@ def monitor(
     ] = None,
 ) -> None:
     """Answer each shot with the day's loads and go or stop, as one JSON line, and keep the legal record."""
-    with talking() as console:
+    with talking(reads_input=shots is None) as console:
         from ..inputs.tables import MOST_MEGABYTES
         from ..inputs.text import decode, read_bytes
         from ..operation.management import read_management

@@ -1,5 +1,5 @@
+from ..cancelling import stop_on_request
 from ..commands.desk import DESK
-from ..console import stop_on_request
 
 stop_on_request()
-DESK(prog_name="python -m leitgestand.desk")
+DESK(prog_name="python -m leitgestand.desk", windows_expand_args=False)

@@ -2,6 +2,9 @@
 
 import json
 import math
+import os
+import subprocess
+import sys
 from pathlib import Path
 
 import geopandas as gpd
@@ -29,6 +32,8 @@ EAST, NORTH = 500_000.0, 5_600_000.0
 HEADER = "exercise,range,weapon,zone,stance,fire_mode,shots,start,end,per_day\n"
 ONE_EXERCISE = HEADER + "E1,R,G,Z50,H,ES,10,08:00,20:00,5\n"
 RIFLE = WEAPON_CLASSES["G"]
+POSIX_ONLY = pytest.mark.skipif(sys.platform == "win32", reason="Windows has neither signals nor file modes")
+WINDOWS_ONLY = pytest.mark.skipif(sys.platform != "win32", reason="only Windows keeps others from an open file")
 
 
 def shared(name):
@@ -72,6 +77,13 @@ def run_table(folder, table="levels", **study):
 
 def command(*arguments):
     return CliRunner().invoke(app, [str(argument) for argument in arguments], catch_exceptions=False)
+
+
+def started(module, *arguments, cancel_on_eof=False, **options):
+    """A command in a process of its own, with pipes for its input and output."""
+    variables = os.environ | {"LEITGESTAND_CANCEL_ON_EOF": "1"} if cancel_on_eof else None
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "encoding": "utf-8"}
+    return subprocess.Popen([sys.executable, "-I", "-m", module, *arguments], env=variables, **pipes, **options)
 
 
 def write_layer(path, shapes, crs=CRS, layer=None, **fields):

@@ -3,7 +3,6 @@
 import hashlib
 import json
 import math
-import signal
 import subprocess
 import sys
 
@@ -20,7 +19,19 @@ from leitgestand.emission import cache
 from leitgestand.gis import grid
 from leitgestand.output import folder as result_folder
 
-from .support import EAST, HEADER, NORTH, command, free_field, run_table, write_layer, write_study, write_terrain
+from .support import (
+    EAST,
+    HEADER,
+    NORTH,
+    POSIX_ONLY,
+    command,
+    free_field,
+    run_table,
+    started,
+    write_layer,
+    write_study,
+    write_terrain,
+)
 
 GRID = "[grid]\nradius = 400\nspacing = 20\nheight = 4"
 POINT = [("P", 110, 190, 4, "WA")]
@@ -177,16 +188,18 @@ def test_a_run_that_fails_while_writing_leaves_the_earlier_results(tmp_path, mon
     assert contents(tmp_path / "out") == before
 
 
-def test_a_cancelled_run_leaves_the_earlier_results(tmp_path):
+@pytest.mark.parametrize("by_signal", [pytest.param(True, marks=POSIX_ONLY), False])
+def test_a_cancelled_run_leaves_the_earlier_results(tmp_path, by_signal):
     run_table(tmp_path, points=POINT)
     before = contents(tmp_path / "out")
     path = write_study(tmp_path, kind="N", points=POINT, top="seed = 77")
-    arguments = [sys.executable, "-I", "-m", "leitgestand", "run", path, "--out", tmp_path / "out", "--json"]
-    with subprocess.Popen(arguments, stdout=subprocess.PIPE, text=True) as process:
+    with started(
+        "leitgestand", "run", path, "--out", tmp_path / "out", "--json", cancel_on_eof=not by_signal
+    ) as process:
         while not json.loads(process.stdout.readline())["text"].startswith("Tracing"):
             pass
-        process.send_signal(signal.SIGTERM)
-        assert json.loads(process.stdout.readlines()[-1])["event"] == "error"
+        process.terminate() if by_signal else process.stdin.close()
+        assert json.loads(process.stdout.readlines()[-1])["text"].startswith("Cancelled")
     assert process.returncode == 130
     assert contents(tmp_path / "out") == before
 
@@ -215,10 +228,10 @@ def test_a_run_that_is_killed_while_writing_leaves_the_earlier_results(tmp_path)
     before, path = contents(tmp_path / "out"), write_study(tmp_path, points=[("Q", 300, 0, 4, "")], rest=GRID)
     killed = (
         "import os, sys, leitgestand.output.folder as folder; "
-        "folder.write_report = lambda *_: os.kill(os.getpid(), 9); "
+        "folder.write_report = lambda *_: os._exit(9); "
         "import leitgestand; leitgestand.run_study(*sys.argv[1:])"
     )
-    assert subprocess.run([sys.executable, "-c", killed, path, tmp_path / "out"]).returncode == -9
+    assert subprocess.run([sys.executable, "-c", killed, path, tmp_path / "out"]).returncode == 9
     assert {name: (tmp_path / "out" / name).read_bytes() for name in before} == before
     assert list(run_table(tmp_path, points=[("Q", 300, 0, 4, "")])["receiver"]) == ["Q"]
 
