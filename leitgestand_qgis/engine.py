@@ -16,7 +16,7 @@ from typing import Any
 from qgis.core import QgsApplication, QgsFeedback, QgsProcessingException, QgsProcessingFeedback, QgsSettings
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from .process import run_program
+from .process import python_command, run_program
 from .words import tr
 
 SETTING = "LEITGESTAND_PYTHON"  # the name of the environment variable too
@@ -114,8 +114,19 @@ def digest(wheel: Path) -> str:
     return hashlib.sha256(wheel.read_bytes()).hexdigest()
 
 
+def base_of(environment: Path) -> Path | None:
+    """The folder of the Python on which a virtual environment is built."""
+    with contextlib.suppress(OSError):
+        settings = (environment / "pyvenv.cfg").read_text("utf-8", "replace")
+        if found := re.search(r"^home *= *(.+)$", settings, re.MULTILINE):
+            return Path(found[1].strip())
+    return None
+
+
 def _check_current(python: Path) -> None:
-    """Refuses an environment that the plugin set up from another wheel than the one it carries now."""
+    """Refuses an environment that an update has left behind: one of QGIS takes its Python, one of ours its wheel."""
+    if (base := base_of(python.parent.parent)) and not base.exists():
+        raise not_installed(tr("its Python in {} is gone", "sein Python in {} fehlt").format(base))
     mark, wheel = python.parent.parent / MARK, wheel_in(PLUGIN / "wheel")
     try:
         if wheel is None or mark.read_bytes().strip() == digest(wheel).encode():
@@ -130,7 +141,7 @@ def _check_current(python: Path) -> None:
 
 
 def is_set_up() -> bool:
-    """Whether there is an engine that no update of the plugin has left behind. Starts no process."""
+    """Whether there is an engine that no update of the plugin or of QGIS has left behind. Starts no process."""
     try:
         _check_current(engine_python())
     except QgsProcessingException:
@@ -143,7 +154,7 @@ def check_version(python: Path, feedback: QgsFeedback) -> None:
     _check_current(python)
     lines = [""]
     try:
-        run_program([python, "-I", "-m", "leitgestand", "--version"], feedback, lines.append)
+        run_program(python_command(python, "-m", "leitgestand", "--version"), feedback, lines.append)
     except OSError as error:
         raise not_installed(f"{python}: {error.strerror}") from None
     if not lines[-1].startswith("leitgestand "):
@@ -159,12 +170,13 @@ def check_version(python: Path, feedback: QgsFeedback) -> None:
 def engine_command(arguments: Sequence[object], feedback: QgsFeedback) -> list[str]:
     """`arguments` begin with a subcommand, or with 'desk' and one of those that only the plugin uses."""
     python = engine_python()
+    _check_current(python)
     if python not in _fitting:
         check_version(python, feedback)
         _fitting.add(python)
     words = [str(argument) for argument in arguments]
     module, (command, *rest) = ("leitgestand.desk", words[1:]) if words[0] == "desk" else ("leitgestand", words)
-    return [str(python), "-I", "-m", module, command, "--json", *rest]
+    return python_command(python, "-m", module, command, "--json", *rest)
 
 
 def renamed(text: str, names: Mapping[str, str]) -> str:
@@ -211,7 +223,7 @@ def run_engine(
 
     command = engine_command(arguments, feedback)
     try:
-        code = run_program(command, feedback, hear)
+        code = run_program(command, feedback, hear, is_engine=True)
     except OSError as error:
         raise not_installed(f"{command[0]}: {error.strerror}") from None
     if code == 0:

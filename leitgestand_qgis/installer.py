@@ -2,96 +2,35 @@
 
 from __future__ import annotations
 
-import os
+import contextlib
+import secrets
 import shutil
 import sys
 import tempfile
-from collections.abc import Iterator, Mapping
 from pathlib import Path
-from urllib.parse import quote
 
-from qgis.core import QgsProcessingException, QgsProcessingFeedback, QgsSettings
+from qgis.core import QgsProcessingException, QgsProcessingFeedback
 
-from .engine import MARK, PLUGIN, check_version, digest, version
-from .process import run_program
+from .engine import MARK, PLUGIN, base_of, check_version, digest, version, wheel_in
+from .fetched_python import fetch_python, is_on_offer
+from .network import pip_variables, without_logins
+from .process import python_command, run_program
+from .pythons import Unfit, installed_pythons, make_environment, must_run, python_in
 from .words import tr
 
 PACKAGES = 45  # about so many are fetched; only the progress bar depends on it
-_MINORS = range(14, 10, -1)
-_FIT = "import sys; sys.exit(0 if sys.version_info >= (3, 11) else 'Python %d.%d < 3.11' % sys.version_info[:2])"
+LONGEST_FOLDER = 110  # characters. Of the 259 that Windows allows, the environment's deepest files need the rest.
+_NO_WHEEL = ("No matching distribution", "ResolutionImpossible")
+_NO_NETWORK = ("Retrying", "Could not fetch URL")  # then pip finds no wheel either, whatever the Python
 
 
-def candidates(platform: str, executable: Path, prefix: Path, variables: Mapping[str, str]) -> Iterator[Path]:
-    """Where a Python may be, that of QGIS first. On Windows and macOS, `sys.executable` is QGIS itself."""
-    versioned = [f"python3.{minor}" for minor in _MINORS]
-    if platform == "win32":
-        yield prefix / "python.exe"  # OSGeo4W, the standalone installer and conda have it in PYTHONHOME
-        for root, below in (("LOCALAPPDATA", "Programs/Python"), ("PROGRAMFILES", "")):
-            if root in variables:
-                yield from (Path(variables[root], below, f"Python3{minor}", "python.exe") for minor in _MINORS)
-    elif platform == "darwin":
-        bundle = executable.parent  # QGIS.app/Contents/MacOS
-        yield from (bundle / name for name in ("bin/python3", *versioned, "python"))
-        for minor in _MINORS:
-            folders = (f"/Library/Frameworks/Python.framework/Versions/3.{minor}", "/opt/homebrew", "/usr/local")
-            yield from (Path(folder, "bin", f"python3.{minor}") for folder in folders)
-    else:
-        yield prefix / "bin" / f"python3.{sys.version_info.minor}"
-    for name in ("python3", *versioned, "python"):
-        found = shutil.which(name, path=variables.get("PATH", ""))
-        if found and "WindowsApps" not in found:  # that one only opens the Microsoft Store
-            yield Path(found)
-
-
-def python_in(environment: Path) -> Path:
-    return environment / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")
-
-
-def _proxy() -> dict[str, str]:
-    """The proxy of QGIS's network options, for pip."""
-    settings = QgsSettings()
-    host, port, user, password = (
-        str(settings.value(f"proxy/proxy{key}", "") or "") for key in ("Host", "Port", "User", "Password")
-    )
-    is_http = str(settings.value("proxy/proxyType", "")).startswith("Http")
-    if not (settings.value("proxy/proxyEnabled", False, bool) and is_http and host):
-        return {}
-    login = f"{quote(user, safe='')}:{quote(password, safe='')}@" if user else ""
-    return {"PIP_PROXY": f"http://{login}{host}:{port or 80}"}
-
-
-def _create(environment: Path, base: Path | None, feedback: QgsProcessingFeedback) -> None:
-    """With the first Python that can make an environment which works without QGIS's variables."""
-    found = [base] if base else candidates(sys.platform, Path(sys.executable), Path(sys.base_prefix), os.environ)
-    reasons = []
-    for python in dict.fromkeys(path for path in found if base or path.is_file()):
-        lines = [""]
-        steps = (
-            [python, "-I", "-c", _FIT],
-            [python, "-I", "-m", "venv", "--clear", environment],
-            [python_in(environment), "-I", "-c", "import pip, sqlite3, ssl"],
-        )
-        try:
-            if all(run_program(step, feedback, lines.append) == 0 for step in steps):
-                feedback.pushInfo(f"Python: {python}")
-                return
-        except OSError as error:
-            lines.append(str(error.strerror))
-        reasons.append(f"{python}: {' '.join(lines).strip()[:300]}")
-    text = tr(
-        "No Python 3.11 or later could make the engine's environment. Install one from python.org (on Debian and "
-        "Ubuntu, the package python3-venv), or name one under the advanced parameters, and run this again.",
-        "Kein Python ab 3.11 konnte die Umgebung des Rechenkerns anlegen. Installieren Sie eines von python.org (unter "
-        "Debian und Ubuntu das Paket python3-venv), oder nennen Sie eines unter den fortgeschrittenen Parametern, und "
-        "starten Sie erneut.",
-    )
-    raise QgsProcessingException("\n".join([text, *reasons]))
+class _NoWheels(Unfit):
+    """pip has found no wheel of some package for this Python."""
 
 
 def _wheel(wheels: Path | None) -> Path:
-    for folder in filter(None, (PLUGIN / "wheel", wheels)):
-        for wheel in folder.glob(f"leitgestand-{version()}-*.whl"):
-            return wheel
+    if wheel := wheel_in(PLUGIN / "wheel") or (wheels and wheel_in(wheels)):
+        return wheel
     raise QgsProcessingException(
         tr(
             "This copy of the plugin carries no engine. Install the plugin from its zip, or name an existing "
@@ -102,70 +41,140 @@ def _wheel(wheels: Path | None) -> Path:
     )
 
 
-def _fill(python: Path, wheel: Path, wheels: Path | None, feedback: QgsProcessingFeedback) -> None:
+def _limits_paths() -> bool:
+    """Whether this is a Windows that allows no more than 259 characters in a path."""
+    if sys.platform == "win32":
+        import winreg
+
+        place = r"SYSTEM\CurrentControlSet\Control\FileSystem"
+        with contextlib.suppress(OSError), winreg.OpenKey(winreg.HKEY_LOCAL_MACHINE, place) as key:
+            return not winreg.QueryValueEx(key, "LongPathsEnabled")[0]
+    return sys.platform == "win32"
+
+
+def _check_length(folder: Path) -> None:
+    if len(str(folder)) > LONGEST_FOLDER and _limits_paths():
+        text = tr(
+            "The path {folder} is too long for Windows to hold the engine. Under the advanced parameters, name a "
+            "folder of at most {most} characters.",
+            "Der Pfad {folder} ist unter Windows zu lang für den Rechenkern. Nennen Sie unter den fortgeschrittenen "
+            "Parametern einen Ordner mit höchstens {most} Zeichen.",
+        )
+        raise QgsProcessingException(text.format(folder=folder, most=LONGEST_FOLDER))
+
+
+def _not_filled(wheels: Path | None) -> str:
+    if wheels:
+        cure = tr(
+            "The folder must hold a wheel of every package, for this system and this Python.",
+            "Der Ordner muss jedes Paket als Wheel für dieses System und dieses Python enthalten.",
+        )
+    else:
+        cure = tr(
+            "Check the network, the proxy in QGIS's options and that 1 GB is free, or name a folder of wheels.",
+            "Prüfen Sie das Netzwerk, den Proxy in den Optionen von QGIS und ob 1 GB frei ist, oder nennen Sie "
+            "einen Ordner mit Wheels.",
+        )
+    text = tr(
+        "The engine's packages could not be installed; an earlier engine is unchanged. ",
+        "Die Pakete des Rechenkerns ließen sich nicht installieren; ein früherer Rechenkern ist unverändert. ",
+    )
+    return text + cure
+
+
+def _fill(environment: Path, wheel: Path, wheels: Path | None, feedback: QgsProcessingFeedback) -> None:
+    """Installs the engine's `wheel` with its dependencies, from the folder `wheels` or else from the network."""
     lines: list[str] = []
 
     def hear(line: str) -> None:
-        lines.append(line)
-        if line.startswith(("Collecting", "Processing")):
+        lines.append(line := without_logins(line))
+        if line.startswith(("Collecting", "Processing", "Looking in")):
             feedback.setProgress(min(feedback.progress() + 60 / PACKAGES, 70))
             feedback.pushConsoleInfo(line.split(" (from")[0])
         elif line.startswith("Installing collected"):
             feedback.setProgress(70)
             feedback.setProgressText(tr("Installing the packages", "Pakete werden installiert"))
 
-    options = ["--only-binary", ":all:", "--no-input", "--disable-pip-version-check", "--progress-bar", "off"]
-    # Away from the network, no setting of pip's may lead elsewhere.
-    source = ["--isolated", "--no-index", "--find-links", wheels] if wheels else []
-    if run_program([python, "-I", "-u", "-m", "pip", "install", *options, *source, wheel], feedback, hear, _proxy()):
-        if wheels:
-            cure = tr(
-                "The folder must hold a wheel of every package, for this system and this Python.",
-                "Der Ordner muss jedes Paket als Wheel für dieses System und dieses Python enthalten.",
-            )
-        else:
-            cure = tr(
-                "Check the network, the proxy in QGIS's options and that 1 GB is free, or name a folder of wheels.",
-                "Prüfen Sie das Netzwerk, den Proxy in den Optionen von QGIS und ob 1 GB frei ist, oder nennen Sie "
-                "einen Ordner mit Wheels.",
-            )
-        text = tr(
-            "The engine's packages could not be installed; an earlier engine is unchanged. ",
-            "Die Pakete des Rechenkerns ließen sich nicht installieren; ein früherer Rechenkern ist unverändert. ",
-        )
-        errors = [line for line in lines if line.startswith("ERROR")] or lines[-3:]
-        raise QgsProcessingException("\n".join([text + cure, *errors[-3:]]))
+    options: list[object] = ["--only-binary", ":all:", "--no-input", "--disable-pip-version-check"]
+    options += ["--progress-bar", "off", "--no-user", "--target", "", "--prefix", environment]  # whatever pip.ini says
+    if wheels:  # away from the network, no setting of pip's may lead elsewhere
+        options += ["--isolated", "--no-index", "--find-links", wheels]
+    command = python_command(python_in(environment), "-u", "-m", "pip", "install", *options, wheel)
+    with tempfile.TemporaryDirectory(prefix="leitgestand-") as scratch:
+        if not run_program(command, feedback, hear, {} if wheels else pip_variables(Path(scratch), feedback)):
+            return
+    errors = ([line for line in lines if line.startswith("ERROR")] or lines)[-3:]
+    unreached = [line for line in lines if any(words in line for words in _NO_NETWORK)]
+    if not unreached and any(words in line for words in _NO_WHEEL for line in errors):
+        raise _NoWheels(errors[-1])
+    raise QgsProcessingException("\n".join([_not_filled(wheels), *unreached[-1:], *errors]))
+
+
+def _build(folder: Path, base: Path | None, wheel: Path, wheels: Path | None, feedback: QgsProcessingFeedback) -> Path:
+    """A working environment in `folder`, on the Python `base` or else on a fetched one. A failure leaves nothing."""
+    environment = folder / f"{version()}-{secrets.token_hex(3)}"  # one cannot be moved once it is made
+    environment.mkdir(parents=True)  # with the folder's rights: on Windows, mkdtemp would lock colleagues out
+    try:
+        (environment / MARK).write_text(digest(wheel))
+        base = base or fetch_python(environment / "base", wheels, feedback)
+        feedback.setProgressText(tr("Making the environment", "Umgebung wird angelegt"))
+        make_environment(environment, base, feedback, needs_ssl=wheels is None)
+        feedback.pushInfo(f"Python: {base}")
+        feedback.setProgress(10)
+        source = wheels or tr("PyPI, or the index in pip's settings", "PyPI oder dem Index in pips Einstellungen")
+        feedback.setProgressText(tr("Fetching the packages from {}", "Pakete werden geholt aus {}").format(source))
+        _fill(environment, wheel, wheels, feedback)
+        feedback.setProgress(90)
+        feedback.setProgressText(tr("Trying the engine", "Rechenkern wird geprüft"))
+        must_run(python_in(environment), feedback, "-c", "import leitgestand.run")
+        check_version(python_in(environment), feedback)
+    except BaseException:
+        _remove(environment)
+        raise
+    return environment
+
+
+def _remove(environment: Path) -> None:
+    """Removes an environment. Windows keeps files that are in use; the mark then stays for the next set-up to find."""
+    with contextlib.suppress(OSError):
+        for path in environment.iterdir():
+            if path.is_dir() and not path.is_symlink():
+                shutil.rmtree(path, ignore_errors=True)
+            elif path.name != MARK:
+                path.unlink()
+        if all(path.name == MARK for path in environment.iterdir()):
+            shutil.rmtree(environment)
 
 
 def install(folder: Path, wheels: Path | None, base: Path | None, feedback: QgsProcessingFeedback) -> Path:
-    """A new environment in `folder`, and its Python. Earlier ones go only once it works."""
-    wheel = _wheel(wheels)
-    folder.mkdir(parents=True, exist_ok=True)
-    environment = Path(tempfile.mkdtemp(prefix=f"{version()}-", dir=folder))  # one cannot be moved once it is made
-    try:
-        feedback.setProgressText(tr("Making the environment", "Umgebung wird angelegt"))
-        _create(environment, base, feedback)
-        (environment / MARK).write_text(digest(wheel))
-        feedback.setProgress(10)
-        feedback.setProgressText(tr("Fetching the packages", "Pakete werden geholt"))
-        _fill(python_in(environment), wheel, wheels, feedback)
-        feedback.setProgress(90)
-        feedback.setProgressText(tr("Trying the engine", "Rechenkern wird geprüft"))
-        check_version(python_in(environment), feedback)
-        lines = [""]
-        if run_program([python_in(environment), "-I", "-c", "import leitgestand.run"], feedback, lines.append):
-            text = tr(
-                "The engine was installed but does not load ({reason}). Name another Python under the advanced "
-                "parameters, such as one from python.org.",
-                "Der Rechenkern wurde installiert, lädt aber nicht ({reason}). Nennen Sie unter den fortgeschrittenen "
-                "Parametern ein anderes Python, etwa eines von python.org.",
-            )
-            raise QgsProcessingException(text.format(reason=lines[-1]))
-    except BaseException:
-        shutil.rmtree(environment, ignore_errors=True)
-        raise
-    environment.chmod(0o755)  # other users of the machine may name it too
-    for mark in folder.glob(f"*/{MARK}"):
-        if mark.parent != environment:
-            shutil.rmtree(mark.parent, ignore_errors=True)
-    return python_in(environment)
+    """Makes a new environment in `folder`, and returns its Python. Earlier ones go only once it works.
+
+    Without a `base`, it is built on the first Python of this machine with which the engine loads, or on a fetched one.
+    """
+    wheel, folder = _wheel(wheels), folder.absolute()
+    _check_length(folder)
+    pythons: list[Path | None] = [base] if base else [*installed_pythons()]
+    if base is None and is_on_offer(wheels):
+        pythons.append(None)
+    reasons, lacks_wheels = [], False
+    for python in pythons:
+        try:
+            environment = _build(folder, python, wheel, wheels, feedback)
+        except Unfit as reason:
+            lacks_wheels |= isinstance(reason, _NoWheels)
+            reasons.append(f"{python or 'conda-forge'}: {reason}")
+            feedback.pushInfo(tr("Does not fit: ", "Passt nicht: ") + reasons[-1])
+            continue
+        needed = (environment, *(base_of(environment) or environment).joinpath("python").parents)
+        for mark in list(folder.glob(f"*/{MARK}")):
+            if mark.parent not in needed:
+                _remove(mark.parent)
+        return python_in(environment)
+    text = tr(
+        "No Python 3.11 or later could run the engine. Install one from python.org (on Debian and Ubuntu, the package "
+        "python3-venv), or name one under the advanced parameters, and run this again.",
+        "Kein Python ab 3.11 konnte den Rechenkern ausführen. Installieren Sie eines von python.org (unter Debian und "
+        "Ubuntu das Paket python3-venv), oder nennen Sie eines unter den fortgeschrittenen Parametern, und starten "
+        "Sie erneut.",
+    )
+    raise QgsProcessingException("\n".join([_not_filled(wheels) if lacks_wheels else text, *reasons]))

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import collections
+import contextlib
 import json
+import subprocess
 from collections.abc import Callable
 from typing import Any
 
 from qgis.core import QgsFeedback, QgsProcessingException
-from qgis.PyQt.QtCore import QObject, QProcess, QProcessEnvironment, pyqtSignal
+from qgis.PyQt.QtCore import QObject, Qt, pyqtSignal, pyqtSlot
 
 from .engine import engine_command, failure, not_installed
-from .process import environment
+from .process import kill, start
 
 Answered = Callable[[dict[str, Any]], None]
 Refused = Callable[[str], None]
@@ -20,12 +22,15 @@ Refused = Callable[[str], None]
 class Session(QObject):
     progressed = pyqtSignal(float, str)
     ended = pyqtSignal()
+    _said = pyqtSignal(int, object)  # which start of the engine, and its line, or None at its end
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self._process: QProcess | None = None
+        self._process: subprocess.Popen[str] | None = None
+        self._starts = 0
         self._waiting: collections.deque[tuple[Answered, Refused]] = collections.deque()
         self._noise: list[str] = []
+        self._said.connect(self._hear, Qt.ConnectionType.QueuedConnection)
 
     @property
     def is_busy(self) -> bool:
@@ -39,51 +44,53 @@ class Session(QObject):
             refused(str(error))
             return
         self._waiting.append((answered, refused))
-        process.write(json.dumps(question).encode() + b"\n")
+        assert process.stdin is not None
+        with contextlib.suppress(OSError):  # the engine has ended, which is about to be heard
+            print(json.dumps(question), file=process.stdin, flush=True)
 
     def stop(self) -> None:
+        """Ends the engine at once: it only answers, and has no results to tidy up."""
         if (process := self._process) is not None:
             self._process = None
             self._waiting.clear()
-            process.blockSignals(True)
-            process.kill()
-            process.waitForFinished(1000)
-            process.deleteLater()
+            kill(process)
             self.ended.emit()
 
-    def _start(self) -> QProcess:
-        program, *arguments = engine_command(["desk", "serve"], QgsFeedback())
-        process, variables = QProcess(self), QProcessEnvironment()
-        for name, value in environment().items():
-            variables.insert(name, value)
-        process.setProcessEnvironment(variables)
-        process.setProcessChannelMode(QProcess.ProcessChannelMode.MergedChannels)
-        process.readyRead.connect(self._read)
-        process.finished.connect(self._fail)
-        process.start(program, arguments)
-        if not process.waitForStarted():
-            raise not_installed(f"{program}: {process.errorString()}")
-        self._process, self._noise = process, []
-        return process
+    def _start(self) -> subprocess.Popen[str]:
+        command, number = engine_command(["desk", "serve"], QgsFeedback()), self._starts + 1
 
-    def _read(self) -> None:
-        while self._process is not None and self._process.canReadLine():
-            line = bytes(self._process.readLine()).decode("utf-8", "replace").strip()
-            try:
-                message = json.loads(line)
-                event = message["event"]
-            except (ValueError, KeyError, TypeError):
-                self._noise.append(line)
-                continue
-            if event == "progress":
-                self.progressed.emit(message["fraction"], message["text"])
-            elif event == "result" and self._waiting:
-                self._waiting.popleft()[0](message)
-            elif event == "error" and self._waiting:
-                self._waiting.popleft()[1](message["text"])
+        def pass_on(line: str | None) -> None:
+            with contextlib.suppress(RuntimeError):  # Qt has deleted the session
+                self._said.emit(number, line)
+
+        try:
+            self._process = start(command, pass_on, has_input=True)
+        except OSError as error:
+            raise not_installed(f"{command[0]}: {error.strerror}") from None
+        self._starts, self._noise = number, []
+        return self._process
+
+    @pyqtSlot(int, object)
+    def _hear(self, number: int, line: str | None) -> None:
+        if self._process is None or number != self._starts:
+            return
+        if line is None:
+            self._fail(self._process.returncode)
+            return
+        try:
+            message = json.loads(line)
+            event = message["event"]
+        except (ValueError, KeyError, TypeError):
+            self._noise.append(line)
+            return
+        if event == "progress":
+            self.progressed.emit(message["fraction"], message["text"])
+        elif event == "result" and self._waiting:
+            self._waiting.popleft()[0](message)
+        elif event == "error" and self._waiting:
+            self._waiting.popleft()[1](message["text"])
 
     def _fail(self, code: int) -> None:
-        self._read()
         waiting = list(self._waiting)
         self.stop()
         for _, refused in waiting[:1]:

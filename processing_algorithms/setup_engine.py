@@ -9,8 +9,9 @@ from qgis import core
 
 from ..algorithm import Algorithm
 from ..engine import SETTING, check_version, home, remember, version
-from ..installer import install, python_in
+from ..installer import install
 from ..job import Job
+from ..pythons import python_in
 from ..words import tr
 
 
@@ -19,12 +20,16 @@ class SetUpEngine(Algorithm):
     TITLE = ("Set up the engine", "Rechenkern einrichten")
     HELP = (
         "Installs the engine, which does all computing, into an environment of its own. Just press Run: it fetches "
-        "about 250 MB, and needs 1 GB on the disk. Do this once, and again after an update of the plugin.\n"
+        "about 250 MB from pypi.org, and needs 1 GB on the disk. Do this once, and again after an update of the "
+        "plugin.\nIf no Python on this machine fits, it also fetches one (up to 60 MB) from conda-forge "
+        "(conda.anaconda.org), and checks its checksums. The proxy in QGIS's options applies.\n"
         "Without a network, name a folder of wheels. If the engine is installed already, name its environment, and "
         "nothing is installed. The Python of QGIS is never changed.",
         "Installiert den Rechenkern, der alle Berechnungen ausführt, in eine eigene Umgebung. Klicken Sie einfach auf "
-        "Starten: Er lädt etwa 250 MB und belegt 1 GB. Das ist einmal nötig, und nach jeder Aktualisierung der "
-        "Erweiterung.\nOhne Netzwerk nennen Sie einen Ordner mit Wheels. Ist der Rechenkern schon installiert, nennen "
+        "Starten: Er lädt etwa 250 MB von pypi.org und belegt 1 GB. Das ist einmal nötig, und nach jeder "
+        "Aktualisierung der Erweiterung.\nPasst kein Python auf diesem Rechner, lädt er außerdem eines (bis 60 MB) von "
+        "conda-forge (conda.anaconda.org) und kontrolliert dessen Prüfsummen. Es gilt der Proxy aus den Optionen von "
+        "QGIS.\nOhne Netzwerk nennen Sie einen Ordner mit Wheels. Ist der Rechenkern schon installiert, nennen "
         "Sie seine Umgebung; dann wird nichts installiert. Das Python von QGIS bleibt immer unverändert.",
     )
 

@@ -5,14 +5,15 @@ import email
 import os
 import re
 import subprocess
+import sys
 import zipfile
 from pathlib import Path, PurePosixPath
 
 import pytest
 from qgis.core import QgsPointXY, QgsProcessingException, QgsRasterLayer
-from support import ROOT, Feedback, qgis_process, row_of, run
+from support import ROOT, Feedback, contents, qgis_process, row_of, run
 
-from leitgestand_qgis import installer
+from leitgestand_qgis import installer, pythons
 
 
 @pytest.fixture(scope="module")
@@ -34,7 +35,7 @@ def wheels(plugins, tmp_path):
     (folder := tmp_path / "wheels").mkdir()
     for name in (re.match(r"\w+", line)[0] for line in email.message_from_bytes(metadata).get_all("Requires-Dist")):
         with zipfile.ZipFile(folder / f"{name}-9999-py3-none-any.whl", "w") as wheel:
-            wheel.writestr(f"{name}.pth", packages)
+            wheel.writestr(f"{name}.pth", packages + "import sys; sys.modules['_sqlite3'] = None\n")  # as in OSGeo4W
             wheel.writestr(f"{name}-9999.dist-info/METADATA", f"Metadata-Version: 2.1\nName: {name}\nVersion: 9999\n")
             wheel.writestr(
                 f"{name}-9999.dist-info/WHEEL", "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n"
@@ -53,18 +54,36 @@ def test_the_zip_is_one_plugin_with_its_metadata(plugins):
     assert [path.name for path in (folder / "wheel").iterdir()] == [f"leitgestand-{own['version']}-py3-none-any.whl"]
 
 
-def test_from_a_clean_profile_to_an_engine_without_a_network(plugins, wheels, tmp_path):
-    call = qgis_process(tmp_path, plugins, LEITGESTAND_PYTHON="", PATH="/usr/bin:/bin")
+def osgeo4w(root):
+    """The variables of OSGeo4W's start-up files, for a QGIS whose own Python is the environment `root`."""
+    subprocess.run([sys.executable, "-I", "-m", "venv", "--without-pip", "--system-site-packages", root], check=True)
+    (root / "bin" / "python3.exe").symlink_to("python")
+    return {
+        "OSGEO4W_ROOT": str(root),
+        "PYTHONEXECUTABLE": str(root / "bin" / "python3.exe"),
+        "PYTHONUTF8": "1",
+        "GDAL_DRIVER_PATH": str(root / "gdalplugins"),
+        "GDAL_FILENAME_IS_UTF8": "YES",
+        "PIP_TARGET": str(root),  # not of OSGeo4W, but of users who install into it
+    }
+
+
+def test_from_a_clean_profile_to_an_engine_without_a_network_under_osgeo4w(plugins, wheels, tmp_path):
+    variables = osgeo4w(own := tmp_path / "OSGeo4W")
+    before = contents(own)
+    (user := tmp_path / "Jürgen Groß").mkdir()
+    call = qgis_process(user, plugins, LEITGESTAND_PYTHON="", PATH=f"{sys.base_prefix}/bin:/usr/bin:/bin", **variables)
     code, said = call("example_project", OUTPUT="example")
     assert code
     assert "The engine is not set up. Run 'Set up the engine'" in said
     code, said = call("setup_engine", WHEELS=wheels, BASE_PYTHON=os.environ["LEITGESTAND_PYTHON"])
     assert code == 0, said
-    (installed,) = tmp_path.glob("profile/**/leitgestand/*/lib/*/site-packages/leitgestand")
+    (installed,) = user.glob("profile/**/leitgestand/*/lib/*/site-packages/leitgestand")
     assert (installed / "german" / "errors.toml").is_file()
     code, said = call("example_project", OUTPUT="example")
     assert code == 0, said
-    assert (tmp_path / "example" / "example.qgz").is_file()
+    assert (user / "example" / "example.qgz").is_file()
+    assert contents(own) == before
 
 
 def test_a_failed_set_up_names_the_cure_and_keeps_the_earlier_engine(plugins, wheels, tmp_path, monkeypatch):
@@ -72,8 +91,9 @@ def test_a_failed_set_up_names_the_cure_and_keeps_the_earlier_engine(plugins, wh
     (earlier := tmp_path / "engines" / "earlier").mkdir(parents=True)
     (earlier / installer.MARK).touch()
     next(wheels.glob("numba*")).unlink()
+    base = os.environ["LEITGESTAND_PYTHON"]
     with pytest.raises(QgsProcessingException, match=r"(?s)must hold a wheel of every package.*numba"):
-        run("setup_engine", WHEELS=str(wheels), FOLDER=str(earlier.parent))
+        run("setup_engine", WHEELS=str(wheels), BASE_PYTHON=base, FOLDER=str(earlier.parent))
     with pytest.raises(QgsProcessingException, match=r"(?s)No Python 3\.11 or later.*python\.org.*/bin/false"):
         run("setup_engine", BASE_PYTHON="/bin/false", FOLDER=str(earlier.parent))
     with pytest.raises(QgsProcessingException, match="Cancelled"):
@@ -89,7 +109,7 @@ def test_a_failed_set_up_names_the_cure_and_keeps_the_earlier_engine(plugins, wh
     ],
 )
 def test_the_python_of_qgis_is_tried_first_and_never_qgis_itself(platform, executable, prefix, expected):
-    found = list(map(str, installer.candidates(platform, PurePosixPath(executable), PurePosixPath(prefix), {})))
+    found = list(map(str, pythons.candidates(platform, PurePosixPath(executable), PurePosixPath(prefix), {})))
     assert found[0] == expected
     assert executable not in found
 
