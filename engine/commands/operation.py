@@ -84,7 +84,7 @@ def monitor(
         live = (line.decode("utf-8", "replace") for line in sys.stdin.buffer)
         lines = decode(read_bytes(shots, MOST_MEGABYTES), shots, lenient=True).split("\n") if shots else live
         with alone_in(log), contextlib.ExitStack() as ending:
-            answering, days = Monitor(management, log), set[str]()
+            answering, days = Monitor(management, log, lambda note: console.say("warning", note)), set[str]()
             console.say("done", "Ready for shots.")
             with contextlib.suppress(KeyboardInterrupt):  # the usual end of a live run
                 for number, line in enumerate(lines, 1):
@@ -101,6 +101,7 @@ def monitor(
                         ending.enter_context(
                             subprocess.Popen([sys.executable, "-I", *command], stdin=subprocess.DEVNULL)
                         )
+            answering.log.catch_up()
             ending.close()
             for day in sorted(days):
                 sheet(rules, log, day)

@@ -5,13 +5,14 @@ import datetime
 import hashlib
 import math
 import zoneinfo
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from ..inputs import cells
 from ..inputs.tables import Column, header_key, known_headers
-from ..messages import InputError, blamed
+from ..messages import InputError, Note, blamed
 from . import shot_log
 from .management import Management, rate, shots_left
 
@@ -36,7 +37,7 @@ class _Day:
 
 
 class Monitor:
-    def __init__(self, rules: Management, folder: Path) -> None:
+    def __init__(self, rules: Management, folder: Path, warn: Callable[[Note], None] = lambda note: None) -> None:
         self._rules, self._folder, self._zone = rules, folder, zoneinfo.ZoneInfo(rules.timezone)
         self._digest = hashlib.sha256(rules.model_dump_json().encode()).hexdigest()[:16]
         self._known = known_headers(_COLUMNS | dict.fromkeys(rules.microphones, Column()))
@@ -45,6 +46,8 @@ class Monitor:
         rules_file = folder / f"rules-{self._digest}.json"
         if not rules_file.exists():
             rules_file.write_text(rules.model_dump_json(indent=1), "utf-8")
+        self.log = shot_log.Writer(folder, warn)
+        self.log.catch_up()
         self._day(datetime.datetime.now(self._zone).date().isoformat())  # so that the first answer is quick too
 
     def _day(self, date: str) -> _Day:
@@ -68,15 +71,15 @@ class Monitor:
         try:
             shot = self._read(line)
         except InputError as error:
-            received = datetime.datetime.now(self._zone).isoformat(timespec="seconds")
-            record = {"kind": "rejected", "received": received, "line": line[:LONGEST_LINE], "error": str(error)}
-            shot_log.append(self._folder, shot_log.REJECTED, record)
-            return record
+            return self._reject(line, error)
         if shot is None:
             return None
         date = shot["time"][:10]
-        day, is_repeated = self._day(date), shot["key"] in self._day(date).shots
-        if is_repeated:
+        try:
+            day = self._day(date)
+        except shot_log.LogInUseError as error:
+            return self._reject(line, error)
+        if shot["key"] in day.shots:
             shot = day.shots[shot["key"]] | {"kind": "repeated"}
         else:
             day.add(shot)
@@ -86,8 +89,14 @@ class Monitor:
             "shots_left": shots_left(self._rules, day.energies, shot["levels"]),
             "go": all(day.energies[point] < 10 ** (limit / 10) for point, limit in self._rules.limits.items()),
         }
-        shot_log.append(self._folder, date, shot | state | {"line": line, "rules": self._digest})
+        self.log.append(date, shot | state | {"line": line, "rules": self._digest})
         return {name: shot[name] for name in ("kind", "time", "stand", "flags")} | state
+
+    def _reject(self, line: str, error: InputError) -> dict[str, Any]:
+        received = datetime.datetime.now(self._zone).isoformat(timespec="seconds")
+        record = {"kind": "rejected", "received": received, "line": line[:LONGEST_LINE], "error": str(error)}
+        self.log.append(shot_log.REJECTED, record)
+        return record
 
     def _read(self, line: str) -> dict[str, Any] | None:
         if len(line) > LONGEST_LINE or any(mark in line for mark in "\0\r"):

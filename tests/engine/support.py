@@ -1,5 +1,7 @@
 """Small studies and geodata for the tests, and closed forms written apart from the engine."""
 
+import contextlib
+import errno
 import json
 import math
 import os
@@ -84,6 +86,30 @@ def started(module, *arguments, cancel_on_eof=False, **options):
     variables = os.environ | {"LEITGESTAND_CANCEL_ON_EOF": "1"} if cancel_on_eof else None
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "encoding": "utf-8"}
     return subprocess.Popen([sys.executable, "-I", "-m", module, *arguments], env=variables, **pipes, **options)
+
+
+@contextlib.contextmanager
+def held(path, readable=True):
+    """Keeps others from writing a file, as Excel does. On Windows that is real; elsewhere `Path.open` acts it."""
+    if sys.platform == "win32":
+        import _winapi
+
+        handle = _winapi.CreateFile(str(path), _winapi.GENERIC_READ, int(readable), 0, _winapi.OPEN_EXISTING, 0, 0)
+        try:
+            yield
+        finally:
+            _winapi.CloseHandle(handle)
+        return
+    usual = Path.open
+
+    def refusing(self, mode="r", *arguments, **options):
+        if self == path and not (readable and mode in ("r", "rb")):
+            raise PermissionError(errno.EACCES, "Permission denied", str(path))
+        return usual(self, mode, *arguments, **options)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Path, "open", refusing)
+        yield
 
 
 def write_layer(path, shapes, crs=CRS, layer=None, **fields):

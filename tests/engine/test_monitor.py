@@ -12,8 +12,9 @@ import pytest
 from leitgestand import InputError
 from leitgestand.operation.management import rate, read_management
 from leitgestand.operation.monitor import Monitor
+from leitgestand.operation.shot_log import read_records
 
-from .support import command
+from .support import WINDOWS_ONLY, command, held, started
 
 FILE = Path(__file__).resolve().parents[2] / "examples" / "sulingen.toml"
 RULES = read_management(FILE)
@@ -130,6 +131,74 @@ def test_a_live_monitor_survives_bad_lines_and_a_kill(tmp_path):
     result = command("monitor", FILE, "--log", tmp_path, "--shots", tmp_path / "shots.csv")
     assert json.loads(result.stdout)["loads"]["MP2"] == pytest.approx(49.9 + 10 * math.log10(3), abs=0.001)
     assert "MP2: 54,67 dB" in pypdf.PdfReader(tmp_path / "2026-06-01.pdf").pages[0].extract_text()
+
+
+def seconds_in(log):
+    return [int(json.loads(line)["time"][17:19]) for line in log.read_text().splitlines()]
+
+
+def test_shots_wait_while_the_log_is_open_elsewhere(tmp_path):
+    warnings, log = [], tmp_path / "2026-06-01.jsonl"
+    monitor = Monitor(RULES, tmp_path, warnings.append)
+    monitor.answer(shot(0))
+    with held(log):
+        assert monitor.answer(shot(1))["shots"] == 2
+        with held(tmp_path / "2026-06-01.waiting-1"):
+            assert monitor.answer(shot(2))["shots"] == 3
+        assert (len(warnings), "2026-06-01.jsonl cannot be written" in str(warnings[0])) == (1, True)
+        restarted = Monitor(RULES, tmp_path).answer(shot(3))
+        assert (restarted["shots"], restarted["go"], seconds_in(log)) == (4, False, [0])
+    monitor.answer(shot(4))
+    assert seconds_in(log) == [0, 1, 2, 3, 4]
+    assert "added: 3" in str(warnings[1])
+    assert not list(tmp_path.glob("*.waiting-*"))
+
+
+def test_a_kill_while_the_log_catches_up_loses_and_doubles_nothing(tmp_path):
+    monitor, log, waiting = Monitor(RULES, tmp_path), tmp_path / "2026-06-01.jsonl", tmp_path / "2026-06-01.waiting-1"
+    monitor.answer(shot(0))
+    with held(log):
+        monitor.answer(shot(1))
+        monitor.answer(shot(2))
+    logged, put_by = len(log.read_bytes()), waiting.read_bytes()
+    monitor.log.catch_up()
+    whole = log.read_bytes()
+    for cut in (*range(logged, len(whole), 97), len(whole) - 1, len(whole)):
+        log.write_bytes(whole[:cut])
+        waiting.write_bytes(put_by)
+        assert len(read_records(tmp_path, "2026-06-01")) == 3
+        assert Monitor(RULES, tmp_path).answer(shot(3))["loads"]["MP2"] == pytest.approx(55.921)
+        records = read_records(tmp_path, "2026-06-01")
+        assert [record["shots"] for record in records if record["kind"] == "shot"] == [1, 2, 3, 4]
+        assert not waiting.exists()
+
+
+def test_a_shot_of_a_day_whose_log_cannot_be_read_is_rejected_and_kept(tmp_path):
+    Monitor(RULES, tmp_path).answer(shot(0))
+    monitor = Monitor(RULES, tmp_path)
+    with held(tmp_path / "2026-06-01.jsonl", readable=False):
+        assert "the day's load is unknown" in monitor.answer(shot(1))["error"]
+    assert read_records(tmp_path, "rejected")[0]["line"] == shot(1)
+    assert monitor.answer(shot(1))["shots"] == 2
+    with held(tmp_path / "2026-06-01.jsonl", readable=False):
+        assert monitor.answer(shot(2))["shots"] == 3  # the load is known by now
+
+
+@WINDOWS_ONLY
+def test_a_live_monitor_goes_on_while_its_logs_are_open_elsewhere(tmp_path):
+    log = tmp_path / "2026-06-01.jsonl"
+    with started("leitgestand", "monitor", FILE, "--log", tmp_path, stderr=subprocess.PIPE) as process:
+
+        def send(line):
+            print(line, file=process.stdin, flush=True)
+            return json.loads(process.stdout.readline())["kind"]
+
+        assert [send(shot(0)), send("noise")] == ["shot", "rejected"]
+        with held(log), held(tmp_path / "rejected.jsonl"):
+            assert [send(shot(1)), send("noise")] == ["shot", "rejected"]
+        said = process.communicate()[1]
+    assert (process.returncode, said.count("cannot be written"), seconds_in(log)) == (0, 2, [0, 1])
+    assert len((tmp_path / "rejected.jsonl").read_text().splitlines()) == 2
 
 
 def test_incomplete_rules_are_refused(tmp_path):
