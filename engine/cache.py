@@ -7,7 +7,7 @@ import contextlib
 import functools
 import hashlib
 import os
-import tempfile
+import secrets
 import time
 import zipfile
 from collections.abc import Callable
@@ -87,13 +87,13 @@ def _load(path: Path) -> Entry | None:
 
 def _store(path: Path, entry: Entry) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
-    handle, aside = tempfile.mkstemp(suffix=".part", dir=path.parent)
+    aside = path.with_name(f"{secrets.token_hex(8)}.part")  # a file of `tempfile` would be for its owner alone
     try:
-        with os.fdopen(handle, "wb") as file:
+        with aside.open("xb") as file:
             np.savez(file, names=list(entry), **entry)  # type: ignore[arg-type]
-        Path(aside).replace(path)
+        aside.replace(path)
     finally:
-        Path(aside).unlink(missing_ok=True)
+        aside.unlink(missing_ok=True)
 
 
 def _trim(folder: Path, most: float) -> None:

@@ -10,7 +10,9 @@ from pathlib import Path
 
 from ..cancelling import POLL_INTERVAL
 from ..messages import InputError, Note
-from ..output.staging import check_folder, staged
+from ..output.aside import remove_leftovers
+from ..output.folder import FILES
+from ..output.staging import check_folder, check_replaceable, staged
 from ..output.tables import write_csv
 from ..progress import SILENT, Progress
 from ..run import run
@@ -51,9 +53,11 @@ class _Batch:
         study = load_study(entry.study)
         self.inputs += input_files(study)
         made_from = fingerprint(study)
+        remove_leftovers(entry.folder)
         if figures := entry.finished(made_from):
             return Result(entry, "skipped", figures)
         check_folder(entry.folder, [MARK], self.inputs)
+        check_replaceable(entry.folder, FILES)
         entry.begin()
         findings = run(entry.study, entry.folder, progress.part(0.01, 1), perform)
         figures = summary.figures_of(findings, time.monotonic() - start)

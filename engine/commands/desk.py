@@ -2,7 +2,9 @@
 `python -m leitgestand.desk`, which keeps them out of --help.
 """
 
+import contextlib
 import json
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
@@ -14,6 +16,16 @@ from . import AsJson, StudyFile
 
 Out = Annotated[Path, typer.Option(help="The file or folder to write.")]
 DESK = typer.Typer(add_completion=False, pretty_exceptions_enable=False, help="Single steps for the QGIS plugin.")
+
+
+@contextlib.contextmanager
+def _new_file(out: Path, *inputs: Path) -> Iterator[Path]:
+    """Where a step writes its one file, which is checked before the work and moved into place after it."""
+    from ..output.staging import check_folder, staged
+
+    check_folder(out.parent, [out.name], inputs)
+    with staged(out.parent) as aside:
+        yield aside / out.name
 
 
 def example(
@@ -68,7 +80,8 @@ def receivers(study: StudyFile, out: Out, as_json: AsJson = False) -> None:
         from ..desk.layers import write_receivers
         from ..study import load_study
 
-        console.notes(write_receivers(load_study(study), out))
+        with _new_file(out, study) as new:
+            console.notes(write_receivers(load_study(study), new))
 
 
 @DESK.command()
@@ -77,7 +90,8 @@ def areas(zoning: Path, out: Out, field: str | None = None, mapping: str = "{}",
     with talking(as_json) as console:
         from ..desk.layers import write_areas
 
-        console.notes(write_areas(zoning, field, json.loads(mapping), out))
+        with _new_file(out, zoning) as new:
+            console.notes(write_areas(zoning, field, json.loads(mapping), new))
 
 
 @DESK.command()
@@ -88,7 +102,8 @@ def contours(
     with talking(as_json):
         from ..desk.layers import write_contours
 
-        write_contours(raster, palette, level or [], out)
+        with _new_file(out, raster) as new:
+            write_contours(raster, palette, level or [], new)
 
 
 @DESK.command()
@@ -97,8 +112,8 @@ def points(study: StudyFile, points: Path, out: Out, as_json: AsJson = False) ->
     with talking(as_json) as console:
         from ..desk.layers import write_levels
 
-        with console.progress() as progress:
-            notes = write_levels(study, points, out, progress)
+        with _new_file(out, study, points) as new, console.progress() as progress:
+            notes = write_levels(study, points, new, progress)
         console.notes(notes)
 
 
@@ -129,7 +144,8 @@ def translate(table: Path, out: Out, as_json: AsJson = False) -> None:
     with talking(as_json):
         from ..desk.notes import translate_table
 
-        translate_table(table, out)
+        with _new_file(out) as new:
+            translate_table(table, new)
 
 
 @DESK.command()

@@ -12,7 +12,7 @@ from ..messages import InputError, Note
 from ..operation.daily_sheet import write_sheet
 from ..operation.management import read_management
 from ..operation.monitor import Monitor
-from ..output.staging import check_folder, staged
+from ..output.staging import check_folder, check_replaceable, staged
 from ..output.tables import write_csv
 from ..progress import Progress
 
@@ -53,6 +53,7 @@ def evaluate(rules_file: Path, shots: Path, out: Path, progress: Progress) -> li
         table = pd.DataFrame(rows)
         days = table.assign(time=table["time"].str[:10]).rename(columns={"time": "date"})
         days = days.drop_duplicates("date", keep="last").drop(columns=["stand", "shots_left", "flags"])
+        check_replaceable(out, [f"{date}.pdf" for date in days["date"]])
         drawing = progress.part(0.7, 1, Note("Writing the results"))
         with staged(out) as aside:
             write_csv(table, aside / SHOTS)

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from .. import __version__
 from ..messages import InputError
-from ..output.staging import staged
+from ..output.staging import check_replaceable, staged
 from . import shot_log
 from .management import Management
 
@@ -25,6 +25,7 @@ def write_sheet(rules: Management, folder: Path, date: datetime.date) -> Path:
     shots = [record for record in records if record["kind"] == "shot"]
     if not shots:
         raise InputError("{path} has no shots on {date}. Name another day.", path=folder, date=date)
+    check_replaceable(folder, [f"{date}.pdf"])
     zone = zoneinfo.ZoneInfo(rules.timezone)
     stop = next((number for number, shot in enumerate(shots, 1) if not shot["go"]), None)
     rejected = sum(
