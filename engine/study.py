@@ -190,16 +190,21 @@ def study_of(spec: StudySpec, path: Path) -> Study:
         scenes = {own.name: _checked(scene_of(own, ranges, spec.method.neighbour_distance), warnings) for own in ranges}
         if spec.surroundings.cmet and spec.surroundings.wind:
             raise InputError("surroundings: give either cmet or wind, not both.")
-    files = [path, local_path(spec.exercises, path.parent)]
+
+    def beside(name: str) -> Path:
+        with blamed(path):
+            return local_path(name, path.parent)
+
+    files = [path, beside(spec.exercises)]
     exercises = read_exercises(files[-1], scenes, weapons, fire_modes, warnings)
     corrections = {}
     for name, read in ((spec.surroundings.cmet, read_corrections), (spec.surroundings.wind, read_wind)):
         if name:
-            files.append(local_path(name, path.parent))
+            files.append(beside(name))
             corrections = read(files[-1], warnings)
     measurements = []
     if spec.rating.measurements:
-        files.append(local_path(spec.rating.measurements, path.parent))
+        files.append(beside(spec.rating.measurements))
         measurements = read_measurements(
             files[-1], exercises, lambda name: parse_situation(name, scenes, weapons), warnings
         )

@@ -9,6 +9,8 @@ import shapely
 from affine import Affine
 from shapely import affinity
 
+from ..gis.gdal_paths import writable
+
 CRS = "EPSG:25832"
 EAST, NORTH = 560_000.0, 5_700_000.0
 # Offset from the site in m, direction of the streets in degrees, area class, storeys.
@@ -81,9 +83,10 @@ def write_villages(path: Path) -> None:
         houses += [(storeys, shape) for shape in built]
         zones.append((area, zone))
     path.unlink(missing_ok=True)
-    for name, field, rows in (("buildings", "storeys", houses), ("zoning", "area", zones)):
-        layer = gpd.GeoDataFrame(rows, columns=[field, "geometry"], crs=CRS)
-        layer.to_file(path, layer=name, VERSION="1.3")  # QGIS 3.22 warns of a later one
+    with writable(path) as plain:
+        for name, field, rows in (("buildings", "storeys", houses), ("zoning", "area", zones)):
+            layer = gpd.GeoDataFrame(rows, columns=[field, "geometry"], crs=CRS)
+            layer.to_file(plain, layer=name, VERSION="1.3")  # QGIS 3.22 warns of a later one
 
 
 def write_example(folder: Path) -> Path:

@@ -15,6 +15,7 @@ from ..gis import styles
 from ..gis.areas import read_areas
 from ..gis.contours import contours
 from ..gis.files import Source
+from ..gis.gdal_paths import readable
 from ..gis.grid import MOST_CELLS, Grid
 from ..gis.layers import Window
 from ..gis.surroundings import read_surroundings
@@ -50,7 +51,8 @@ def write_receivers(study: Study, out: Path) -> Notes:
 
 def write_areas(zoning: Path, field: str | None, mapping: Mapping[str, str], out: Path) -> Notes:
     """The polygons of a GeoPackage's layer that have an area class, with its guide values."""
-    about, source = pyogrio.read_info(zoning, force_total_bounds=True), Source(zoning)
+    with readable(zoning) as plain:
+        about, source = pyogrio.read_info(plain, force_total_bounds=True), Source(zoning)
     warnings: list[Note] = []
     with blamed("area_mapping"):
         classes = {value: area_name(area) if area else NO_AREA for value, area in mapping.items()}

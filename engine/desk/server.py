@@ -2,12 +2,11 @@
 
 import json
 import sys
-import tomllib
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..console import Console
-from ..inputs.sections import validated
+from ..inputs.sections import parse_toml, validated
 from ..messages import InputError
 from .plans import SiteSpec, plan, ranges_of
 
@@ -25,11 +24,7 @@ class Server:
 
     def plans(self, study: str) -> dict[str, Any]:
         """`study` is the text of a study file, which needs only `crs` and its ranges."""
-        try:
-            document = tomllib.loads(study)
-        except tomllib.TOMLDecodeError as error:
-            raise InputError("{problem}.", problem=error) from None
-        return {"ranges": [plan(own) for own in ranges_of(validated(SiteSpec, document), [])]}
+        return {"ranges": [plan(own) for own in ranges_of(validated(SiteSpec, parse_toml(study)), [])]}
 
     def open(self, study: str, results: str) -> dict[str, Any]:
         from .probe import Probe

@@ -17,7 +17,7 @@ import shapely
 
 from ..inputs.tables import header_key
 from ..messages import InputError, Note, blamed, choose, listed, unknown
-from . import citygml, xml_files
+from . import citygml, gdal_paths, xml_files
 from .files import Source, members
 from .georeference import transformer
 
@@ -139,7 +139,9 @@ def _fits(geometry_type: str | None, kind: int) -> bool:
 
 def _layer_names(path: Path, source: Source, kind: int, preferred: Sequence[str]) -> list[str]:
     layers = {str(name): geometry_type for name, geometry_type in pyogrio.list_layers(path)}
-    if "layername" in source.options and not (path.suffix.lower() == ".shp" and path != source.path):
+    if source.options.get("layername") == source.path.stem and list(layers) == [gdal_paths.plain_stem(source.path)]:
+        return list(layers)  # the layer is named after its file
+    if "layername" in source.options and not (path.suffix.lower() == ".shp" != source.path.suffix.lower()):
         return [choose("layer", source.options["layername"], layers)]
     if "layerid" in source.options:
         by_number = {str(number): name for number, name in enumerate(layers)}
@@ -162,7 +164,7 @@ def _layer_names(path: Path, source: Source, kind: int, preferred: Sequence[str]
 def _read(
     path: Path, source: Source, window: Window, kind: int, preferred: Sequence[str], whole: bool
 ) -> list[gpd.GeoDataFrame]:
-    with xml_files.isolated(path) as (readable, options), _gdal():
+    with xml_files.isolated(path) as (isolated, options), gdal_paths.readable(isolated) as readable, _gdal():
         frames = []
         for layer in _layer_names(readable, source, kind, preferred):
             found = pyogrio.read_info(readable, layer=layer, **options)["crs"]

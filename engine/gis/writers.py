@@ -10,6 +10,7 @@ import pyproj
 import rasterio
 
 from ..kernels import Array
+from .gdal_paths import writable
 from .grid import Grid
 
 NODATA = -9999.0
@@ -30,32 +31,31 @@ def write_raster(path: Path, values: Array, grid: Grid, crs: pyproj.CRS, style: 
 
 
 class Package:
-    """A new GeoPackage. `description` goes with every layer."""
+    """A new GeoPackage, which `finish` writes. `description` goes with every layer."""
 
     def __init__(self, path: Path, description: str) -> None:
         self._path, self._description = path, description
         self._styles: list[dict[str, object]] = []
-
-    def _write(self, name: str, table: pd.DataFrame, **options: object) -> None:
-        try:
-            # Version 1.3 opens without a warning in the GDAL of QGIS 3.22.
-            pyogrio.write_dataframe(table, self._path, layer=name, dataset_options={"VERSION": "1.3"}, **options)
-        except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
-            raise OSError(0, str(error), str(self._path)) from error
+        self._layers: list[tuple[str, pd.DataFrame, dict[str, object]]] = []
 
     def add(self, name: str, layer: gpd.GeoDataFrame, geometry_type: str, style: str) -> None:
         numbers = {column: layer[column].replace([-np.inf, np.inf], np.nan) for column in layer.select_dtypes(float)}
         layer = layer.assign(**{column: values.round(2) for column, values in numbers.items()})
-        self._write(
-            name,
-            layer,
-            geometry_type=geometry_type,
-            promote_to_multi=geometry_type.startswith("Multi"),
-            layer_metadata={"DESCRIPTION": self._description},
-        )
+        options: dict[str, object] = {
+            "geometry_type": geometry_type,
+            "promote_to_multi": geometry_type.startswith("Multi"),
+            "layer_metadata": {"DESCRIPTION": self._description},
+        }
+        self._layers.append((name, layer, options))
         table = {"f_table_catalog": "", "f_table_schema": "", "f_table_name": name, "f_geometry_column": "geom"}
         about = {"styleSLD": "", "useAsDefault": True, "description": "", "owner": "", "ui": ""}
         self._styles.append(table | {"styleName": name, "styleQML": style} | about | {"update_time": pd.NaT})
 
     def finish(self) -> None:
-        self._write("layer_styles", pd.DataFrame(self._styles))
+        try:
+            with writable(self._path) as path:
+                for name, table, options in (*self._layers, ("layer_styles", pd.DataFrame(self._styles), {})):
+                    # Version 1.3 opens without a warning in the GDAL of QGIS 3.22.
+                    pyogrio.write_dataframe(table, path, layer=name, dataset_options={"VERSION": "1.3"}, **options)
+        except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
+            raise OSError(0, str(error), str(self._path)) from error

@@ -27,17 +27,41 @@ Model = TypeVar("Model", bound=Section)
 
 def read_spec(path: Path, section: type[Model]) -> Model:
     text = decode(read_bytes(path, MOST_MEGABYTES), path)
+    with blamed(path):
+        return validated(section, parse_toml(text))
+
+
+def parse_toml(text: str) -> dict[str, Any]:
     try:
-        document = tomllib.loads(text)
+        return tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
+        if line := _line_with_bad_backslash(text):
+            raise InputError(
+                "no valid TOML: line {line} has a backslash between double quotes. "
+                "Write paths with /, or put them in single quotes: 'C:\\Daten\\dgm.tif'.",
+                line=line,
+            ) from None
         raise InputError(
-            "{path}: no valid TOML: {problem}. Put text in straight quotes, write numbers with a decimal point, "
+            "no valid TOML: {problem}. Put text in straight quotes, write numbers with a decimal point, "
             "and use / in paths.",
-            path=path,
             problem=error,
         ) from None
-    with blamed(path):
-        return validated(section, document)
+
+
+def _failing_line(text: str) -> int | None:
+    """The number of the line at which a text stops being TOML, or None if it does not."""
+    try:
+        tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        place = re.search(r"\(at line (\d+),", str(error))
+        return int(place[1]) if place else text.count("\n") + 1
+    return None
+
+
+def _line_with_bad_backslash(text: str) -> int | None:
+    """The line at which a text fails, if it would not fail there with slashes for its backslashes."""
+    line = _failing_line(text)
+    return line if line and (_failing_line(text.replace("\\", "/")) or line + 1) > line else None
 
 
 def validated(section: type[Model], document: dict[str, Any]) -> Model:

@@ -1,6 +1,7 @@
 """Text files, however an editor or a spreadsheet has saved them."""
 
 import codecs
+import contextlib
 import re
 import unicodedata
 from pathlib import Path
@@ -13,12 +14,23 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_ESCAPES = str.maketrans({"\b": r"\b", "\t": r"\t", "\n": r"\n", "\f": r"\f", "\r": r"\r"})
 _UTF8_UMLAUT = re.compile("ä|ö|ü|Ä|Ö|Ü|ß".encode())
 
 
 def local_path(name: str, folder: Path) -> Path:
     """A path from a study file, which may have been written on Windows."""
-    return folder / Path(name.strip().replace("\\", "/")).expanduser()
+    path = Path(name.strip().replace("\\", "/"))
+    if path.parts[:1] == ("~",) or (len(path.parts) > 1 and not (folder / path).exists()):
+        with contextlib.suppress(RuntimeError):  # there is no such user
+            path = path.expanduser()
+    if (typed := name.translate(_ESCAPES)) != name and not (name.strip() and (folder / path).exists()):
+        raise InputError(
+            'in the path "{name}", TOML reads a backslash and the letter after it as a control character. '
+            "Write the path with /, or put it in single quotes.",
+            name=typed,
+        )
+    return folder / path
 
 
 def read_bytes(path: Path, most_megabytes: int) -> bytes:
