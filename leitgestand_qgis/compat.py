@@ -1,4 +1,4 @@
-"""What has another name in QGIS 3.22 than in later versions."""
+"""What has another name in QGIS 3.22 than in later versions, or in QGIS 4 than in earlier ones."""
 
 from __future__ import annotations
 
@@ -10,6 +10,8 @@ from qgis.core import (
     QgsEditFormConfig,
     QgsField,
     QgsFields,
+    QgsLayoutItemLegend,
+    QgsLayoutItemMapGrid,
     QgsProcessing,
     QgsUnitTypes,
     QgsWkbTypes,
@@ -29,6 +31,8 @@ else:
     LINE_BAND, POLYGON_BAND = QgsWkbTypes.LineGeometry, QgsWkbTypes.PolygonGeometry
 METRES = Qgis.DistanceUnit.Meters if hasattr(Qgis, "DistanceUnit") else QgsUnitTypes.DistanceMeters
 OWN_FORM = Qgis.AttributeFormLayout.DragAndDrop if hasattr(Qgis, "AttributeFormLayout") else QgsEditFormConfig.TabLayout
+GRID_SIDES = getattr(Qgis, "MapGridBorderSide", None) or QgsLayoutItemMapGrid.BorderSide
+GRID_DIRECTIONS = getattr(Qgis, "MapGridAnnotationDirection", None) or QgsLayoutItemMapGrid.AnnotationDirection
 TEXT_AS_TEXT = Qgis.TextRenderFormat.AlwaysText
 
 
@@ -41,13 +45,28 @@ def group_box(title: str) -> QgsAttributeEditorContainer:
     return box
 
 
+def detach_legend(legend: QgsLayoutItemLegend) -> None:
+    """Lets a legend keep a list of layers of its own, in place of the project's."""
+    if modes := getattr(Qgis, "LegendSyncMode", None):
+        legend.setSyncMode(modes.Manual)  # only in QGIS 4
+    else:
+        legend.setAutoUpdateModel(False)
+
+
+def show_algorithm(algorithm_id: str) -> Any:
+    """Opens an algorithm's dialog, and returns it. From QGIS 4.2 on that is a widget within a window or a dock."""
+    import processing
+
+    dialog = processing.createAlgorithmDialog(algorithm_id)
+    getattr(dialog, "showWidget", dialog.show)()
+    return dialog
+
+
 def fields_of(kinds: dict[str, type]) -> QgsFields:
     """Fields for Python's str, float, int and bool."""
-    if Qgis.QGIS_VERSION_INT >= 33800:
-        known = QMetaType.Type
-        types = {str: known.QString, float: known.Double, int: known.LongLong, bool: known.Bool}
-    else:
-        types = {str: QVariant.String, float: QVariant.Double, int: QVariant.LongLong, bool: QVariant.Bool}
+    known: Any = QMetaType.Type if Qgis.QGIS_VERSION_INT >= 33800 else QVariant
+    text = known.QString if hasattr(known, "QString") else known.String
+    types = {str: text, float: known.Double, int: known.LongLong, bool: known.Bool}
     fields = QgsFields()
     for name, kind in kinds.items():
         fields.append(QgsField(name, types[kind]))

@@ -168,7 +168,8 @@ def write_raster(
         nuller.setNoData(1, own)
         pipe.insert(1, nuller)
     writer, stopper = QgsRasterFileWriter(str(path)), QgsRasterBlockFeedback()
-    writer.setCreateOptions(["COMPRESS=DEFLATE", "ZLEVEL=1", "TILED=YES", "BIGTIFF=IF_SAFER"])
+    set_options = getattr(writer, "setCreationOptions", None) or writer.setCreateOptions  # its name before QGIS 3.44
+    set_options(["COMPRESS=DEFLATE", "ZLEVEL=1", "TILED=YES", "BIGTIFF=IF_SAFER"])
     feedback.canceled.connect(stopper.cancel, Qt.ConnectionType.DirectConnection)
     failed = writer.writeRaster(pipe, (right - left) // step, (top - low) // step, extent, crs, transforms, stopper)
     check_cancelled(feedback)

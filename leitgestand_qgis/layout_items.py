@@ -8,7 +8,7 @@ from qgis import core
 from qgis.PyQt.QtCore import QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QFont
 
-from .compat import METRES
+from .compat import GRID_DIRECTIONS, GRID_SIDES, METRES, detach_legend
 from .engine import PLUGIN
 
 FAMILY = "Arial"  # where it is missing, Qt takes a font like it
@@ -55,7 +55,7 @@ def add_label(
 
 
 def add_grid(view: core.QgsLayoutItemMap, interval: float) -> None:
-    grid, kinds = view.grid(), core.QgsLayoutItemMapGrid
+    grid = view.grid()
     grid.setEnabled(True)
     grid.setIntervalX(interval)
     grid.setIntervalY(interval)
@@ -63,8 +63,8 @@ def add_grid(view: core.QgsLayoutItemMap, interval: float) -> None:
     grid.setAnnotationEnabled(True)
     grid.setAnnotationPrecision(0)
     grid.setAnnotationTextFormat(_format(7))
-    for side in (kinds.BorderSide.Left, kinds.BorderSide.Right):
-        grid.setAnnotationDirection(kinds.AnnotationDirection.Vertical, side)
+    for side in (GRID_SIDES.Left, GRID_SIDES.Right):
+        grid.setAnnotationDirection(GRID_DIRECTIONS.Vertical, side)
     view.updateBoundingRect()
 
 
@@ -108,7 +108,7 @@ def add_legend(
     view.layout().addLayoutItem(legend)
     legend.setId(f"legend: {layers[0][1]}")
     legend.setLinkedMap(view)
-    legend.setAutoUpdateModel(False)
+    detach_legend(legend)
     root = legend.model().rootGroup()
     root.removeAllChildren()
     for layer, title in layers:
