@@ -6,10 +6,12 @@ QGIS_ROOT ?= .cache/qgis-3.40
 BIN := .venv/bin
 VERSION := $(shell sed -n 's/^version=//p' metadata.txt)
 METADATA := build/zip/leitgestand_qgis/metadata.txt
+TOUR := tests/qgis/tour/run dist/leitgestand_qgis-$(VERSION).zip
+SCREEN := xvfb xauth xdotool openbox qttranslations5-l10n
 SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
 APT := $(SUDO) apt-get update -qq && $(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends
 
-.PHONY: demo test lint test-engine test-qgis test-qgis-3.40 validate bench zip wheels screenshots plugin qgis clean
+.PHONY: demo test lint test-engine test-qgis test-window test-buttons test-qgis-3.40 test-qgis-3.44 test-windows validate bench zip wheels screenshots plugin qgis screen clean
 
 demo: .venv/fresh
 	$(BIN)/python examples/make_example.py demo
@@ -21,6 +23,7 @@ demo: .venv/fresh
 # At once, since installing QGIS, mypy and compiling the kernels each keep only one core busy.
 test: .venv/fresh
 	$(MAKE) --jobs=3 --output-sync=target lint test-engine test-qgis
+	$(MAKE) test-window
 
 lint: .venv/fresh plugin
 	$(BIN)/ruff check .
@@ -34,6 +37,19 @@ test-engine: .venv/compiled
 # which uses one core, so two tests run at once.
 test-qgis: .venv/compiled .venv-qgis/installed plugin zip
 	PATH=$(dir $(QGIS_PYTHON)):$$PATH QT_QPA_PLATFORM=offscreen .venv-qgis/bin/pytest tests/qgis --numprocesses 2 --dist worksteal
+
+# From the zip to a saved and reopened project, in a real QGIS window, with the mouse.
+test-window: .venv/compiled zip | screen
+	PATH=$(dir $(QGIS_PYTHON)):$$PATH TOUR_ENGINE=$(CURDIR)/.venv $(TOUR) short
+
+# Every button, in the system's QGIS with a real set-up, and in conda-forge's 3.44.
+test-buttons: .venv/compiled zip | screen
+	PATH=$(dir $(QGIS_PYTHON)):$$PATH $(TOUR) every_button
+	TOUR_LANGUAGE=en TOUR_ENGINE=$(CURDIR)/.venv .ci/qgis-3.44 $(TOUR) every_button
+
+# The engine's tests under Wine, on Windows builds of Python and of every wheel.
+test-windows: .venv/installed
+	.ci/windows
 
 # In a Debian 13 of its own, with the engine on that system's Python.
 test-qgis-3.40: zip
@@ -63,10 +79,9 @@ zip: .venv/installed
 wheels: zip
 	$(BIN)/pip download --quiet --only-binary :all: $(FOR) --dest dist/wheels build/zip/leitgestand_qgis/wheel/*.whl
 
-# Goes the whole way from the zip in a real QGIS window, and redraws the quick start's pictures.
-screenshots: zip | qgis
-	@command -v xvfb-run >/dev/null || { $(APT) xvfb xauth; }
-	PATH=$(dir $(QGIS_PYTHON)):$$PATH tests/qgis/tour/run dist/leitgestand_qgis-$(VERSION).zip docs/images/schnellstart
+# Redraws the quick start's pictures.
+screenshots: .venv/compiled zip | screen
+	PATH=$(dir $(QGIS_PYTHON)):$$PATH TOUR_ENGINE=$(CURDIR)/.venv $(TOUR) every_button docs/images/schnellstart
 
 # The engine and the plugin under their installed names. QGIS_PLUGINPATH can point to .links/plugins.
 plugin:
@@ -77,6 +92,9 @@ plugin:
 qgis:
 	@$(QGIS_PYTHON) -c "import ensurepip, qgis" 2>/dev/null && command -v qgis_process >/dev/null \
 		|| { $(APT) qgis python3-qgis python3-venv; }
+
+screen: qgis
+	@dpkg -s $(SCREEN) >/dev/null 2>&1 || { $(APT) $(SCREEN); }
 
 .venv/installed: pyproject.toml constraints.txt
 	@$(PYTHON) -c "import ensurepip" 2>/dev/null || { $(APT) python3 python3-venv; }

@@ -14,8 +14,9 @@ from qgis.PyQt.QtGui import QIcon
 from .engine import PLUGIN
 from .job import Job
 from .main_thread import is_main_thread, on_main_thread
-from .suggestions import keep, kept, suggested
-from .words import tr
+from .settings import keep, kept, starting_value
+from .suggestions import suggested
+from .words import file_problem, tr
 
 GROUPS = {
     "start": ("1 Getting started", "1 Einstieg"),
@@ -69,20 +70,31 @@ class Algorithm(core.QgsProcessingAlgorithm):
         raise NotImplementedError
 
     def initAlgorithm(self, config: dict[str, Any] | None = None) -> None:
+        starts_as_last_run = self.KEEPS_INPUTS and is_main_thread()
+        self._kept = kept(self.NAME, core.QgsProject.instance()) if starts_as_last_run else {}
         self.define()
 
     def processAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
+        if self.KEEPS_INPUTS and core.QgsApplication.platform() != "qgis_process":
+            self._keep(parameters, context.project(), feedback)
         try:
             with tempfile.TemporaryDirectory(prefix="leitgestand-") as scratch:
-                outputs = self.work(Job(self, parameters, context, feedback, Path(scratch)))
+                return self.work(Job(self, parameters, context, feedback, Path(scratch)))
         except OSError as error:
-            cure = tr("Check the disk's free space and your rights.", "Prüfen Sie den freien Platz und Ihre Rechte.")
-            raise QgsProcessingException(f"{error.filename or ''}: {error.strerror}. {cure}") from None
-        if self.KEEPS_INPUTS and (project := context.project()) is not None:
-            on_main_thread(lambda: keep(self.NAME, parameters, project))
-        return outputs
+            raise QgsProcessingException(file_problem(error)) from None
+
+    def _keep(
+        self, parameters: dict[str, Any], project: core.QgsProject | None, feedback: QgsProcessingFeedback
+    ) -> None:
+        """Keeps the inputs before the run, so that a failed one does not cost them."""
+        try:
+            if project is not None:
+                on_main_thread(lambda: keep(self.NAME, parameters, project))
+        except OSError as error:
+            text = tr("The dialog's settings could not be kept. ", "Die Einstellungen ließen sich nicht speichern. ")
+            feedback.pushWarning(text + file_problem(error))
 
     def add(self, parameter: Any, *, advanced: bool = False, suggest: str = "", hint: str = "") -> None:
         """`suggest` names what of the open project the dialog starts with. A batch or a model never gets it."""
@@ -90,8 +102,8 @@ class Algorithm(core.QgsProcessingAlgorithm):
             parameter.setFlags(parameter.flags() | core.QgsProcessingParameterDefinition.Flag.FlagAdvanced)
         if is_main_thread():
             project = core.QgsProject.instance()
-            if (value := kept(self.NAME, parameter, project)) is None and suggest:
-                value = suggested(suggest, project)
+            suggestion = suggested(suggest, project) if suggest else None
+            value = starting_value(self._kept.get(parameter.name()), suggestion, parameter, project)
             if value is not None:
                 parameter.setGuiDefaultValueOverride(value)
         parameter.setHelp(hint)

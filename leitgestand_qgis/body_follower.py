@@ -2,26 +2,36 @@
 
 from __future__ import annotations
 
-import html
+import functools
 from typing import Any
 
 from qgis import core
 from qgis.PyQt.QtCore import QObject, QTimer
 
 from . import tables
+from .engine import is_set_up
+from .entry_form import EntryForm
 from .footprints import body_features, body_fields, draw_bodies
 from .layers import estimate_mark
+from .notices import Notices
 from .session import Session
-from .study_file import read_site, study_text
+from .sources import has_features, is_temporary
+from .study_file import Site, read_site, study_text
 from .words import tr
+
+TOPIC = "bodies"
+
+
+def _question(site: Site, ranges: list[dict[str, Any]]) -> dict[str, Any]:
+    return {"ask": "plans", "study": study_text({"crs": site.crs.authid(), "ranges": ranges})}
 
 
 class BodyFollower(QObject):
     """Keeps a scratch layer of bodies true to the range layer, while that is edited."""
 
-    def __init__(self, iface: Any, session: Session) -> None:
+    def __init__(self, session: Session, form: EntryForm, notices: Notices) -> None:
         super().__init__()
-        self._iface, self._session = iface, session
+        self._session, self._form, self._notices = session, form, notices
         self._followed: set[str] = set()
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)
@@ -32,7 +42,12 @@ class BodyFollower(QObject):
         if layer is not None and layer.id() not in self._followed:
             self._followed.add(key := layer.id())
             layer.willBeDeleted.connect(lambda: self._followed.discard(key))
-            for signal in (layer.layerModified, layer.afterRollBack, layer.subsetStringChanged):
+            for signal in (
+                layer.layerModified,
+                layer.afterRollBack,
+                layer.afterCommitChanges,
+                layer.subsetStringChanged,
+            ):
                 signal.connect(self._timer.start)
         self._timer.start()
 
@@ -40,26 +55,54 @@ class BodyFollower(QObject):
         self._timer.timeout.disconnect()
 
     def _ask(self) -> None:
-        project, study = core.QgsProject.instance(), 'crs = "EPSG:4326"\nranges = []'
-        crs, layer = core.QgsCoordinateReferenceSystem(), tables.layer_for("ranges", project)
-        if layer is not None and layer.featureCount():
-            context = core.QgsProcessingContext()
-            try:
-                site = read_site(core.QgsProcessingFeatureSource(layer, context), project.transformContext())
-            except core.QgsProcessingException as error:
-                self._refuse(str(error))
-                return
-            crs, study = site.crs, study_text({"crs": site.crs.authid(), "ranges": site.ranges})
-        question = {"ask": "plans", "study": study}
-        self._session.ask(question, lambda answer: self._show(answer["ranges"], crs), self._refuse)
+        project = core.QgsProject.instance()
+        layer = tables.layer_for("ranges", project)
+        if layer is None or not has_features(layer):
+            self._notices.withdraw(TOPIC)
+            self._show([], core.QgsCoordinateReferenceSystem())
+            return
+        context = core.QgsProcessingContext()
+        try:
+            site = read_site(core.QgsProcessingFeatureSource(layer, context), project.transformContext())
+        except core.QgsProcessingException as error:
+            self._show([], core.QgsCoordinateReferenceSystem())
+            self._notices.warn(TOPIC, str(error))
+            return
 
-    def _refuse(self, text: str) -> None:
-        self._show([], core.QgsCoordinateReferenceSystem())
-        self._iface.messageBar().pushWarning("LeitGeStand", html.escape(text))
+        def answered(answer: dict[str, Any]) -> None:
+            self._notices.withdraw(TOPIC)
+            self._show(answer["ranges"], site.crs)
+
+        if is_set_up():
+            self._session.ask(_question(site, site.ranges), answered, lambda text: self._ask_each(site, text))
+
+    def _ask_each(self, site: Site, problem: str) -> None:
+        """Shows the ranges that are in order, and offers the form of one that is not."""
+        plans: list[dict[str, Any]] = []
+        self._show(plans, site.crs)
+        self._notices.warn(TOPIC, problem)
+
+        def answered(answer: dict[str, Any]) -> None:
+            plans.extend(answer["ranges"])
+            self._show(plans, site.crs)
+
+        def refused(key: int, text: str) -> None:
+            self._notices.warn(TOPIC, text, {tr("Open its form", "Formular öffnen"): lambda: self._edit(key)})
+
+        for entry, feature in zip(site.ranges, site.features):  # noqa: B905, for Python 3.9
+            self._session.ask(_question(site, [entry]), answered, functools.partial(refused, feature.id()))
+
+    def _edit(self, key: int) -> None:
+        layer = tables.layer_for("ranges", core.QgsProject.instance())
+        if layer is not None and (feature := layer.getFeature(key)).isValid():
+            self._form.open(layer, feature)
 
     def _show(self, plans: list[dict[str, Any]], crs: core.QgsCoordinateReferenceSystem) -> None:
         project = core.QgsProject.instance()
         ranges, layer = tables.layer_for("ranges", project), tables.layer_for("bodies", project)
+        if layer is not None and not is_temporary(layer):  # made permanent: it is the user's file now
+            layer.removeCustomProperty(tables.ROLE)
+            layer = None
         if layer is None and plans and ranges is not None:
             layer = tables.scratch_layer("MultiPolygon", "", body_fields(), crs)
             draw_bodies(layer, "")

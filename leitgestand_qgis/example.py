@@ -11,6 +11,8 @@ from qgis import core
 from . import forms, tables
 from .compat import WKB, fields_of
 from .footprints import Plans
+from .site_layers import PACKAGED, ROLES, add_empty_table
+from .site_package import add_settings_table, add_table, without_geometry
 from .words import tr
 
 PROJECT, PACKAGE = "example.qgz", "example.gpkg"
@@ -21,17 +23,6 @@ def _rows(path: Path) -> list[dict[str, str]]:
         return list(csv.DictReader(file))
 
 
-def _write(path: Path, name: str, layout: tuple[object, ...], features: list[core.QgsFeature]) -> str:
-    options = core.QgsVectorFileWriter.SaveVectorOptions()
-    options.driverName, options.layerName = "GPKG", name
-    if path.exists():
-        options.actionOnExistingFile = core.QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
-    writer = core.QgsVectorFileWriter.create(str(path), *layout, core.QgsCoordinateTransformContext(), options)
-    if not writer.addFeatures(features):
-        raise OSError(0, writer.errorMessage(), str(path))
-    return f"{path}|layername={name}"
-
-
 def write_project(folder: Path, plans: Plans) -> dict[str, str]:
     """Returns the source of each layer by its role, from the top of the map."""
     package, others = folder / PACKAGE, f"{folder / 'surroundings.gpkg'}|layername="
@@ -39,17 +30,19 @@ def write_project(folder: Path, plans: Plans) -> dict[str, str]:
     fields, lines = tables.table_fields("ranges"), []
     for plan in plans:
         named = {key: plan[key] for key in ("name", "type", "grade")}
-        lines.append(tables.feature_of(fields, named | {"ceiling": False}))
+        lines.append(tables.feature_of(fields, named | {"ceiling": False, "extra": ""}))
         lines[-1].setGeometry(core.QgsGeometry.fromWkt(plan["axis"]))
-    sources["ranges"] = _write(package, "ranges", (fields, WKB.LineString, crs), lines)
+    sources["ranges"] = add_table(package, "ranges", (fields, WKB.LineString, crs), lines)
     fields = tables.table_fields("exercises")
     rows = [tables.feature_of(fields, row) for row in _rows(folder / "exercises.csv")]
-    sources["exercises"] = _write(package, "exercises", (fields, WKB.NoGeometry, crs), rows)
+    sources["exercises"] = add_table(package, "exercises", without_geometry(fields), rows)
+    sources["weapons"] = add_empty_table(package, "weapons")
+    add_settings_table(package)
     fields, points = fields_of({"name": str, "height": float, "area": str}), []
     for row in _rows(folder / "receivers.csv"):
         points.append(tables.feature_of(fields, row))
         points[-1].setGeometry(core.QgsGeometry.fromWkt(f"POINT ({row['easting']} {row['northing']})"))
-    sources["receivers"] = _write(package, "receivers", (fields, WKB.Point, crs), points)
+    sources["receivers"] = add_table(package, "receivers", (fields, WKB.Point, crs), points)
     sources |= {"buildings": others + "buildings", "areas": others + "zoning", "terrain": str(folder / "terrain.tif")}
     project = core.QgsProject()
     add_layers(project, sources)
@@ -61,8 +54,7 @@ def write_project(folder: Path, plans: Plans) -> dict[str, str]:
 
 def add_layers(project: core.QgsProject, sources: Mapping[str, str]) -> None:
     titles = {
-        "ranges": tables.title("ranges"),
-        "exercises": tables.title("exercises"),
+        **{role: tables.title(role) for role in ROLES},
         "receivers": tr("Named receivers", "Benannte Immissionsorte"),
         "buildings": tr("Buildings", "Gebäude"),
         "areas": tr("Zoning", "Baugebiete"),
@@ -84,7 +76,8 @@ def add_layers(project: core.QgsProject, sources: Mapping[str, str]) -> None:
 
 
 def _draw(layer: core.QgsMapLayer, role: str) -> None:
-    if role in ("ranges", "exercises"):
+    if role in ROLES:
+        layer.setCustomProperty(PACKAGED, 1)
         forms.dress(layer, role)
     elif role == "terrain":
         shading = core.QgsHillshadeRenderer(layer.dataProvider(), 1, 315, 45)

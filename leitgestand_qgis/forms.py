@@ -20,9 +20,11 @@ from qgis.core import (
     QgsVectorLayerSimpleLabeling,
 )
 
-from .compat import OWN_FORM, group_box
-from .tables import ROLE, Column, columns, layer_for
+from .compat import OWN_FORM, fields_of, group_box, plain
+from .tables import ROLE, Column, columns, layer_for, weapon_classes
 from .words import tr
+
+_TITLE = "title"  # a virtual field of the weapons, for the exercises' list
 
 
 def dress(layer: QgsVectorLayer, role: str) -> None:
@@ -40,17 +42,32 @@ def dress(layer: QgsVectorLayer, role: str) -> None:
             layer.setFieldConstraint(index, QgsFieldConstraints.Constraint.ConstraintNotNull)
         if name == "name":
             layer.setFieldConstraint(index, QgsFieldConstraints.Constraint.ConstraintUnique)
-    if (index := layer.fields().lookupField("fid")) >= 0:
-        layer.setEditorWidgetSetup(index, QgsEditorWidgetSetup("Hidden", {}))
+    if role == "weapons" and layer.fields().lookupField(_TITLE) < 0:
+        quoted = QgsExpression.quotedString
+        cases = " ".join(f'WHEN "name" = {quoted(key)} THEN {quoted(text)}' for key, text in weapon_classes().items())
+        layer.addExpressionField(f'CASE {cases} ELSE "name" END', fields_of({_TITLE: str})[0])
+    for name in ("fid", _TITLE):
+        if (index := layer.fields().lookupField(name)) >= 0:
+            layer.setEditorWidgetSetup(index, QgsEditorWidgetSetup("Hidden", {}))
     table = layer.attributeTableConfig()
     for index, own in enumerate(table.columns()):
-        table.setColumnHidden(index, own.name == "fid" or own.hidden)
+        table.setColumnHidden(index, own.name in ("fid", _TITLE) or own.hidden)
         table.setColumnWidth(index, 170)  # the titles are longer than field names
     layer.setAttributeTableConfig(table)
     layer.setDisplayExpression('"exercise"' if role == "exercises" else '"name"')
     if role == "ranges":
         _group_fields(layer)
         _draw_as_arrow(layer)
+
+
+def blank_extra(layer: QgsVectorLayer) -> None:
+    """Makes the further keys of ranges empty text where they are NULL, which their box would show as a word."""
+    if (index := layer.fields().lookupField("extra")) >= 0 and layer.storageType() == "GPKG":
+        if not layer.defaultValueDefinition(index).expression():
+            layer.setDefaultValueDefinition(index, QgsDefaultValue("''"))
+        nulls = {row.id(): {index: ""} for row in layer.dataProvider().getFeatures() if plain(row["extra"]) is None}
+        if nulls and layer.supportsEditing() and not layer.isEditable():
+            layer.dataProvider().changeAttributeValues(nulls)
 
 
 def _group_fields(layer: QgsVectorLayer) -> None:
@@ -93,7 +110,8 @@ def link_forms(project: QgsProject) -> None:
     exercises = layer_for("exercises", project)
     for field, role in (("range", "ranges"), ("weapon", "weapons")):
         if exercises is not None and (names := layer_for(role, project)) is not None:
-            config = {"Layer": names.id(), "Key": "name", "Value": "name", "AllowNull": False, "OrderByValue": True}
+            shown = _TITLE if names.fields().lookupField(_TITLE) >= 0 else "name"
+            config = {"Layer": names.id(), "Key": "name", "Value": shown, "AllowNull": False, "OrderByValue": True}
             config |= {"LayerName": names.name(), "LayerSource": names.publicSource()}
             setup = QgsEditorWidgetSetup("ValueRelation", config | {"LayerProviderName": names.providerType()})
             exercises.setEditorWidgetSetup(exercises.fields().lookupField(field), setup)

@@ -18,8 +18,9 @@ from .compat import WKB, fields_of, plain
 from .engine import run_engine
 from .export import called, write_table
 from .layers import estimate_mark, when_loaded
-from .publish import file_of
-from .words import language, tr
+from .site_layers import keep_in_package
+from .sources import file_of
+from .words import file_problem, language, tr
 
 _NAMES = ("exercise", "receiver", "stand", "range", "name")  # columns that are text, even where they hold digits
 Finish = Callable[[core.QgsMapLayer, core.QgsProject], None]
@@ -130,16 +131,31 @@ class Job:
         self, name: str, role: str, features: Iterable[core.QgsFeature], crs: core.QgsCoordinateReferenceSystem | None
     ) -> dict[str, str]:
         def finish(layer: core.QgsMapLayer, project: core.QgsProject) -> None:
+            is_kept = self._keep(layer, role, project)
             forms.dress(layer, role)
-            if layer.providerType() == "ogr" and ".gpkg" in layer.source():  # so that other projects get the form
+            if not is_kept and ".gpkg" in layer.source():  # so that other projects get the form
                 layer.saveStyleToDatabase(role, "", True, "")
             forms.link_forms(project)
 
         shape = (WKB.LineString, crs) if crs else (WKB.NoGeometry, core.QgsCoordinateReferenceSystem())
         return self.sink(name, (tables.table_fields(role), *shape), features, finish)
 
-    def copy_layer(self, name: str, package: Path, layer: str, estimated: object, role: str = "") -> dict[str, str]:
-        """Fill an output from a layer of the engine's, with its style."""
+    def _keep(self, layer: core.QgsMapLayer, table: str, project: core.QgsProject) -> bool:
+        """Moves a temporary output that the user will edit into the site's package. Returns whether it did."""
+        try:
+            package = keep_in_package(layer, table, project)
+        except OSError as error:
+            self.feedback.pushWarning(file_problem(error))
+            return False
+        if package is not None:
+            self.feedback.pushInfo(tr("{} is kept in {}.", "{} liegt in {}.").format(called(layer.name()), package))
+        return package is not None
+
+    def copy_layer(
+        self, name: str, package: Path, layer: str, estimated: object, role: str = "", *, is_edited: bool = False
+    ) -> dict[str, str]:
+        """Fill an output from a layer of the engine's, with its style. One that `is_edited` is never temporary."""
+        table = layer
         own, style = core.QgsVectorLayer(f"{package}|layername={layer}"), QDomDocument()
         categories = core.QgsMapLayer.StyleCategory.Symbology | core.QgsMapLayer.StyleCategory.Labeling
         own.exportNamedStyle(style, core.QgsReadWriteContext(), categories)
@@ -149,6 +165,8 @@ class Job:
             feature.deleteAttribute(0)
 
         def finish(layer: core.QgsMapLayer, project: core.QgsProject) -> None:
+            if is_edited:
+                self._keep(layer, table, project)
             layer.importNamedStyle(style, categories)
             layer.setName(layer.name() + estimate_mark(estimated))
             layer.setCustomProperty(tables.ROLE, role)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import json
 from collections.abc import Callable
 from pathlib import Path
@@ -16,8 +17,11 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
     QgsProject,
+    QgsRasterLayer,
+    QgsVectorLayer,
 )
 
+from .tables import ROLE
 from .words import tr
 
 # Custom properties of a group, and of its layers
@@ -46,6 +50,12 @@ def run_files() -> list[str]:
     """The files of a run that a later one may lack, and that must not outlive it."""
     rasters = [f"{name}.{suffix}" for name in raster_titles() for suffix in ("tif", "qml")]
     return [*rasters, "measured_levels.csv", "measured_operating_numbers.csv"]
+
+
+def usual_files() -> list[str]:
+    """The files of every run."""
+    tables = ("levels", "ratings", "totals", "operating_numbers", "deciding_receivers")
+    return [*(f"{name}.csv" for name in tables), "results.gpkg", "run.json", "report.pdf", "tables.xlsx"]
 
 
 def record_of(folder: Path) -> dict[str, Any]:
@@ -91,6 +101,12 @@ def path_of(group: QgsLayerTreeGroup, key: str) -> Path:
     return folder if key == FOLDER else folder / group.customProperty(key)
 
 
+def _is_site_layer(node: Any) -> bool:
+    """Whether a node of the layer tree is one of those that stay above the maps, so that ranges can be seen."""
+    layer = node.layer() if isinstance(node, QgsLayerTreeLayer) else None
+    return layer is not None and layer.customProperty(ROLE) in ("ranges", "bodies", "exercises", "weapons")
+
+
 def place(
     layer: QgsMapLayer, own: ResultLayer, rank: int, group_of: tuple[str, Path, Path | None], project: QgsProject
 ) -> None:
@@ -98,7 +114,7 @@ def place(
     (title, folder, study), root = group_of, project.layerTreeRoot()
     group = next((each for each in result_groups(project) if path_of(each, FOLDER) == folder), None)
     if group is None:
-        group = root.insertGroup(0, title)
+        group = root.insertGroup(len(list(itertools.takewhile(_is_site_layer, root.children()))), title)
     group.setName(title)
     group.setItemVisibilityChecked(True)
     group.setCustomProperty(FOLDER, str(folder))
@@ -124,6 +140,24 @@ def place(
     layer.triggerRepaint()
 
 
+def load_results(folder: Path, project: QgsProject) -> None:
+    """Adds a result folder's layers to the project, in place of any that it has of them."""
+    study = folder / "study.toml"
+    group_of = (record_of(folder)["study"], folder, study if study.is_file() else None)
+    for rank, own in enumerate(result_layers(folder)):
+        layer = (QgsRasterLayer if own.key in raster_titles() else QgsVectorLayer)(own.source)
+        if not layer.isValid():
+            raise OSError(0, tr("cannot be read", "nicht lesbar"), own.source)
+        project.addMapLayer(layer, False)
+        _remove_twins(layer, project)
+        place(layer, own, rank, group_of, project)
+
+
+def _remove_twins(layer: QgsMapLayer, project: QgsProject) -> None:
+    twins = [key for key, other in project.mapLayers().items() if Path(other.source()) == Path(layer.source())]
+    project.removeMapLayers([key for key in twins if key != layer.id()])
+
+
 class _Finisher(QgsProcessingLayerPostProcessorInterface):
     def __init__(self, finish: Callable[[QgsMapLayer, QgsProject], None]) -> None:
         super().__init__()
@@ -133,8 +167,7 @@ class _Finisher(QgsProcessingLayerPostProcessorInterface):
         self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> None:
         if (project := context.project()) is not None:
-            twins = [key for key, other in project.mapLayers().items() if other.source() == layer.source()]
-            project.removeMapLayers([key for key in twins if key != layer.id()])
+            _remove_twins(layer, project)
             self._finish(layer, project)
 
 

@@ -3,30 +3,34 @@
 from __future__ import annotations
 
 import contextlib
-import html
 import itertools
 import math
 from typing import Any
 
 from qgis import core, gui
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QLabel
 
-from . import forms, tables
+from . import site_layers, tables
 from .body_follower import BodyFollower
 from .compat import LINE_BAND, POLYGON_BAND
+from .entry_form import EntryForm, new_entry
+from .notices import Notices
 from .session import Session
-from .study_file import SHORTEST_LINE, range_entry, study_crs, study_text
-from .words import number, tr
+from .study_file import SHORTEST_LINE, attributes, range_entry, study_crs, study_text
+from .words import file_problem, number, tr
 
 
 class PlaceTool(gui.QgsMapTool):
     """The first click is the middle of the target plane. The range then turns about it, until the second one."""
 
-    def __init__(self, iface: Any, session: Session, bodies: BodyFollower) -> None:
+    packaged = pyqtSignal(object)  # the path of the package in which it has made layers
+
+    def __init__(self, iface: Any, session: Session, bodies: BodyFollower, form: EntryForm, notices: Notices) -> None:
         super().__init__(iface.mapCanvas())
         self._iface, self._session, self._bodies = iface, session, bodies
+        self._form, self._notices = form, notices
         self.kind: dict[str, str] = {"type": "A", "grade": "IV"}
         self._target: core.QgsPointXY | None = None  # in `_crs`, like all that follows
         self._crs = core.QgsCoordinateReferenceSystem()
@@ -75,7 +79,7 @@ class PlaceTool(gui.QgsMapTool):
 
     def _refuse(self, text: str) -> None:
         self._reset()
-        self._iface.messageBar().pushWarning("LeitGeStand", html.escape(text))
+        self._notices.warn("place", text)
 
     def _transform(self, source: Any, target: Any) -> core.QgsCoordinateTransform:
         return core.QgsCoordinateTransform(source, target, core.QgsProject.instance())
@@ -87,7 +91,7 @@ class PlaceTool(gui.QgsMapTool):
     def canvasMoveEvent(self, event: Any) -> None:
         point = event.snapPoint()
         self._snap.setMatch(event.mapPointMatch())
-        if self._target is not None:
+        if self._target is not None and self._form.dialog is None:
             with contextlib.suppress(core.QgsCsException):
                 self._towards = self._transform(self.canvas().mapSettings().destinationCrs(), self._crs).transform(
                     point
@@ -109,11 +113,12 @@ class PlaceTool(gui.QgsMapTool):
 
     def _begin(self, point: core.QgsPointXY) -> None:
         project, shown = core.QgsProject.instance(), self.canvas().mapSettings().destinationCrs()
+        self._notices.withdraw("place")
         if not shown.isValid():
             self._refuse(tr("Give the project a coordinate system first.", "Geben Sie dem Projekt zuerst ein KBS."))
             return
         layer = tables.layer_for("ranges", project)
-        own = layer.crs() if layer is not None else shown
+        own = layer.crs() if layer is not None and layer.crs().isValid() else shown
         self._crs = study_crs(own, self._transform(shown, own).transform(point), project.transformContext())
         self._target = self._towards = target = self._transform(shown, self._crs).transform(point)
         entry = range_entry({"name": "–", **self.kind}, core.QgsPointXY(target.x(), target.y() - 1), target)
@@ -151,30 +156,33 @@ class PlaceTool(gui.QgsMapTool):
         self._tell(text.format(number(self._bearing())))
 
     def _finish(self) -> None:
-        project, line = core.QgsProject.instance(), core.QgsGeometry.fromPolylineXY([self._towards, self._target])
-        if (layer := tables.layer_for("ranges", project)) is None:
-            layer = tables.scratch_layer("LineString", tables.title("ranges"), tables.table_fields("ranges"), self._crs)
-            forms.dress(layer, "ranges")
-            project.addMapLayer(layer, False)
-            project.layerTreeRoot().insertLayer(0, layer)
-            forms.link_forms(project)
-        if not (layer.isEditable() or layer.startEditing()):
-            self._refuse(tr("The range layer cannot be edited.", "Der Schießstand-Layer lässt sich nicht bearbeiten."))
+        """Opens the form. The footprint stays on the map until that is closed."""
+        project = core.QgsProject.instance()
+        try:
+            if package := site_layers.ensure_layers(project, self._crs):
+                self.packaged.emit(package)
+        except OSError as error:
+            self._refuse(file_problem(error))
             return
-        taken = {str(feature["name"]).casefold() for feature in layer.getFeatures()}
+        layer = tables.layer_for("ranges", project)
+        assert layer is not None
+        taken = {str(attributes(feature).get("name")).casefold() for feature in layer.getFeatures()}
         names = (f"{self.kind['type'][0].upper()}{count}" for count in itertools.count(1))
-        values = {"name": next(name for name in names if name.casefold() not in taken), "ceiling": False, **self.kind}
-        feature, line = (
-            tables.feature_of(layer.fields(), values),
-            self._turned(self._plan["axis"]) if self._plan else line,
-        )
-        line.transform(self._transform(self._crs, layer.crs()))
-        feature.setGeometry(line)
-        layer.beginEditCommand(tr("Place a range", "Schießstand setzen"))
-        layer.addFeature(feature)
-        layer.endEditCommand()
-        layer.triggerRepaint()
-        self._reset()
+        values = {"name": next(name for name in names if name.casefold() not in taken), **self.kind}
+
+        def closed(feature: core.QgsFeature | None) -> None:
+            if feature is not None and isinstance(length := attributes(feature).get("length"), float):
+                layer.changeGeometry(feature.id(), self._axis(layer, length))
+            self._reset()
+
         self._bodies.follow(layer)
-        self._iface.setActiveLayer(layer)  # so that its edits can be saved or undone at once
-        self._iface.openFeatureForm(layer, feature, False, False)
+        self._iface.setActiveLayer(layer)
+        self._form.open(layer, new_entry(layer, values, self._axis(layer, (self._plan or {}).get("length"))), closed)
+
+    def _axis(self, layer: core.QgsVectorLayer, length: float | None) -> core.QgsGeometry:
+        """The line from the firing point to the target, in the layer's CRS. Without a length, as it was clicked."""
+        assert self._target is not None
+        start = self._target.project(max(length, 2 * SHORTEST_LINE), self._bearing() + 180) if length else self._towards
+        line = core.QgsGeometry.fromPolylineXY([start, self._target])
+        line.transform(self._transform(self._crs, layer.crs()))
+        return line

@@ -15,6 +15,7 @@ from .processing_algorithms.example_project import ExampleProject
 from .processing_algorithms.exercise_table import ExerciseTable
 from .processing_algorithms.insulation import Insulation
 from .processing_algorithms.levels_at_points import LevelsAtPoints
+from .processing_algorithms.load_results import LoadResults
 from .processing_algorithms.noise_map import NoiseMap
 from .processing_algorithms.partial_sources import PartialSources
 from .processing_algorithms.print_layout import PrintLayout
@@ -38,6 +39,7 @@ ALGORITHMS = (
     NoiseMap,
     RunStudy,
     CheckStudy,
+    LoadResults,
     LevelsAtPoints,
     Contours,
     PartialSources,

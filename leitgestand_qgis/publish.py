@@ -7,36 +7,54 @@ hold the earlier files open: Windows does not replace an open file, and GDAL wou
 from __future__ import annotations
 
 import contextlib
-import os
-import tempfile
+import secrets
+import shutil
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from qgis.core import (
-    QgsMapLayer,
-    QgsProcessingContext,
-    QgsProcessingException,
-    QgsProviderRegistry,
-)
+from qgis.core import QgsMapLayer, QgsProcessingContext, QgsProcessingException
 
+from .folders import lock_folder
 from .main_thread import on_main_thread
+from .sources import file_of
 from .words import tr
 
+STAGING = ".leitgestand_qgis-"  # how the name of a folder for unfinished results begins
 _COMPANIONS = (".aux.xml", ".ovr", "-wal", "-shm", "-journal")  # what GDAL and SQLite keep beside a file
 
 
-def file_of(layer: QgsMapLayer) -> Path | None:
-    path = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path")
-    return Path(os.path.realpath(path)) if path else None
+def _files(folder: Path) -> list[str]:
+    return sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file())
+
+
+def _clear_away(staging: Path) -> None:
+    """Removes a staging folder. If its results were only partly moved into place, the earlier ones come back first."""
+    with contextlib.suppress(OSError):
+        for name in _files(staging / "old") if _files(staging / "new") else ():
+            (staging / "old" / name).replace(staging.parent / name)
+        shutil.rmtree(staging)
 
 
 @contextlib.contextmanager
 def aside(folder: Path) -> Iterator[Path]:
-    """An empty folder from which files can be moved into `folder`."""
+    """An empty folder from which files can be moved into `folder`. What a QGIS that crashed left there goes.
+
+    It is a plain folder: the files of a temporary one stay closed to the user's colleagues on Windows.
+    """
     folder.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".leitgestand-", dir=folder) as own:
-        (Path(own) / "new").mkdir()
-        yield Path(own) / "new"
+    for left in folder.glob(f"{STAGING}*"):
+        if (left / "new").is_dir() and (lock := lock_folder(left)) is not None:
+            lock.unlock()
+            _clear_away(left)
+    (staging := folder / f"{STAGING}{secrets.token_hex(3)}").mkdir()
+    lock = lock_folder(staging)
+    try:
+        (staging / "new").mkdir()
+        yield staging / "new"
+    finally:
+        if lock is not None:
+            lock.unlock()
+        _clear_away(staging)
 
 
 def refuse_inputs(folder: Path, names: Iterable[str], inputs: Iterable[Path]) -> None:
@@ -50,20 +68,53 @@ def refuse_inputs(folder: Path, names: Iterable[str], inputs: Iterable[Path]) ->
             raise QgsProcessingException(text.format(path=path))
 
 
+def _in_use(path: Path, error: OSError) -> QgsProcessingException:
+    text = tr(
+        "{name} cannot be replaced ({reason}). Close it in other programs and run again.",
+        "{name} lässt sich nicht ersetzen ({reason}). Schließen Sie die Datei in anderen Programmen, und "
+        "starten Sie erneut.",
+    )
+    return QgsProcessingException(text.format(name=path, reason=error.strerror))
+
+
+def _layers(context: QgsProcessingContext) -> list[QgsMapLayer]:
+    stores = filter(None, (context.project(), context.temporaryLayerStore()))
+    return [layer for store in stores for layer in store.mapLayers().values()]
+
+
+def refuse_locked(paths: Iterable[Path], context: QgsProcessingContext) -> None:
+    """Stops before the computing if another program holds a file open. Windows then refuses to rename it to itself."""
+    own = on_main_thread(lambda: set(map(file_of, _layers(context))))
+    for path in (path for path in paths if path.is_file() and path.resolve() not in own):
+        try:
+            path.rename(path)
+        except OSError as error:
+            raise _in_use(path, error) from None
+
+
 def publish(
-    new: Path, folder: Path, context: QgsProcessingContext, outdated: Iterable[str] = (), inputs: Iterable[Path] = ()
+    new: Path,
+    folder: Path,
+    context: QgsProcessingContext,
+    outdated: Iterable[str] = (),
+    inputs: Iterable[Path] = (),
+    archive: Path | None = None,
 ) -> None:
-    """The files of `new`, which `aside` gave, replace those in `folder`, and the `outdated` ones go. Others stay."""
-    written = sorted(path.relative_to(new).as_posix() for path in new.rglob("*") if path.is_file())
+    """The files of `new`, which `aside` gave, replace those in `folder`, and the `outdated` ones go. Others stay.
+
+    With an `archive`, the earlier files move there.
+    """
+    written = _files(new)
     names = sorted({*written, *outdated})
     refuse_inputs(folder, names, inputs)
+    refuse_locked((folder / name for name in names), context)
     targets, project = {(folder / name).resolve() for name in names}, context.project()
 
     def replace() -> None:
         for store in filter(None, (project, context.temporaryLayerStore())):
             store.removeMapLayers([key for key, layer in store.mapLayers().items() if file_of(layer) in targets])
-        earlier = [path for name in names for end in ("", *_COMPANIONS) if (path := folder / (name + end)).is_file()]
-        moves = [(path, new.parent / f"old-{number}") for number, path in enumerate(earlier)]
+        earlier = [name + end for name in names for end in ("", *_COMPANIONS) if (folder / (name + end)).is_file()]
+        moves = [(folder / name, (archive or new.parent / "old") / name) for name in earlier]
         _move_all(moves + [(new / name, folder / name) for name in written])
 
     on_main_thread(replace)
@@ -72,14 +123,9 @@ def publish(
 def _move_all(moves: list[tuple[Path, Path]]) -> None:
     for count, (source, target) in enumerate(moves):
         try:
-            target.parent.mkdir(exist_ok=True)
+            target.parent.mkdir(parents=True, exist_ok=True)
             source.replace(target)
         except OSError as error:
             for undone, moved in reversed(moves[:count]):
                 moved.replace(undone)
-            text = tr(
-                "{name} cannot be replaced ({reason}). Close it in other programs and run again.",
-                "{name} lässt sich nicht ersetzen ({reason}). Schließen Sie die Datei in anderen Programmen, und "
-                "starten Sie erneut.",
-            )
-            raise QgsProcessingException(text.format(name=source.name, reason=error.strerror)) from None
+            raise _in_use(Path(source.name), error) from None

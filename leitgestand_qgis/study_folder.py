@@ -9,12 +9,13 @@ from qgis import core
 
 from .algorithm import Algorithm
 from .compat import LINES, POINTS, POLYGONS
+from .earlier_results import archive_for
 from .export import write_raster, write_vector
 from .job import Job
-from .layers import load_on_completion, raster_titles, record_of, result_layers, run_files
+from .layers import load_on_completion, raster_titles, record_of, result_layers, run_files, usual_files
 from .layout import outdate_layouts
 from .main_thread import on_main_thread
-from .publish import publish
+from .publish import publish, refuse_locked
 from .study_file import Site, study_text
 from .words import tr
 
@@ -97,12 +98,25 @@ def add_run_outputs(algorithm: Algorithm) -> None:
     algorithm.addOutput(core.QgsProcessingOutputFile("REPORT", tr("Report", "Bericht")))
 
 
-def run_into(job: Job, study: Path, new: Path, folder: Path) -> dict[str, str]:
-    """Run a study into `new`, move all of that into `folder`, and load it. The study may itself lie in `new`."""
+def run_into(job: Job, study: Path, new: Path, folder: Path, *, may_replace: bool = False) -> dict[str, str]:
+    """Run a study into `new`, move all of that into `folder`, and load it. The study may itself lie in `new`.
+
+    The results of a study of another name move into a subfolder, unless the user has said that it `may_replace` them.
+    """
+    is_saved = study.parent == new
+    outdated = [*usual_files(), *run_files(), *(INPUT_FILES if is_saved else ())]
+    refuse_locked((folder / name for name in outdated), job.context)
     job.run("run", study, "--out", new)
-    record, is_saved = record_of(new), study.parent == new
+    record = record_of(new)
     inputs = job.inputs if is_saved else [study.parent / name for name in record["checksums"]]
-    publish(new, folder, job.context, [*run_files(), *(INPUT_FILES if is_saved else ())], inputs)
+    archive = None if may_replace else archive_for(folder, record["study"])
+    publish(new, folder, job.context, outdated, inputs, archive)
+    if archive is not None:
+        text = tr(
+            "The folder held the results of another study. They are now in {}.",
+            "Der Ordner enthielt die Ergebnisse einer anderen Studie. Sie liegen jetzt in {}.",
+        )
+        job.feedback.pushWarning(text.format(archive))
     if (project := job.context.project()) is not None:
         for name in on_main_thread(lambda: outdate_layouts(project, folder)):
             text = tr(

@@ -1,44 +1,25 @@
-"""What a dialog starts with: the project's layers by their roles, its topmost results, and its last noise map."""
+"""What a dialog starts with: the project's layers by their roles, and its topmost results."""
 
 from __future__ import annotations
 
 import csv
 import json
-from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsProject
+from qgis.core import QgsProject
 
+from .drafts import draft_of
 from .layers import FOLDER, STUDY, path_of, result_groups
+from .site_layers import package_of
 from .tables import layer_for
 from .words import tr
 
-_SCOPE = "leitgestand"  # of the project's entries
 
-
-def keep(algorithm: str, parameters: Mapping[str, Any], project: QgsProject) -> None:
-    """Save a run's inputs in the project, so that the next one does not lack the terrain by oversight."""
-    values = {}
-    for name, value in parameters.items():
-        if hasattr(value, "selectedFeaturesOnly"):
-            value = value.source.staticValue()
-        elif isinstance(value, QgsCoordinateReferenceSystem):
-            value = value.authid()
-        if isinstance(value, (str, float, int)) and value != "":
-            values[name] = value
-    project.writeEntry(_SCOPE, algorithm, json.dumps(values))
-
-
-def kept(algorithm: str, parameter: Any, project: QgsProject) -> Any:
-    """None for an output, for the results that were worked on, and for a layer that is gone."""
-    value = json.loads(project.readEntry(_SCOPE, algorithm, "{}")[0]).get(parameter.name())
-    if value is None or parameter.isDestination() or parameter.type() == "file":
-        return None
-    is_gone = parameter.type() in ("source", "raster") and not (
-        project.mapLayer(value) or Path(value.split("|")[0]).exists()
-    )
-    return None if is_gone else value
+def _first_result_folder(project: QgsProject) -> str | None:
+    """Beside the project, or in its draft while it has no file."""
+    package = package_of(project)
+    home = (package and draft_of(package)) or project.homePath()
+    return str(Path(home, tr("results", "Ergebnisse"))) if home else None
 
 
 def suggested(what: str, project: QgsProject) -> str | None:
@@ -49,8 +30,7 @@ def suggested(what: str, project: QgsProject) -> str | None:
     runs = [group for group in result_groups(project) if group.customProperty(STUDY)]
     if what == "map_folder":
         folders = (path_of(run, FOLDER) for run in runs)
-        beside = project.homePath() and Path(project.homePath(), tr("results", "Ergebnisse"))
-        return str(next((folder for folder in folders if (folder / "inputs").is_dir()), beside)) or None
+        return next((str(folder) for folder in folders if (folder / "inputs").is_dir()), _first_result_folder(project))
     if what == "earlier_study":
         runs, what = runs[1:], "study"
     if not runs:

@@ -81,7 +81,7 @@ def _ranges() -> dict[str, Column]:
         "wall_insulation": height("R′w of the walls in dB", "R′w der Wände in dB", "'enclosed'", 100),
         "roof_insulation": height("R′w of the roof in dB", "R′w des Dachs in dB", "'enclosed'", 100),
         "ceiling": Column(bool, tr("Coffered ceiling", "Rasterdecke"), default="false"),
-        "extra": Column(str, tr("Further keys (TOML)", "Weitere Angaben (TOML)")),
+        "extra": Column(str, tr("Further keys (TOML)", "Weitere Angaben (TOML)"), default="''"),
     }
 
 
@@ -168,11 +168,18 @@ def feature_of(fields: QgsFields, values: Mapping[str, Any]) -> QgsFeature:
     return feature
 
 
+def blank_weapons() -> list[QgsFeature]:
+    """A row for each built-in class, without figures."""
+    return [feature_of(table_fields("weapons"), {"name": name}) for name in WEAPONS]
+
+
 def first_exercise(entry: Mapping[str, Any]) -> dict[str, Any]:
     """A row that the range can take, as a start."""
     entry = {"name": "", "type": ""} | dict(entry)
     is_long = entry["type"].lower() in ("a", "school")
     weapon, zone, stance = ("G", "Z100", "T") if is_long else ("P", "ZI", "H")
+    if is_long and isinstance(length := entry.get("length"), (int, float)) and length < 100:
+        zone = "Z50" if length >= 50 else "ZII" if length >= 25 else "ZI"
     row = {"exercise": f"{entry['name']}-{weapon}", "range": entry["name"], "weapon": weapon, "zone": zone}
     return row | {"stance": stance, "fire_mode": "ES", "shots": 10, "start": "08:00", "end": "18:00", "per_day": 10.0}
 

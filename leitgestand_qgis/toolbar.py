@@ -2,29 +2,39 @@
 
 from __future__ import annotations
 
+import itertools
 from typing import Any
 
-from qgis.core import QgsApplication, QgsProcessingException, QgsProject
+from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt import sip
-from qgis.PyQt.QtWidgets import QAction, QActionGroup, QMenu, QPushButton, QToolButton
+from qgis.PyQt.QtCore import QObject, pyqtSlot
+from qgis.PyQt.QtWidgets import QAction, QActionGroup, QMenu, QToolButton
 
-from . import tables
+from . import site_layers, tables
 from .algorithm import icon
 from .body_follower import BodyFollower
-from .engine import engine_python
+from .engine import announcer, is_set_up
+from .entry_form import EntryForm, new_entry
+from .notices import Notices
 from .place_tool import PlaceTool
 from .probe_tool import ProbeTool
 from .session import Session
+from .site_keeper import SiteKeeper
+from .sources import has_features
+from .study_file import attributes
 from .words import tr
 
 MENU = "&LeitGeStand"
 
 
-class Toolbar:
+class Toolbar(QObject):
     def __init__(self, iface: Any) -> None:
-        self._iface, self._session = iface, Session()
-        self._bodies = BodyFollower(iface, self._session)
-        self.place_tool, self.probe_tool = PlaceTool(iface, self._session, self._bodies), ProbeTool(iface)
+        super().__init__()
+        self._iface, self._session, self._notices = iface, Session(), Notices(iface.messageBar())
+        self.form, self._keeper = EntryForm(iface, self._notices), SiteKeeper(self._notices)
+        self._bodies = BodyFollower(self._session, self.form, self._notices)
+        self.place_tool = PlaceTool(iface, self._session, self._bodies, self.form, self._notices)
+        self.probe_tool = ProbeTool(iface)
         self._bar = iface.addToolBar("LeitGeStand")
         self._bar.setObjectName("LeitGeStandToolbar")
         self.actions: dict[str, QAction] = {}
@@ -33,22 +43,30 @@ class Toolbar:
         self._bar.addSeparator()
         self._add_tool("place", tr("Place a range", "Schießstand setzen"), self.place_tool)
         self._add_kinds()
-        self._add_algorithms("exercise_table", "noise_map")
+        self._add("add_exercise", tr("Add an exercise …", "Übung hinzufügen …")).triggered.connect(self._add_exercise)
+        self._add_tables()
+        self._add_algorithms("noise_map")
         self._add_tool("probe", tr("Levels here", "Pegel am Ort"), self.probe_tool)
         self._bar.addSeparator()
         self._add_algorithms("print_layout", "report")
+        for name in ("example_project", "place", "noise_map", "probe", "print_layout", "report"):
+            self.actions[name].triggered.connect(self._offer_setup)
         QgsProject.instance().cleared.connect(self.probe_tool.close)
-        QgsProject.instance().readProject.connect(self._follow_bodies)
+        self._keeper.opened.connect(self._follow_bodies)
+        self.place_tool.packaged.connect(self._keeper.tell_place)
+        announcer.ready.connect(self._use_new_engine)
         self._offer_setup()
 
     def remove(self) -> None:
         QgsProject.instance().cleared.disconnect(self.probe_tool.close)
-        QgsProject.instance().readProject.disconnect(self._follow_bodies)
+        announcer.ready.disconnect(self._use_new_engine)
         self._iface.mapCanvas().unsetMapTool(self.place_tool)
         self.place_tool.remove()
         self.probe_tool.remove()
+        self._keeper.stop()
         self._bodies.stop()
         self._session.stop()
+        self._notices.withdraw_all()
         for action in self.actions.values() if hasattr(self._iface, "removePluginMenu") else ():  # not pytest-qgis's
             self._iface.removePluginMenu(MENU, action)
         self._bar.setParent(None)
@@ -76,7 +94,7 @@ class Toolbar:
             self._dialogs[-1].show()
         else:
             text = tr("Enable the plugin Processing first.", "Aktivieren Sie zuerst die Erweiterung Processing.")
-            self._iface.messageBar().pushWarning("LeitGeStand", text)
+            self._notices.warn("processing", text)
 
     def _add_tool(self, name: str, title: str, tool: Any) -> None:
         action = self._add(name, title)
@@ -108,23 +126,68 @@ class Toolbar:
             action.setCheckable(True)
             action.setChecked(kind == self.place_tool.kind)
             action.triggered.connect(lambda _, kind=kind: choose(kind))
-        button = self._bar.widgetForAction(self.actions["place"])
+        self._hang_on("place", menu)
+
+    def _hang_on(self, name: str, menu: QMenu) -> None:
+        button = self._bar.widgetForAction(self.actions[name])
         button.setMenu(menu)
         button.setPopupMode(QToolButton.ToolButtonPopupMode.MenuButtonPopup)
 
+    def _add_tables(self) -> None:
+        """The list beside the button that adds an exercise."""
+        menu = QMenu(self._bar)
+        for role in site_layers.ROLES:
+            action = self.actions[f"{role}_table"] = menu.addAction(f"{tr('Table', 'Tabelle')}: {tables.title(role)}")
+            action.setObjectName(f"leitgestand_{role}_table")
+            action.triggered.connect(lambda _, role=role: self._show_table(role))
+            self._iface.addPluginToMenu(MENU, action)
+        self._hang_on("add_exercise", menu)
+
+    def _site_layer(self, role: str) -> Any:
+        """A role's layer, which is made if it is missing. None, with the reason shown, before there is a range."""
+        ranges = tables.layer_for("ranges", project := QgsProject.instance())
+        self._notices.withdraw("place")
+        if ranges is None or (ranges.isValid() and not has_features(ranges)):
+            self._notices.warn("place", tr("Place a range first.", "Setzen Sie zuerst einen Schießstand."))
+            return None
+        try:
+            if package := site_layers.ensure_layers(project):
+                self._keeper.tell_place(package)
+        except OSError as error:
+            self._notices.warn_of("place", error)
+        return tables.layer_for(role, project)
+
+    def _show_table(self, role: str) -> None:
+        if (layer := self._site_layer(role)) is not None:
+            self._iface.setActiveLayer(layer)
+            self._iface.showAttributeTable(layer)
+
+    def _add_exercise(self) -> None:
+        """Opens the form with a row that fits the selected range, or else the last one."""
+        if (layer := self._site_layer("exercises")) is not None:
+            ranges = self._site_layer("ranges")
+            lines = ranges.selectedFeatures() or list(ranges.getFeatures())
+            values = tables.first_exercise(attributes(lines[-1]) if lines else {})
+            taken = {attributes(row).get("exercise") for row in layer.getFeatures()}  # one name makes one exercise
+            names = itertools.chain([values["exercise"]], (f"{values['exercise']}-{n}" for n in itertools.count(2)))
+            values["exercise"] = next(name for name in names if name not in taken)
+            self.form.open(layer, new_entry(layer, values))
+
     def _follow_bodies(self) -> None:
-        """A project does not keep the features of its layer of bodies."""
-        if tables.layer_for("bodies", QgsProject.instance()) is not None:
-            self._bodies.follow(tables.layer_for("ranges", QgsProject.instance()))
+        """Draws the bodies anew, since a project does not keep them."""
+        if (ranges := tables.layer_for("ranges", QgsProject.instance())) is not None:
+            self._bodies.follow(ranges)
 
     def _offer_setup(self) -> None:
-        try:
-            engine_python()
-        except QgsProcessingException:
+        if not is_set_up():
             text = tr("The engine is not set up yet.", "Der Rechenkern ist noch nicht eingerichtet.")
-            message = self._iface.messageBar().createMessage("LeitGeStand", text)
-            button = QPushButton(self.actions["setup_engine"].text(), message)
-            button.clicked.connect(self.actions["setup_engine"].trigger)
-            button.clicked.connect(lambda: self._iface.messageBar().popWidget(message))
-            message.layout().addWidget(button)
-            self._iface.messageBar().pushWidget(message, duration=0)
+            action = self.actions["setup_engine"]
+            self._notices.offer("setup", text, {action.text(): action.trigger})
+
+    @pyqtSlot()
+    def _use_new_engine(self) -> None:
+        for topic in ("setup", "place"):
+            self._notices.withdraw(topic)
+        self._session.stop()
+        self.probe_tool.close()
+        self._follow_bodies()

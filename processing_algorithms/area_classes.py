@@ -47,4 +47,4 @@ class AreaClasses(Algorithm):
         mapping = {texts[row]: texts[row + 1] for row in range(0, len(cells), 2) if texts[row]}
         field = [f"--field={job.get('String', 'FIELD')}"] if job.has("FIELD") else []
         said = job.run("desk", "areas", zoning, "--out", out, "--mapping", json.dumps(mapping), *field)
-        return job.copy_layer("OUTPUT", out, "areas", said["assumption"], role="areas")
+        return job.copy_layer("OUTPUT", out, "areas", said["assumption"], role="areas", is_edited=True)

@@ -10,7 +10,7 @@ from ..algorithm import Algorithm
 from ..compat import TABLES
 from ..job import Job
 from ..layers import ResultLayer, estimate_mark, load_on_completion, raster_titles
-from ..publish import aside, publish
+from ..publish import aside, publish, refuse_locked
 from ..words import tr
 
 RASTERS = ("lr_night", "lr_day", "lafmax")  # from the bottom of the map to its top
@@ -44,6 +44,7 @@ class Compare(Algorithm):
 
     def work(self, job: Job) -> dict[str, Any]:
         folder, titles = job.path("OUTPUT"), self._titles()
+        refuse_locked((*folder.glob("compar*"), *folder.glob("difference_*")), job.context)
         with aside(folder) as new:
             said = job.run("compare", job.path("STUDY_A"), job.path("STUDY_B"), "--out", new)
             outdated = [f"{name}.{suffix}" for name in titles for suffix in ("tif", "qml")]

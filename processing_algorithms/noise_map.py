@@ -11,6 +11,7 @@ from qgis import core
 from .. import tables
 from ..algorithm import Algorithm
 from ..compat import LINES, POLYGONS, TABLES
+from ..earlier_results import ask_for_folder
 from ..job import Job
 from ..publish import aside, refuse_inputs
 from ..study_file import HEADER, Site, read_site, read_weapons
@@ -41,14 +42,18 @@ class NoiseMap(Algorithm):
         "Without terrain, the ground is flat. Buildings give receivers. A conflict needs an area class, from the "
         "zoning or for everywhere else. Unsaved edits, selections and filters count as you see them.\n"
         "The result folder also gets study.toml with a copy of the inputs. The other algorithms read it, and it "
-        "repeats this run with the same numbers. The log names every estimate and assumption.",
+        "repeats this run with the same numbers. The log names every estimate and assumption.\n"
+        "A run replaces the folder's results if the study has the same name. If not, the dialog asks, and a script "
+        "moves them into the subfolder 'earlier'.",
         "Die Hauptaufgabe: aus Schießständen und Übungen Karten des Maximalpegels, des Beurteilungspegels und der "
         "Konflikte nach TA Lärm, mit Isolinien, Immissionsorten, Betriebszahlen und Bericht.\n"
         "Ohne Gelände ist der Boden eben. Gebäude liefern Immissionsorte. Ein Konflikt braucht eine "
         "Gebietseinstufung, aus den Baugebieten oder für alles außerhalb. Ungespeicherte Änderungen, Auswahl und "
         "Filter gelten so, wie Sie sie sehen.\n"
         "Der Ergebnisordner erhält auch study.toml mit einer Kopie der Eingaben. Die anderen Werkzeuge lesen sie, und "
-        "sie wiederholt diese Berechnung mit denselben Zahlen. Das Protokoll nennt alle Schätzwerte und Annahmen.",
+        "sie wiederholt diese Berechnung mit denselben Zahlen. Das Protokoll nennt alle Schätzwerte und Annahmen.\n"
+        "Eine Berechnung ersetzt die Ergebnisse im Ordner, wenn die Studie gleich heißt. Sonst fragt der Dialog nach, "
+        "und ein Skript verschiebt sie in den Unterordner „früher“.",
     )
 
     def define(self) -> None:
@@ -104,7 +109,8 @@ class NoiseMap(Algorithm):
         self.add(core.QgsProcessingParameterString("EXTRA", title, None, True, True), hint=hint, **more)
 
     def work(self, job: Job) -> dict[str, Any]:
-        folder = job.path("OUTPUT")
+        chosen = ask_for_folder(job.path("OUTPUT"), job.get("String", "NAME"))
+        folder = chosen or job.path("OUTPUT")
         if (saved := folder / "study.toml").exists() and not saved.read_bytes().startswith(HEADER.encode()):
             text = tr(
                 "{path} is a study of your own, which this run would replace. Choose another result folder.",
@@ -117,7 +123,7 @@ class NoiseMap(Algorithm):
             (new / INPUTS).mkdir()
             study = write_study(job, new, site, _study(job, site, new))
             refuse_inputs(folder, INPUT_FILES, job.inputs)
-            return run_into(job, study, new, folder) | {"STUDY": str(saved)}
+            return run_into(job, study, new, folder, may_replace=chosen is not None) | {"STUDY": str(saved)}
 
 
 def _extent(job: Job, site: Site) -> core.QgsRectangle:

@@ -55,7 +55,7 @@ class RangeLayer(Algorithm):
             drawn = site.features[number]
             switches = {"ceiling": is_set(attributes(drawn).get("ceiling"))}
             named = {key: plan[key] for key in ("name", "type", "grade")}
-            lines.append(tables.feature_of(fields, site.ranges[number] | named | switches))
+            lines.append(tables.feature_of(fields, {"extra": ""} | site.ranges[number] | named | switches))
             ends = [core.QgsPointXY(vertex) for vertex in drawn.geometry().vertices()]
             lines[-1].setGeometry(core.QgsGeometry.fromPolylineXY([ends[0], ends[-1]]))
         mark = estimate_mark(said["assumption"])

@@ -59,4 +59,4 @@ class Receivers(Algorithm):
         study["surroundings"] = write_surroundings(job, site, job.scratch, None)
         out = job.scratch / "found.gpkg"
         said = job.run("desk", "receivers", write_study(job, job.scratch, site, study), "--out", out)
-        return job.copy_layer("OUTPUT", out, "receivers", said["assumption"])
+        return job.copy_layer("OUTPUT", out, "receivers", said["assumption"], is_edited=True)

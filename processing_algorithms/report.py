@@ -10,7 +10,7 @@ from qgis import core
 from ..algorithm import Algorithm
 from ..job import Job
 from ..layers import record_of
-from ..publish import aside, publish
+from ..publish import aside, publish, refuse_locked
 from ..words import tr
 
 
@@ -32,6 +32,7 @@ class Report(Algorithm):
 
     def work(self, job: Job) -> dict[str, Any]:
         study, outputs = job.path("STUDY"), {}
+        refuse_locked((job.path(name) for name in ("OUTPUT", "TABLES") if job.has(name)), job.context)
         job.run("run", study, "--out", job.scratch)
         inputs = [study.parent / name for name in record_of(job.scratch)["checksums"]]
         for name, own in (("OUTPUT", "report.pdf"), ("TABLES", "tables.xlsx")):

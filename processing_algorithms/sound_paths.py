@@ -10,7 +10,7 @@ from ..algorithm import Algorithm
 from ..compat import TABLES
 from ..job import Job
 from ..layers import ResultLayer, estimate_mark, load_on_completion
-from ..publish import aside, publish
+from ..publish import aside, publish, refuse_locked
 from ..words import tr
 
 
@@ -47,6 +47,7 @@ class SoundPaths(Algorithm):
 
     def work(self, job: Job) -> dict[str, Any]:
         folder, receiver, situation = job.path("OUTPUT"), job.get("String", "RECEIVER"), job.get("String", "SITUATION")
+        refuse_locked(folder.glob("path*"), job.context)
         with aside(folder) as new:
             job.names[str(new)] = str(folder)
             said = job.run(

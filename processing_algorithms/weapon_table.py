@@ -26,6 +26,4 @@ class WeaponTable(Algorithm):
         self.add_sink("OUTPUT", tables.title("weapons"), TABLES)
 
     def work(self, job: Job) -> dict[str, Any]:
-        fields = tables.table_fields("weapons")
-        rows = (tables.feature_of(fields, {"name": name}) for name in tables.WEAPONS)
-        return job.form_sink("OUTPUT", "weapons", rows, None)
+        return job.form_sink("OUTPUT", "weapons", tables.blank_weapons(), None)

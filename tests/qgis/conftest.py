@@ -5,8 +5,11 @@ from qgis.core import QgsLayerTreeModel, QgsProject
 from qgis.gui import QgsLayerTreeView
 from qgis.PyQt import sip
 from support import D1, ROOT, STUDY, exercises, ranges, run, surroundings
+from window import Window
 
 import leitgestand_qgis
+from leitgestand_qgis import drafts
+from leitgestand_qgis.toolbar import Toolbar
 
 
 @pytest.fixture(autouse=True, scope="session")
@@ -26,9 +29,20 @@ def plugin(qgis_processing, qgis_iface, tmp_path_factory):
 
 
 @pytest.fixture(autouse=True)
-def project():
+def project(tmp_path_factory, monkeypatch):
+    profile = tmp_path_factory.mktemp("profile")
+    monkeypatch.setattr(drafts, "home", lambda: profile)
     yield QgsProject.instance()
     QgsProject.instance().clear()
+    drafts.release_all()
+
+
+@pytest.fixture
+def window(project):
+    window = Window()
+    window.tools = Toolbar(window)
+    yield window
+    window.tools.remove()
 
 
 @pytest.fixture

@@ -1,58 +1,13 @@
 import math
-import time
 
 import pytest
-from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsPointXY, QgsRasterLayer, QgsRectangle
-from qgis.gui import QgsMapCanvas, QgsMapMouseEvent, QgsMessageBar
-from qgis.PyQt.QtCore import QCoreApplication, QEvent, QPoint, Qt
-from qgis.PyQt.QtWidgets import QMainWindow
+from qgis.core import QgsCoordinateTransform, QgsRasterLayer
+from qgis.PyQt.QtCore import Qt
 from support import UTM, row_of, values
+from window import until
 
 from leitgestand_qgis.layers import ResultLayer, place
 from leitgestand_qgis.tables import layer_for
-from leitgestand_qgis.toolbar import Toolbar
-
-
-class Window(QMainWindow):
-    """As much of QGIS's interface as the toolbar uses."""
-
-    def __init__(self):
-        super().__init__()
-        self.canvas, self.messages, self.forms = QgsMapCanvas(), QgsMessageBar(), []
-        self.mainWindow, self.mapCanvas = lambda: self, lambda: self.canvas
-        self.messageBar, self.setActiveLayer = lambda: self.messages, lambda layer: None
-        self.addPluginToMenu = lambda name, action: None
-        self.openFeatureForm = lambda layer, feature, *_: self.forms.append(feature["name"])
-        self.canvas.setDestinationCrs(QgsCoordinateReferenceSystem("EPSG:3857"))
-        self.canvas.setExtent(QgsRectangle(1e6, 6.54e6, 1.004e6, 6.544e6))
-
-    def transform(self, project):
-        return QgsCoordinateTransform(
-            QgsCoordinateReferenceSystem(UTM), QgsCoordinateReferenceSystem("EPSG:3857"), project
-        )
-
-    def event_at(self, east, north, project):
-        event = QgsMapMouseEvent(self.canvas, QEvent.Type.MouseButtonRelease, QPoint(), Qt.MouseButton.LeftButton)
-        event.setMapPoint(point := self.transform(project).transform(QgsPointXY(500000 + east, 5600000 + north)))
-        event.snapPoint = lambda: point
-        return event
-
-
-@pytest.fixture
-def window():
-    window = Window()
-    window.tools = Toolbar(window)
-    yield window
-    window.tools.remove()
-
-
-def until(condition):
-    deadline = time.monotonic() + 300
-    while not (found := condition()):
-        assert time.monotonic() < deadline
-        QCoreApplication.processEvents()
-        time.sleep(0.01)
-    return found
 
 
 def test_two_clicks_place_a_range_whose_footprint_turns_with_the_mouse(window, project):
@@ -74,16 +29,55 @@ def test_two_clicks_place_a_range_whose_footprint_turns_with_the_mouse(window, p
     assert tool.hint.text().startswith("Firing direction 90.0°")
     assert (west.xMinimum(), west.height()) == pytest.approx((500000 - 30, 7), abs=0.01)
     tool.canvasReleaseEvent(window.event_at(-70, -70, project))
+    window.answer()
     ranges = layer_for("ranges", project)
     (placed,) = ranges.getFeatures()
     start, target = placed.geometry().asPolyline()
-    assert (ranges.crs().authid(), placed["type"], window.forms) == (UTM, "D", ["D1"])
+    assert (ranges.crs().authid(), placed["type"], placed["name"]) == (UTM, "D", "D1")
     assert (target.x(), target.y(), start.azimuth(target)) == pytest.approx((500000, 5600000, 45), abs=1e-3)
     bodies = until(lambda: layer_for("bodies", project))
+    ranges.startEditing()
     ranges.changeAttributeValue(placed.id(), ranges.fields().lookupField("wall_height"), 6.5)
     until(lambda: ("wall left", 6.5) in values(bodies, "name", "top"))
     ranges.rollBack()
-    until(lambda: not bodies.featureCount())
+    until(lambda: ("wall left", 5) in values(bodies, "name", "top"))
+
+
+def test_cancel_leaves_nothing_and_ok_saves_at_once(window, project):
+    window.place(accept=False)
+    ranges, exercises = layer_for("ranges", project), layer_for("exercises", project)
+    assert (values(ranges, "name"), ranges.isEditable()) == ([], False)
+    window.tools.actions["add_exercise"].trigger()
+    assert "Place a range first" in window.texts()
+    window.place(length=80.0)
+    window.add_exercise(accept=False)
+    window.add_exercise()
+    window.add_exercise(shots=3)
+    assert values(ranges.dataProvider(), "name", "extra") == [("A1", "")]
+    assert next(ranges.getFeatures()).geometry().length() == pytest.approx(80)
+    assert values(exercises.dataProvider(), "exercise", "zone", "shots") == [("A1-G", "Z50", 10), ("A1-G-2", "Z50", 3)]
+
+
+def test_a_form_leaves_the_users_open_edits_open(window, project):
+    window.place()
+    (ranges := layer_for("ranges", project)).startEditing()
+    ranges.changeAttributeValue(1, ranges.fields().lookupField("width"), 20.0)
+    window.place(100, accept=False)
+    assert values(ranges, "name", "width") == [("A1", 20)]
+    ranges.rollBack()
+    assert [row["width"] == 20 for row in ranges.getFeatures()] == [False]
+
+
+def test_a_faulty_range_costs_only_its_own_bodies_and_its_form_is_offered(window, project):
+    window.place()
+    window.place(100, extra="wall_hight = 3")
+    until(lambda: "Open its form" in window.buttons())
+    assert {name for (name,) in values(layer_for("bodies", project), "range")} == {"A1"}
+    window.buttons()["Open its form"].click()
+    until(lambda: window.tools.form.dialog)
+    window.answer(extra="wall_height = 3")
+    until(lambda: ("A2", "target wall left", 3) in values(layer_for("bodies", project), "range", "name", "top"))
+    assert not window.buttons()
 
 
 def test_a_click_gives_the_levels_of_the_run(window, project, mapped):

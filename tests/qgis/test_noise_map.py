@@ -1,6 +1,7 @@
 import json
 import shutil
 import tomllib
+from pathlib import Path
 
 import pytest
 from qgis.core import (
@@ -30,6 +31,7 @@ from support import (
 )
 
 from leitgestand_qgis.layers import ResultLayer, place
+from leitgestand_qgis.publish import STAGING, aside
 from leitgestand_qgis.suggestions import suggested
 
 QUICK = {"QUALITY": 0, "RADIUS": 200, "SPACING": 50, "DEFAULT_AREA": 7}
@@ -112,6 +114,44 @@ def test_a_cancelled_or_failed_run_leaves_the_study_and_its_results(mapped, tmp_
     with pytest.raises(QgsProcessingException, match="is an input"):
         run("noise_map", EXERCISES=exercises(), BUILDINGS=str(folder / "inputs" / "buildings.gpkg"), **given)
     assert contents(folder) == before
+
+
+def test_a_script_that_runs_another_study_into_a_folder_keeps_the_earlier_one(mapped, project, tmp_path):
+    before = contents(folder := shutil.copytree(mapped, tmp_path / "out"))
+    given = {"RANGES": ranges(D1), "EXERCISES": exercises(), "OUTPUT": str(folder), **QUICK}
+    run("noise_map", feedback := Feedback(), NAME="Variante", **given)
+    (earlier,) = (folder / "earlier").iterdir()
+    assert (earlier.name, contents(earlier)) == ("Am _Wald_ [% 1+1 %]", before)
+    assert f"They are now in {earlier}" in feedback
+    assert not (folder / "inputs" / "terrain.tif").exists()
+    assert load("load_results", RESULTS=str(earlier))["NAME"] == 'Am "Wald" [% 1+1 %]'
+    assert suggested("study", project) == str(earlier / "study.toml")
+
+
+def test_a_file_that_another_program_holds_is_named_before_the_computing(mapped, tmp_path, monkeypatch):
+    before, feedback = contents(folder := shutil.copytree(mapped, tmp_path / "out")), Feedback()
+
+    def rename_as_windows(path, target):
+        if path.name == "tables.xlsx":
+            raise PermissionError(13, "used by another process")
+
+    monkeypatch.setattr(Path, "rename", rename_as_windows)
+    with pytest.raises(QgsProcessingException, match=r"tables\.xlsx cannot be replaced.*Close it"):
+        run("noise_map", feedback, RANGES=ranges(D1), EXERCISES=exercises(), OUTPUT=str(folder), **QUICK)
+    assert "Reading" not in feedback
+    assert contents(folder) == before
+
+
+def test_what_a_crash_left_is_cleared_away_and_earlier_results_come_back(tmp_path):
+    files = {"1/new/a": "", "1/old/b": "earlier", "2/old/c": "replaced", "3/new/d": ""}
+    for name, text in files.items():
+        (path := tmp_path / f"{STAGING}{name}").parent.mkdir(parents=True)
+        path.write_text(text)
+    (tmp_path / f"{STAGING}2/new").mkdir()
+    usual = (tmp_path / f"{STAGING}2").stat().st_mode  # not that of a temporary folder, which only its owner opens
+    with aside(tmp_path) as running, aside(tmp_path):
+        assert running.stat().st_mode == running.parent.stat().st_mode == usual
+    assert contents(tmp_path) == {"b": b"earlier"}
 
 
 def test_a_study_of_the_users_is_not_replaced(study):

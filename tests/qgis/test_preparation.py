@@ -20,7 +20,7 @@ from support import D1, Feedback, box, feature, layer, load, ranges, rows, run, 
 def test_the_toolbox_is_in_the_order_of_work_with_help_in_both_languages(request):
     algorithms = QgsApplication.processingRegistry().providerById("leitgestand").algorithms()
     english = {own.name(): (own.displayName(), own.shortHelpString(), own.group()) for own in algorithms}
-    assert len(english) == 21
+    assert len(english) == 22
     assert all(own.outputDefinitions() for own in algorithms)
     assert english["setup_engine"][2] < english["range_layer"][2] < english["noise_map"][2] < english["report"][2]
     request.getfixturevalue("german")
@@ -37,7 +37,7 @@ def test_the_example_is_a_project_whose_layers_fill_the_dialog(project, tmp_path
         layers = {each.name(): each for each in own.mapLayers().values()}
         assert (own.crs().authid(), len(layers), all(each.isValid() for each in layers.values())) == (
             "EPSG:25832",
-            6,
+            7,
             True,
         )
         assert values(layers["Ranges"], "name", "type") == [("A1", "A"), ("D1", "D")]
@@ -96,7 +96,7 @@ def test_forms_have_lists_and_constraints(project):
     assert broken(lines) == broken(lines, wall_height=6) == broken(table) == broken(table, end="24:00") == []
     assert broken(lines, name="a/b", type="A", wall_height=70) == ["name", "grade", "wall_height"]
     assert broken(table, shots=0, start="8.5", per_day=-1) == ["shots", "start", "per_day"]
-    lines.dataProvider().addFeature(feature(lines, *D1))
+    lines.dataProvider().addFeature(feature(lines, D1[0], None, *D1[1:]))
     assert broken(lines) == ["name"]
 
 

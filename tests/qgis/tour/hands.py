@@ -1,58 +1,64 @@
-"""A user's hands and eyes in QGIS's window. A step is a generator, which yields whenever QGIS should go on."""
+"""A user's hands and eyes in QGIS's window. A step is a generator, which yields whenever QGIS should go on.
+
+The mouse is that of the X server, so a click only reaches what really is on the screen.
+"""
 
 import faulthandler
+import importlib
 import os
+import subprocess
 import sys
 import time
 import traceback
 from pathlib import Path
 
 from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsPointXY, QgsProject
-from qgis.gui import QgsProcessingAlgorithmDialogBase
-from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QEvent, QPointF, Qt, QTimer
-from qgis.PyQt.QtGui import QMouseEvent
-from qgis.PyQt.QtWidgets import QAction, QApplication, QTextEdit
+from qgis.PyQt import QtWidgets, sip
+from qgis.PyQt.QtCore import QPoint, QTimer
+from qgis.PyQt.QtWidgets import QApplication
 from qgis.utils import iface
 
 HOME, OUT = Path(os.environ["TOUR_HOME"]), Path(os.environ["TOUR_OUT"])
+PATIENCE = 120  # s for what should happen at once, on a busy machine
 
 
 def say(text):
     os.write(1, f"{text}\n".encode())
 
 
-def perform(steps):
-    """Any exception, also one in the plugin's own slots, ends the tour."""
+def perform(way, sitting):
+    """Goes through one sitting, and quits. Any exception, also one in the plugin's own slots, ends the tour."""
 
-    def leave(failure=None):
-        if failure:
-            say("".join(traceback.format_exception(failure)))
-            QApplication.primaryScreen().grabWindow(0).save(str(OUT / "failure.png"))
-            QgsApplication.taskManager().cancelAll()
-            time.sleep(2)
-            os._exit(1)
-        (OUT / "passed").touch()
-        QgsProject.instance().clear()  # or QGIS hangs
-        iface.actionExit().trigger()
+    def fail(failure):
+        say("".join(traceback.format_exception(failure)))
+        QApplication.primaryScreen().grabWindow(0).save(str(OUT / "failure.png"))
+        QgsApplication.taskManager().cancelAll()
+        time.sleep(2)
+        os._exit(1)
+
+    def whole():
+        sittings = importlib.import_module(way).SITTINGS
+        for step in sittings[sitting]:
+            say(f"{way}: {step.__name__}")
+            yield from step()
+        (OUT / f"sitting-{sitting}").touch()
+        if sitting + 1 == len(sittings):
+            (OUT / "passed").touch()
+        QgsProject.instance().setDirty(False)
+        QTimer.singleShot(0, iface.actionExit().trigger)
 
     def advance():
-        faulthandler.dump_traceback_later(120, exit=True, file=2)  # QGIS hangs
-        watch.start(30_000)
-        try:
-            next(steps)
-        except StopIteration:
-            leave()
-        else:
+        faulthandler.dump_traceback_later(2 * PATIENCE, exit=True, file=2)  # QGIS hangs
+        if next(steps, "done") != "done":
             QTimer.singleShot(10, advance)
 
-    watch = QTimer()
-    watch.timeout.connect(lambda: leave(TimeoutError("A window waits for an answer.")))
-    sys.excepthook = lambda kind, failure, trace: leave(failure)
+    steps = whole()
+    faulthandler.enable(file=2)
+    sys.excepthook = lambda kind, failure, trace: fail(failure)
     QTimer.singleShot(1000, advance)
 
 
-def until(condition, patience=900):
+def until(condition, patience=PATIENCE):
     deadline = time.monotonic() + patience
     while not (found := condition()):
         assert time.monotonic() < deadline, "It did not happen."
@@ -60,68 +66,107 @@ def until(condition, patience=900):
     return found
 
 
-def pause(seconds=0.5):
+def pause(seconds=0.3):
     end = time.monotonic() + seconds
     yield from until(lambda: time.monotonic() > end and not iface.mapCanvas().isDrawing())
+    yield
 
 
 def picture(name, widget=None):
-    if widget is None and name[0].isdigit():
-        iface.messageBar().clearWidgets()
+    yield from pause(0.6)
+    (widget.grab() if widget else QApplication.primaryScreen().grabWindow(0)).save(str(OUT / f"{name}.png"))
+
+
+def xdotool(*words):
+    subprocess.run(["xdotool", *map(str, words)], check=True)
+
+
+def point_at(widget, point=None):
+    """Moves the mouse, once nothing else covers that point of the widget."""
+
+    def is_there():
+        place = widget.mapToGlobal(point or widget.rect().center())
+        xdotool("mousemove", place.x(), place.y())
+        under = QApplication.widgetAt(place)
+        return under is not None and (under == widget or widget.isAncestorOf(under))
+
+    yield from until(widget.isVisible)
+    for area in widget.window().findChildren(QtWidgets.QScrollArea):
+        if area.isAncestorOf(widget):
+            area.ensureWidgetVisible(widget)
+    widget.window().raise_()
+    yield from pause(0.2)
+    yield from until(is_there)
+    yield from pause(0.1)
+
+
+def click(widget, point=None, button=1):
+    yield from point_at(widget, point)
+    yield from until(widget.isEnabled)
+    xdotool("click", button)
     yield from pause()
-    (widget or iface.mainWindow()).grab().save(str(OUT / f"{name}.png"))
-    say(f"picture {name}")
 
 
-def press(name):
-    iface.mainWindow().findChild(QAction, f"leitgestand_{name}").trigger()
+def key(name):
+    xdotool("key", name)
+    yield from pause(0.1)
+
+
+def type_into(widget, text):
+    """Replaces a field's text. It is pasted, since the X server's keyboard has no umlauts."""
+    yield from click(widget, QPoint(12, 10))
+    yield from until(lambda: widget.hasFocus())
+    QApplication.clipboard().setText(str(text))
+    yield from key("ctrl+a")
+    yield from key("ctrl+v" if text != "" else "BackSpace")
+    read = widget.toPlainText if hasattr(widget, "toPlainText") else widget.text
+    yield from until(lambda: read() == str(text))
+
+
+def choose(box, text):
+    """Picks the entry of a drop-down list that begins with this text."""
+    index = next(row for row in range(box.count()) if box.itemText(row).startswith(text))
+    yield from click(box, QPoint(box.width() - 10, box.height() // 2))
+    view = yield from until(lambda: box.view().isVisible() and box.view())
+    view.scrollTo(item := box.model().index(index, box.modelColumn()))
+    yield from pause(0.5)  # a list ignores a click that comes too soon
+    yield from click(view.viewport(), QPoint(30, view.visualRect(item).center().y()))
+    yield from until(lambda: box.currentIndex() == index)
+
+
+def pick(menu, action):
+    yield from click(menu, menu.actionGeometry(action).center())
 
 
 def shown(kind):
-    for own in QApplication.topLevelWidgets():
-        if own.inherits(kind.__name__) and own.isVisible():
-            return own if isinstance(own, kind) else sip.cast(own, kind)
-    return None
+    """The visible window of a class, given by its name in C++."""
+    return next((own for own in QApplication.topLevelWidgets() if own.inherits(kind) and own.isVisible()), None)
 
 
-def dialog(**parameters):
-    """The algorithm's dialog that has just been asked for, filled in."""
-    own = yield from until(lambda: shown(QgsProcessingAlgorithmDialogBase), 20)
-    own.resize(900, 620)
-    own.mainWidget().setParameters(parameters)
-    return own
+def window(kind):
+    own = yield from until(lambda: shown(kind.__name__))
+    return own if isinstance(own, kind) else sip.cast(own, kind)
 
 
-def log_of(own):
-    return own.findChild(QTextEdit, "txtLog").toPlainText()
+def standard_button(own, name):
+    boxes = (box for box in own.findChildren(QtWidgets.QDialogButtonBox) if box.isVisible())
+    return next(filter(None, (box.button(getattr(QtWidgets.QDialogButtonBox.StandardButton, name)) for box in boxes)))
 
 
-def start(own):
-    """Returns a list, which gets whether the run succeeded."""
-    ends = []
-    own.algorithmFinished.connect(lambda succeeded, _: ends.append(succeeded))
-    own.runButton().click()
-    return ends
+def name_file(path):
+    """Answers the file dialog that is coming."""
+    own = yield from window(QtWidgets.QFileDialog)
+    yield from type_into(own.findChild(QtWidgets.QLineEdit, "fileNameEdit"), path)
+    if QApplication.activePopupWidget():  # the completions
+        yield from key("Escape")
+    yield from key("Return")
+    yield from until(lambda: not shown("QFileDialog"))
 
 
-def run(own):
-    began, ends = time.monotonic(), start(own)
-    yield from until(lambda: ends)
-    say(f"{own.algorithm().name()} took {time.monotonic() - began:.0f} s")
-    (OUT / f"{own.algorithm().name()}.log").write_text(log_of(own), "utf-8")
-    assert ends[0], log_of(own)
-    assert "Traceback" not in log_of(own), log_of(own)
-    yield from picture(f"log-{own.algorithm().name()}", own)
-    own.close()
-
-
-def mouse(easting, northing, *, click=True):
-    canvas, utm = iface.mapCanvas(), QgsCoordinateReferenceSystem("EPSG:25832")
-    transform = QgsCoordinateTransform(utm, canvas.mapSettings().destinationCrs(), QgsProject.instance())
+def on_map(easting, northing, crs="EPSG:25832"):
+    """The canvas's widget and a place's pixel in it."""
+    canvas = iface.mapCanvas()
+    shown_crs = canvas.mapSettings().destinationCrs()
+    transform = QgsCoordinateTransform(QgsCoordinateReferenceSystem(crs), shown_crs, QgsProject.instance())
     pixel = canvas.getCoordinateTransform().transform(transform.transform(QgsPointXY(easting, northing)))
-    left, none = Qt.MouseButton.LeftButton, Qt.MouseButton.NoButton
-    events = [(QEvent.Type.MouseMove, none, none)]
-    events += [(QEvent.Type.MouseButtonPress, left, left), (QEvent.Type.MouseButtonRelease, left, none)] * click
-    for kind, *buttons in events:
-        event = QMouseEvent(kind, QPointF(pixel.x(), pixel.y()), *buttons, Qt.KeyboardModifier.NoModifier)
-        QApplication.postEvent(canvas.viewport(), event)
+    return canvas.viewport(), QPoint(round(pixel.x()), round(pixel.y()))

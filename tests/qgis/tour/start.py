@@ -5,4 +5,4 @@ import os
 import sys
 
 sys.path.insert(0, os.environ["TOUR_CODE"])
-importlib.import_module("hands").perform(importlib.import_module("way").whole_way())
+importlib.import_module("hands").perform(os.environ["TOUR_WAY"], int(os.environ["TOUR_SITTING"]))

@@ -1,0 +1,35 @@
+"""leitgestand:load_results"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis import core
+
+from ..algorithm import Algorithm
+from ..job import Job
+from ..layers import load_results, record_of
+from ..main_thread import on_main_thread
+from ..words import tr
+
+
+class LoadResults(Algorithm):
+    NAME, GROUP = "load_results", "compute"
+    TITLE = ("Load results", "Ergebnisse laden")
+    HELP = (
+        "Adds the maps and receivers of a result folder to the project, as a run does: those of a colleague, of a "
+        "batch, or of a project that was not saved after the run. Nothing is computed.",
+        "Fügt dem Projekt die Karten und Immissionsorte eines Ergebnisordners hinzu, wie nach einer Berechnung: die "
+        "von Kollegen, aus einem Stapellauf oder aus einem Projekt, das danach nicht gespeichert wurde. Es wird nichts "
+        "berechnet.",
+    )
+
+    def define(self) -> None:
+        self.add_folder("RESULTS", tr("Result folder", "Ergebnisordner"), suggest="map_folder")
+        self.addOutput(core.QgsProcessingOutputString("NAME", tr("Name of the study", "Name der Studie")))
+
+    def work(self, job: Job) -> dict[str, Any]:
+        folder = job.path("RESULTS")
+        if (project := job.context.project()) is not None:
+            on_main_thread(lambda: load_results(folder, project))
+        return {"NAME": record_of(folder)["study"]}
