@@ -101,8 +101,8 @@ def fetch_python(prefix: Path, bundle: Path | None, feedback: QgsProcessingFeedb
         scratch, lines = Path(name), [""]
         _gather(wanted, bundle, scratch, feedback)
         micromamba = _unpack_micromamba(scratch / tool.name, prefix.parent)  # a temporary folder may run no programs
-        listed = scratch / "packages.txt"
-        listed.write_text("\n".join(["@EXPLICIT", *((scratch / part.name).as_uri() for part in parts)]), "utf-8")
+        places = [f"{(scratch / part.name).as_uri()}#{part.sha256}" for part in parts]
+        (listed := scratch / "packages.txt").write_text("\n".join(["@EXPLICIT", *places]), "utf-8")
         options = ["--yes", "--quiet", "--no-rc", "--no-env", "--always-copy", "--no-shortcuts"]
         command = [micromamba, "create", *options, "--root-prefix", scratch / "r", "--prefix", prefix, "--file", listed]
         homes = dict.fromkeys(("HOME", "USERPROFILE", "XDG_CACHE_HOME"), name)  # where it would note the new Python
@@ -115,5 +115,6 @@ def fetch_python(prefix: Path, bundle: Path | None, feedback: QgsProcessingFeedb
             "Das geholte Python ließ sich nicht in {folder} installieren. Nennen Sie unter den fortgeschrittenen "
             "Parametern einen anderen Ordner, oder installieren Sie ein Python von python.org.",
         )
-        raise QgsProcessingException("\n".join([text.format(folder=prefix), *filter(None, lines[-3:])]))
+        said = [f"micromamba: exit code {code}", *filter(None, lines[-3:])]
+        raise QgsProcessingException("\n".join([text.format(folder=prefix), *said]))
     return prefix / ("python.exe" if sys.platform == "win32" else "bin/python")

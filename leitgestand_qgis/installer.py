@@ -146,6 +146,14 @@ def _remove(environment: Path) -> None:
             shutil.rmtree(environment)
 
 
+def _remove_others(environment: Path) -> None:
+    """Removes the plugin's earlier environments beside this one, unless it is built on the Python in one of them."""
+    base = base_of(environment) or environment
+    for other in [mark.parent for mark in environment.parent.glob(f"*/{MARK}")]:
+        if other != environment and not base.is_relative_to(other):
+            _remove(other)
+
+
 def install(folder: Path, wheels: Path | None, base: Path | None, feedback: QgsProcessingFeedback) -> Path:
     """Makes a new environment in `folder`, and returns its Python. Earlier ones go only once it works.
 
@@ -165,10 +173,7 @@ def install(folder: Path, wheels: Path | None, base: Path | None, feedback: QgsP
             reasons.append(f"{python or 'conda-forge'}: {reason}")
             feedback.pushInfo(tr("Does not fit: ", "Passt nicht: ") + reasons[-1])
             continue
-        needed = (environment, *(base_of(environment) or environment).joinpath("python").parents)
-        for mark in list(folder.glob(f"*/{MARK}")):
-            if mark.parent not in needed:
-                _remove(mark.parent)
+        _remove_others(environment)
         return python_in(environment)
     text = tr(
         "No Python 3.11 or later could run the engine. Install one from python.org (on Debian and Ubuntu, the package "

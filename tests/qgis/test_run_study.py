@@ -1,4 +1,3 @@
-import contextlib
 import os
 import select
 import sys
@@ -55,20 +54,22 @@ def test_cancel_leaves_earlier_results(study):
     assert contents(out) == {"levels.csv": b"earlier"}
 
 
-def test_cancel_ends_a_program_that_does_not_listen_and_its_children():
+def test_cancel_ends_a_program_that_does_not_listen_and_its_children(tmp_path):
     from leitgestand_qgis.process import run_program
 
+    os.mkfifo(pipe := tmp_path / "pipe")  # which ends when the last of them does
     deaf = """if True:
-        import os, signal, time
+        import os, signal, sys, time
         signal.signal(signal.SIGTERM, signal.SIG_IGN)
-        if child := os.fork():
-            print(child, flush=True)
+        held = open(sys.argv[1], "w")
+        if os.fork():
+            print(flush=True)
         time.sleep(600)"""
-    feedback, children = Feedback(), []
-    with pytest.raises(QgsProcessingException, match="Cancelled"):
-        run_program([sys.executable, "-c", deaf], feedback, lambda pid: (children.append(int(pid)), feedback.cancel()))
-    with contextlib.suppress(ProcessLookupError):
-        assert select.select([os.pidfd_open(children[0])], [], [], 60)[0]
+    feedback = Feedback()
+    with os.fdopen(os.open(pipe, os.O_RDONLY | os.O_NONBLOCK)) as held:
+        with pytest.raises(QgsProcessingException, match="Cancelled"):
+            run_program([sys.executable, "-c", deaf, pipe], feedback, lambda _: feedback.cancel())
+        assert select.select([held], [], [], 60)[0]
 
 
 def test_a_result_never_replaces_an_input(study):

@@ -1,6 +1,7 @@
 """The engine's set-up on machines unlike this one: other variables, Pythons, proxies and downloads."""
 
 import base64
+import contextlib
 import hashlib
 import http.server
 import io
@@ -22,11 +23,13 @@ from qgis.core import (
     QgsNetworkAccessManager,
     QgsProcessingException,
     QgsSettings,
+    QgsTask,
 )
 from qgis.PyQt.QtCore import QEventLoop
 from support import ROOT, Feedback
 
 from leitgestand_qgis import engine, fetched_python, installer, network, process, pythons, session
+from leitgestand_qgis.main_thread import on_main_thread
 
 PASSWORD = "g@heim:/ 1"
 
@@ -98,6 +101,7 @@ class Server(http.server.ThreadingHTTPServer):
     def __init__(self):
         super().__init__(("127.0.0.1", 0), Handler)
         self.files, self.asked, self.login = {}, [], None
+        self.halfway = lambda: None  # through each answer
         self.url = f"http://127.0.0.1:{self.server_port}"
 
     def offer_index(self, wheels):
@@ -117,7 +121,10 @@ class Handler(http.server.BaseHTTPRequestHandler):
         self.send_header("Content-Type", "text/html")
         self.send_header("Content-Length", str(len(content)))
         self.end_headers()
-        self.wfile.write(content)
+        self.wfile.write(content[: len(content) // 2])
+        self.server.halfway()
+        with contextlib.suppress(ConnectionError):
+            self.wfile.write(content[len(content) // 2 :])
 
     do_CONNECT = do_GET
 
@@ -316,7 +323,7 @@ def channel(python, serve, monkeypatch):
     """A machine without a Python, and a channel whose micromamba installs the one package that it is given."""
     script = b"""#!/bin/sh
         while [ $# -gt 0 ]; do case $1 in --prefix) prefix=$2;; --file) list=$2;; esac; shift; done
-        mkdir -p "$prefix/bin" && install "$(sed -n 's|^file://||p' "$list")" "$prefix/bin/python"
+        mkdir -p "$prefix/bin" && install "$(sed -n 's|#.*||; s|^file://||p' "$list")" "$prefix/bin/python"
     """
     with tarfile.open(fileobj=(packed := io.BytesIO()), mode="w:bz2") as archive:
         (entry := tarfile.TarInfo("bin/micromamba")).size = len(script)
@@ -368,6 +375,24 @@ def test_a_python_that_does_not_arrive_whole_leaves_nothing(content, cancel_at, 
     with pytest.raises(QgsProcessingException, match=message):
         installer.install(tmp_path / "engines", None, None, Log(cancel_at))
     assert not list((tmp_path / "engines").iterdir())
+
+
+def test_a_download_that_stalls_in_a_task_can_be_cancelled(serve):
+    feedback, loop, has_ended, waits = Feedback(), QEventLoop(), threading.Event(), []
+
+    def stall():
+        on_main_thread(feedback.cancel)
+        waits.append(has_ended.wait(30))  # QGIS would give up by itself after a minute
+
+    (server := serve()).files, server.halfway = {"large": bytes(200_000)}, stall
+    task = QgsTask.fromFunction("", lambda _: network.download(f"{server.url}/large", feedback, lambda _: None))
+    task.taskCompleted.connect(loop.quit)
+    task.taskTerminated.connect(loop.quit)
+    QgsApplication.taskManager().addTask(task)
+    loop.exec()
+    has_ended.set()
+    assert False not in waits
+    assert "Cancelled" in str(task.exception)
 
 
 @pytest.mark.parametrize(("system", "machine"), [("darwin", "arm64"), ("darwin", "x86_64"), ("win32", "AMD64")])
