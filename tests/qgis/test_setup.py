@@ -412,6 +412,7 @@ def test_apples_offer_of_a_python_is_not_tried():
     assert Path("/usr/bin/python3") in set(found("linux")) - set(found("darwin"))
 
 
+@pytest.mark.skipif(not (ROOT / ".ci").is_dir(), reason="the tests run on the zip alone")
 def test_a_bundle_holds_what_its_target_needs_and_not_only_this_system(tmp_path):
     own = write_wheel(tmp_path, "own", needs=["console[colour]"])
     write_wheel(index := tmp_path / "index", "console", needs=['tint; os_name == "nt" and extra == "colour"'])
