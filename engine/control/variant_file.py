@@ -20,7 +20,8 @@ from .measures import Measure, applied
 def _moved(text: str, source: Path, target: Path) -> str:
     """A file's name in a study in the folder `source`, as a study in `target` has to write it."""
     name, *options = text.split("|")
-    if local_path(name, Path()).is_absolute():
+    given = local_path(name, Path())
+    if given.is_absolute() or (given.root and source.resolve().drive == target.resolve().drive):
         return text
     path = local_path(name, source)
     path = path.parent.resolve() / path.name  # ".." leads out of the folder that a link points to

@@ -97,7 +97,13 @@ def test_a_fault_or_a_cancel_loses_nothing(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def scheduler():
+def dask_clock():
+    if sys.platform == "win32" and sys.version_info < (3, 13) and "WINEPREFIX" in os.environ:
+        pytest.skip("Dask waits for five equal readings of the clock, which Wine's fine clock never gives")
+
+
+@pytest.fixture
+def scheduler(dask_clock):
     """Without workers."""
     options = {"host": "127.0.0.1", "scheduler_port": 0, "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=0, processes=False, scheduler_kwargs={"dashboard": False}, **options) as own:
@@ -190,7 +196,7 @@ def test_a_batch_that_waits_for_the_cluster_can_be_cancelled(tmp_path, scheduler
     assert set(pd.read_csv(tmp_path / "out" / "summary.csv")["status"]) == {"open"}
 
 
-def test_a_scheduler_that_does_not_answer_is_named(tmp_path, monkeypatch):
+def test_a_scheduler_that_does_not_answer_is_named(tmp_path, monkeypatch, dask_clock):
     monkeypatch.setattr(cluster, "CONNECTING", 0.5)
     with socket.create_server(("127.0.0.1", 0)) as silent:
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
