@@ -29,6 +29,7 @@ lint: .venv/fresh plugin
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	MYPYPATH=.links $(BIN)/mypy -p leitgestand -p leitgestand_qgis -p benchmarks -p examples
+	.ci/qt6 $(QGIS_SOURCE)
 
 test-engine: .venv/compiled
 	$(BIN)/pytest tests/engine --numprocesses 2 --dist loadfile
@@ -50,6 +51,10 @@ test-buttons: .venv/compiled zip | screen
 # The engine's tests under Wine, on Windows builds of Python and of every wheel.
 test-windows: .venv/installed
 	.ci/windows
+
+# In conda-forge's QGIS, which micromamba installs below .cache/.
+test-qgis-3.44: .venv/compiled plugin zip
+	QT_QPA_PLATFORM=offscreen .ci/qgis-3.44 pytest tests/qgis --numprocesses 2 --dist worksteal
 
 # In a Debian 13 of its own, with the engine on that system's Python.
 test-qgis-3.40: zip
@@ -77,7 +82,7 @@ zip: .venv/installed
 
 # All that the set-up needs without a network. For another system: FOR="--platform win_amd64 --python-version 3.12"
 wheels: zip
-	$(BIN)/pip download --quiet --only-binary :all: $(FOR) --dest dist/wheels build/zip/leitgestand_qgis/wheel/*.whl
+	$(BIN)/python .ci/wheels.py build/zip/leitgestand_qgis/wheel/*.whl dist/wheels $(FOR)
 
 # Redraws the quick start's pictures.
 screenshots: .venv/compiled zip | screen

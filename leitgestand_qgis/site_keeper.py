@@ -87,7 +87,7 @@ class SiteKeeper(QObject):
         super().__init__()
         self._notices, self._project = notices, core.QgsProject.instance()
         self._file = site_layers.project_file(self._project)  # as the project was last opened or saved
-        self._opening = QTimer(self)  # QGIS clears the message bar, and the project's dirty flag, after it has read one
+        self._opening = QTimer(self)  # later, since QGIS marks a project as unchanged after it has read it
         self._opening.setSingleShot(True)
         self._opening.timeout.connect(self._open)
         self._connections = (
@@ -98,7 +98,6 @@ class SiteKeeper(QObject):
         for signal, slot in self._connections:
             signal.connect(slot)
         self._opening.start(0)
-        self._offer_draft()
 
     def stop(self) -> None:
         self._opening.stop()
@@ -107,6 +106,7 @@ class SiteKeeper(QObject):
         drafts.release_all()
 
     def tell_place(self, package: Path) -> None:
+        self._notices.withdraw("draft")
         if drafts.draft_of(package):
             text = tr(
                 "Your entries are in the QGIS profile until you save the project.",
@@ -168,8 +168,11 @@ class SiteKeeper(QObject):
             if drafts.draft_of(folder):
                 _move_results(folder, file, self._project)
 
-    def _offer_draft(self) -> None:
-        for draft in drafts.abandoned()[:1]:
+    def offer_draft(self) -> None:
+        """Offers a new project the ranges of one that ended without being saved."""
+        self._notices.withdraw("draft")
+        is_new = not self._project.fileName() and tables.layer_for("ranges", self._project) is None
+        for draft in drafts.abandoned()[:1] if is_new else ():
             text = tr(
                 "There are ranges of a project that was never saved ({}).",
                 "Es gibt Schießstände eines Projekts, das nie gespeichert wurde ({}).",
@@ -196,6 +199,5 @@ class SiteKeeper(QObject):
         self.opened.emit()
 
     def _discard(self, draft: Path) -> None:
-        self._notices.withdraw("draft")
         drafts.discard(draft)
-        self._offer_draft()
+        self.offer_draft()

@@ -7,12 +7,13 @@ from typing import Any
 
 from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QObject, pyqtSlot
+from qgis.PyQt.QtCore import QObject, QTimer, pyqtSlot
 from qgis.PyQt.QtWidgets import QAction, QActionGroup, QMenu, QToolButton
 
 from . import site_layers, tables
 from .algorithm import icon
 from .body_follower import BodyFollower
+from .compat import show_algorithm
 from .engine import announcer, is_set_up
 from .entry_form import EntryForm, new_entry
 from .notices import Notices
@@ -55,10 +56,16 @@ class Toolbar(QObject):
         self._keeper.opened.connect(self._follow_bodies)
         self.place_tool.packaged.connect(self._keeper.tell_place)
         announcer.ready.connect(self._use_new_engine)
-        self._offer_setup()
+        self._offers = QTimer(self)  # anew for each project, once it is there
+        self._offers.setSingleShot(True)
+        self._offers.timeout.connect(self._make_offers)
+        QgsProject.instance().cleared.connect(self._offers.start)
+        self._make_offers()
 
     def remove(self) -> None:
         QgsProject.instance().cleared.disconnect(self.probe_tool.close)
+        QgsProject.instance().cleared.disconnect(self._offers.start)
+        self._offers.stop()
         announcer.ready.disconnect(self._use_new_engine)
         self._iface.mapCanvas().unsetMapTool(self.place_tool)
         self.place_tool.remove()
@@ -85,13 +92,11 @@ class Toolbar(QObject):
             self._add(name, f"{title} …").triggered.connect(lambda _, name=name: self.open(name))
 
     def open(self, name: str) -> None:
-        import processing
         from qgis.utils import plugins
 
         if "processing" in plugins:
             self._dialogs = [own for own in self._dialogs if not sip.isdeleted(own)]
-            self._dialogs.append(processing.createAlgorithmDialog(f"leitgestand:{name}"))
-            self._dialogs[-1].show()
+            self._dialogs.append(show_algorithm(f"leitgestand:{name}"))
         else:
             text = tr("Enable the plugin Processing first.", "Aktivieren Sie zuerst die Erweiterung Processing.")
             self._notices.warn("processing", text)
@@ -177,6 +182,10 @@ class Toolbar(QObject):
         """Draws the bodies anew, since a project does not keep them."""
         if (ranges := tables.layer_for("ranges", QgsProject.instance())) is not None:
             self._bodies.follow(ranges)
+
+    def _make_offers(self) -> None:
+        self._keeper.offer_draft()
+        self._offer_setup()
 
     def _offer_setup(self) -> None:
         if not is_set_up():

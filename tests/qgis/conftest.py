@@ -1,4 +1,5 @@
 import os
+import zipfile
 
 import pytest
 from qgis.core import QgsLayerTreeModel, QgsProject
@@ -43,6 +44,15 @@ def window(project):
     window.tools = Toolbar(window)
     yield window
     window.tools.remove()
+
+
+@pytest.fixture(scope="session")
+def plugins(tmp_path_factory):
+    (archive,) = (ROOT / "dist").glob("leitgestand_qgis-*.zip")  # of `make zip`
+    assert archive.stat().st_size < 25e6
+    with zipfile.ZipFile(archive) as opened:
+        opened.extractall(folder := tmp_path_factory.mktemp("plugins"))
+    return folder
 
 
 @pytest.fixture

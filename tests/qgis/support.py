@@ -4,6 +4,7 @@ import csv
 import os
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 from qgis.core import (
@@ -159,6 +160,20 @@ def contents(folder):
 def command(*arguments):
     program = [os.environ["LEITGESTAND_PYTHON"], "-I", "-m", "leitgestand"]
     return subprocess.run([*program, *arguments], check=True, capture_output=True, text=True).stdout
+
+
+def osgeo4w(root):
+    """The variables of OSGeo4W's start-up files, for a QGIS whose own Python is the environment `root`."""
+    subprocess.run([sys.executable, "-I", "-m", "venv", "--without-pip", "--system-site-packages", root], check=True)
+    (root / "bin" / "python3.exe").symlink_to("python")
+    return {
+        "OSGEO4W_ROOT": str(root),
+        "PYTHONEXECUTABLE": str(root / "bin" / "python3.exe"),
+        "PYTHONUTF8": "1",
+        "GDAL_DRIVER_PATH": str(root / "gdalplugins"),
+        "GDAL_FILENAME_IS_UTF8": "YES",
+        "PIP_TARGET": str(root),  # not of OSGeo4W, but of users who install into it
+    }
 
 
 def qgis_process(folder, plugins, **variables):

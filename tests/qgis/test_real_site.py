@@ -2,20 +2,18 @@
 
 import json
 import os
-import sys
 from pathlib import Path
 
 import pytest
 from qgis.core import QgsRasterLayer
-from support import ROOT, qgis_process, rows
+from support import ROOT, osgeo4w, qgis_process, rows
 
 SITE = ROOT.parent / "shared" / "geodata" / "bayreuth"
 
 
 @pytest.mark.skipif(not SITE.is_dir(), reason="the Bayreuth geodata are not beside the project")
-def test_bayreuth_is_mapped_from_a_clean_profile_under_the_variables_of_osgeo4w(tmp_path):
-    osgeo4w = {"PYTHONEXECUTABLE": os.path.realpath(sys.executable), "PYTHONHOME": sys.base_prefix, "PYTHONUTF8": "1"}
-    call = qgis_process(tmp_path, ROOT / "build" / "zip", LEITGESTAND_PYTHON="", **osgeo4w)
+def test_bayreuth_is_mapped_from_a_clean_profile_under_the_variables_of_osgeo4w(plugins, tmp_path):
+    call = qgis_process(tmp_path, plugins, LEITGESTAND_PYTHON="", **osgeo4w(tmp_path / "OSGeo4W"))
     line = {"type": "LineString", "coordinates": [[680250, 5541470], [680250, 5541500]]}
     feature = {"type": "Feature", "properties": {"name": "D1", "type": "D"}, "geometry": line}
     crs = {"type": "name", "properties": {"name": "EPSG:25832"}}

@@ -11,18 +11,9 @@ from pathlib import Path, PurePosixPath
 
 import pytest
 from qgis.core import QgsPointXY, QgsProcessingException, QgsRasterLayer
-from support import ROOT, Feedback, contents, qgis_process, row_of, run
+from support import Feedback, contents, osgeo4w, qgis_process, row_of, run
 
 from leitgestand_qgis import installer, pythons
-
-
-@pytest.fixture(scope="module")
-def plugins(tmp_path_factory):
-    (archive,) = (ROOT / "dist").glob("leitgestand_qgis-*.zip")  # of `make zip`
-    assert archive.stat().st_size < 25e6
-    with zipfile.ZipFile(archive) as opened:
-        opened.extractall(folder := tmp_path_factory.mktemp("plugins"))
-    return folder
 
 
 @pytest.fixture
@@ -52,20 +43,6 @@ def test_the_zip_is_one_plugin_with_its_metadata(plugins):
     assert all(own[key] for key in ("name", "qgisMinimumVersion", "description", "about", "version", "author"))
     assert all((folder / name).is_file() for name in ("__init__.py", "LICENSE", own["icon"]))
     assert [path.name for path in (folder / "wheel").iterdir()] == [f"leitgestand-{own['version']}-py3-none-any.whl"]
-
-
-def osgeo4w(root):
-    """The variables of OSGeo4W's start-up files, for a QGIS whose own Python is the environment `root`."""
-    subprocess.run([sys.executable, "-I", "-m", "venv", "--without-pip", "--system-site-packages", root], check=True)
-    (root / "bin" / "python3.exe").symlink_to("python")
-    return {
-        "OSGEO4W_ROOT": str(root),
-        "PYTHONEXECUTABLE": str(root / "bin" / "python3.exe"),
-        "PYTHONUTF8": "1",
-        "GDAL_DRIVER_PATH": str(root / "gdalplugins"),
-        "GDAL_FILENAME_IS_UTF8": "YES",
-        "PIP_TARGET": str(root),  # not of OSGeo4W, but of users who install into it
-    }
 
 
 def test_from_a_clean_profile_to_an_engine_without_a_network_under_osgeo4w(plugins, wheels, tmp_path):

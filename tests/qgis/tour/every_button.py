@@ -151,6 +151,7 @@ def cancel_and_run_again():
     say(f"Cancel took {time.monotonic() - began:.1f} s more.")
     assert (ends, (RESULTS / "lafmax.tif").read_bytes()) == ([False], before)
     assert not list(RESULTS.glob(".*"))
+    yield from click(own.changeParametersButton())
     own.mainWidget().setParameters({"SEED": 0, "RADIUS": 1400, "SPACING": 25})
     yield from run(own)
     assert len(project.mapLayers()) == count

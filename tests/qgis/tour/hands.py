@@ -85,10 +85,9 @@ def point_at(widget, point=None):
     """Moves the mouse, once nothing else covers that point of the widget."""
 
     def is_there():
-        place = widget.mapToGlobal(point or widget.rect().center())
-        xdotool("mousemove", place.x(), place.y())
-        under = QApplication.widgetAt(place)
-        return under is not None and (under == widget or widget.isAncestorOf(under))
+        place = widget.mapTo(widget.window(), point or widget.rect().center())  # Qt may not know where a window is
+        xdotool("mousemove", "--window", int(widget.window().winId()), place.x(), place.y())
+        return widget.underMouse() or widget.window() == QApplication.activePopupWidget()
 
     yield from until(widget.isVisible)
     for area in widget.window().findChildren(QtWidgets.QScrollArea):
@@ -96,6 +95,8 @@ def point_at(widget, point=None):
             area.ensureWidgetVisible(widget)
     widget.window().raise_()
     yield from pause(0.2)
+    is_there()
+    yield from pause(0.1)
     yield from until(is_there)
     yield from pause(0.1)
 

@@ -85,6 +85,9 @@ def install():
     yield from click(button_of(iface.actionNewProject()))
     pyplugin_installer.instance().installFromZipFile(os.environ["TOUR_ZIP"])
     yield from until(message_buttons)
+    yield from click(button_of(iface.actionNewProject()))
+    yield from pause(1)
+    yield from until(message_buttons)
     while iface.messageBar().currentItem() not in messages():  # QGIS's word that it has installed the plugin
         iface.messageBar().popWidget()
     yield from picture("offer")
@@ -102,7 +105,8 @@ def install():
 def dialog(**parameters):
     """The algorithm's dialog that has just been asked for, with these parameters set."""
     own = yield from window(gui.QgsProcessingAlgorithmDialogBase)
-    own.setGeometry(200, 40, 900, 620)
+    own.move(200, 30)
+    own.resize(900, 620)
     own.mainWidget().setParameters(parameters)
     yield from pause()
     return own
