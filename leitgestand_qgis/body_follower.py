@@ -87,6 +87,7 @@ class BodyFollower(QObject):
             self._show(plans, site.crs)
 
         def refused(key: int, text: str) -> None:
+            text = text.replace("ranges ", tr("Range ", "Schießstand "), 1)
             self._notices.warn(TOPIC, text, {tr("Open its form", "Formular öffnen"): lambda: self._edit(key)})
 
         for entry, feature in zip(site.ranges, site.features):  # noqa: B905, for Python 3.9

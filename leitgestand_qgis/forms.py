@@ -49,10 +49,10 @@ def dress(layer: QgsVectorLayer, role: str) -> None:
     for name in ("fid", _TITLE):
         if (index := layer.fields().lookupField(name)) >= 0:
             layer.setEditorWidgetSetup(index, QgsEditorWidgetSetup("Hidden", {}))
-    table = layer.attributeTableConfig()
+    table, titles = layer.attributeTableConfig(), layer.attributeAliases()
     for index, own in enumerate(table.columns()):
         table.setColumnHidden(index, own.name in ("fid", _TITLE) or own.hidden)
-        table.setColumnWidth(index, 170)  # the titles are longer than field names
+        table.setColumnWidth(index, max(170, 9 * len(titles.get(own.name, ""))))  # longer than field names
     layer.setAttributeTableConfig(table)
     layer.setDisplayExpression('"exercise"' if role == "exercises" else '"name"')
     if role == "ranges":

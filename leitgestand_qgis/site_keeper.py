@@ -82,6 +82,7 @@ def _move_results(folder: Path, file: Path, project: core.QgsProject) -> None:
 
 class SiteKeeper(QObject):
     opened = pyqtSignal()  # the project's ranges are in place
+    recovered = pyqtSignal()  # they have come from a draft, and the map is still elsewhere
 
     def __init__(self, notices: Notices) -> None:
         super().__init__()
@@ -197,6 +198,7 @@ class SiteKeeper(QObject):
                 load_results(record.parent, self._project)
         self.tell_place(draft / drafts.PACKAGE)
         self.opened.emit()
+        self.recovered.emit()
 
     def _discard(self, draft: Path) -> None:
         drafts.discard(draft)

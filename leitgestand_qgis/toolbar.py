@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 from typing import Any
 
-from qgis.core import QgsApplication, QgsProject
+from qgis.core import QgsApplication, QgsProject, QgsReferencedRectangle
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSlot
 from qgis.PyQt.QtWidgets import QAction, QActionGroup, QMenu, QToolButton
@@ -54,6 +54,7 @@ class Toolbar(QObject):
             self.actions[name].triggered.connect(self._offer_setup)
         QgsProject.instance().cleared.connect(self.probe_tool.close)
         self._keeper.opened.connect(self._follow_bodies)
+        self._keeper.recovered.connect(self._show_ranges)
         self.place_tool.packaged.connect(self._keeper.tell_place)
         announcer.ready.connect(self._use_new_engine)
         self._offers = QTimer(self)  # anew for each project, once it is there
@@ -182,6 +183,15 @@ class Toolbar(QObject):
         """Draws the bodies anew, since a project does not keep them."""
         if (ranges := tables.layer_for("ranges", QgsProject.instance())) is not None:
             self._bodies.follow(ranges)
+
+    def _show_ranges(self) -> None:
+        if (ranges := tables.layer_for("ranges", project := QgsProject.instance())) is not None:
+            if project.crs().isGeographic() or not project.crs().isValid():  # as a new project has it
+                project.setCrs(ranges.crs())
+            self._iface.mapCanvas().setReferencedExtent(
+                QgsReferencedRectangle(ranges.extent().buffered(200), ranges.crs())
+            )
+            self._iface.mapCanvas().refresh()
 
     def _make_offers(self) -> None:
         self._keeper.offer_draft()

@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 
 import moves
-from hands import HOME, OUT, click, key, on_map, pause, pick, picture, say, shown, type_into, until, window
+from hands import HOME, OUT, click, key, on_map, pause, pick, picture, say, type_into, until, window
 from moves import arrange, dialog, install, layer, press, project, rows, run, tools
 from qgis import core, gui
 from qgis.PyQt import QtWidgets
@@ -96,16 +96,23 @@ def a_faulty_range_is_mended():
     yield from picture("placed")
 
 
+def attribute_table():
+    """A window, or in later versions a dock's content."""
+    widgets = QtWidgets.QApplication.allWidgets()
+    return next((own for own in widgets if own.inherits("QgsAttributeTableDialog") and own.isVisible()), None)
+
+
 def exercises_and_tables():
     yield from moves.add_exercise(exercise="Gewehr stehend", zone="Z50", stance="H", per_day="2")
     assert rows("exercises", "exercise", "range")[-1] == ("Gewehr stehend", "A2")
     for role, count in (("ranges", 3), ("exercises", 4), ("weapons", 4)):
         yield from pick((yield from moves.drop_down("add_exercise")), tools().actions[f"{role}_table"])
-        table = yield from until(lambda: shown("QgsAttributeTableDialog"))
+        table = yield from until(attribute_table)
         view = table.findChild(QtWidgets.QTableView, "mTableView")
         yield from until(lambda view=view, count=count: view.model().rowCount() == count)
         yield from picture(f"table-{role}", table)
-        table.close()
+        (table if table.isWindow() else table.parentWidget()).close()
+        yield from until(lambda: not attribute_table())
 
 
 def noise_map():
@@ -254,6 +261,7 @@ def recover_a_draft():
         yield from pause(1)
     assert rows("ranges", "name") == [("A1",)]
     assert len(list(HOME.glob("profiles/default/leitgestand/drafts/*"))) == 1
+    assert moves.canvas.extent().contains(core.QgsPointXY(EAST, NORTH - 100))
     yield from picture("recovered")
     project.setDirty(False)
 

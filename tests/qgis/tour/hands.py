@@ -85,7 +85,7 @@ def point_at(widget, point=None):
     """Moves the mouse, once nothing else covers that point of the widget."""
 
     def is_there():
-        place = widget.mapTo(widget.window(), point or widget.rect().center())  # Qt may not know where a window is
+        place = widget.mapTo(widget.window(), point or widget.rect().center()) * widget.devicePixelRatioF()
         xdotool("mousemove", "--window", int(widget.window().winId()), place.x(), place.y())
         return widget.underMouse() or widget.window() == QApplication.activePopupWidget()
 
