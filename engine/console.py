@@ -3,12 +3,13 @@
 import contextlib
 import json
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import rich.console
 import rich.progress
 import typer
 
+from .account import Entry, keeping_account, warnings_in
 from .cancelling import cancelled_by_end_of_input
 from .german import is_wanted, spoken, word
 from .messages import InputError, Note
@@ -20,15 +21,35 @@ BAD_INPUT, FAILED, CANCELLED = 2, 1, 130
 class Console:
     """For a person. Everything goes to standard error, which leaves standard output to the results."""
 
+    def __init__(self) -> None:
+        self.account: list[Entry] = []  # of all that the command has read
+        self._said: set[tuple[str, str]] = set()
+
     def say(self, kind: str, text: Note | str, **more: object) -> None:
-        """`kind` is error, warning, assumption or done. `more` is for a program that reads the JSON lines."""
+        """`kind` is error, warning, assumption, input or done. `more` is for a program that reads the JSON lines."""
+        if kind in ("done", "result"):
+            self.give_account()
+        self._print(kind, text, **more)
+
+    def _print(self, kind: str, text: Note | str, **more: object) -> None:
         title = word(kind) if is_wanted() else kind.title()
         print(spoken(text) if kind == "done" else f"{title}: {spoken(text)}", file=sys.stderr)
 
-    def notes(self, notes: Mapping[str, Sequence[object]]) -> None:
-        for kind in ("assumption", "warning"):
-            for note in notes.get(f"{kind}s", ()):
+    def _say_once(self, kind: str, notes: Iterable[object]) -> None:
+        for note in notes:
+            if (kind, str(note)) not in self._said:
+                self._said.add((kind, str(note)))
                 self.say(kind, note if isinstance(note, Note) else str(note))
+
+    def give_account(self, warnings: Iterable[object] = (), assumptions: Iterable[object] = ()) -> None:
+        """Says what has been read since the last time, and what its readers warn of, with any further notes."""
+        entries, self.account[:] = list(self.account), []
+        self._say_once("input", (entry.summary() for entry in entries))
+        self._say_once("assumption", assumptions)
+        self._say_once("warning", [*warnings, *warnings_in(entries)])
+
+    def notes(self, notes: Mapping[str, Sequence[object]]) -> None:
+        self.give_account(notes.get("warnings", ()), notes.get("assumptions", ()))
 
     @contextlib.contextmanager
     def progress(self) -> Iterator[Progress]:
@@ -57,7 +78,7 @@ class Console:
 class JsonConsole(Console):
     """One object a line on standard output, with `event`, `text` and, for progress, `fraction`."""
 
-    def say(self, kind: str, text: Note | str, **more: object) -> None:
+    def _print(self, kind: str, text: Note | str, **more: object) -> None:
         print(json.dumps({"event": kind, "text": spoken(text), **more}), flush=True)
 
     @contextlib.contextmanager
@@ -78,8 +99,9 @@ def talking(as_json: bool = False, reads_input: bool = False) -> Iterator[Consol
     """Turn what a user can cure into a message and an exit code. `reads_input` leaves standard input alone."""
     console = JsonConsole() if as_json else Console()
     try:
-        with cancelled_by_end_of_input(reads_input):
+        with cancelled_by_end_of_input(reads_input), keeping_account() as console.account:
             yield console
+            console.give_account()
     except InputError as error:
         console.say("error", error.note)
         raise typer.Exit(BAD_INPUT) from None

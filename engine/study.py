@@ -1,7 +1,7 @@
 """The validated input of a run, as far as it needs no geodata file."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -9,6 +9,7 @@ import numpy as np
 import pyproj
 import shapely
 
+from .account import Entry, keeping_account, warnings_in
 from .acoustics.air import Air
 from .emission.bodies import gaps
 from .emission.ceiling_notes import ceiling_assumptions, ceiling_warnings
@@ -49,6 +50,7 @@ class Study:
     files: list[Path]
     warnings: list[Note]
     symmetry: bool = True  # see Settings
+    account: list[Entry] = field(default_factory=list)  # of its tables
 
     @property
     def settings(self) -> Settings:
@@ -177,6 +179,12 @@ def load_study(path: str | os.PathLike[str]) -> Study:
 
 def study_of(spec: StudySpec, path: Path) -> Study:
     """The study that a file at `path` would be if it held `spec`."""
+    with keeping_account() as account:
+        study = _read(spec, path)
+    return replace(study, warnings=[*warnings_in(account), *study.warnings], account=account)
+
+
+def _read(spec: StudySpec, path: Path) -> Study:
     warnings: list[Note] = []
     with blamed(path):
         with blamed("crs"):

@@ -218,7 +218,7 @@ def run_engine(
             said.update(message)
         elif event == "warning":
             feedback.pushWarning(text)
-        elif event == "assumption":
+        elif event in ("assumption", "input"):
             feedback.pushInfo(text)
 
     command = engine_command(arguments, feedback)

@@ -41,7 +41,10 @@ def check(study: StudyFile, as_json: AsJson = False) -> None:
             console.say("info", facts)
             console.notes(all_notes)
         else:
-            print(facts)
+            print(facts, "inputs:", sep="\n")
+            for entry in console.account:
+                print(f"  {entry.headline()}", *entry.details(), sep="\n    ")
+            console.account.clear()
             for kind, notes in all_notes.items():
                 print(f"{kind}:" if notes else f"{kind}: none", *notes, sep="\n  ")
         console.say("done", "The study can be run.")

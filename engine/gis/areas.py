@@ -11,8 +11,9 @@ import shapely
 from ..kernels import Array
 from ..messages import InputError, Note, blamed, listed
 from ..rating.ta_laerm import AREAS, NO_AREA
+from .fields import as_flags, as_text, chosen_field, field_named
 from .files import Source
-from .layers import POLYGONS, Window, as_flags, as_text, chosen_field, field_named, read_layer
+from .layers import POLYGONS, Window, read_layer
 
 LAYERS = (
     "BP_BaugebietsTeilFlaeche",

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ..messages import blamed
+from .fields import as_numbers, as_text, chosen_field, field_named
 from .files import Source
-from .layers import POLYGONS, Window, as_numbers, as_text, chosen_field, field_named, read_layer
+from .layers import POLYGONS, Window, read_layer
 
 STOREY_HEIGHT = 2.8  # m, assumed
 _LAYERS = (r".*(building|geb(ae|ä)ud|gebauede|hausumring).*", "hu_.*", "multipolygons")

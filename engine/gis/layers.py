@@ -3,7 +3,7 @@
 import contextlib
 import re
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,9 +15,10 @@ import pyogrio
 import pyproj
 import shapely
 
-from ..inputs.tables import header_key
+from ..account import Entry
 from ..messages import InputError, Note, blamed, choose, listed, unknown
 from . import citygml, gdal_paths, xml_files
+from .fields import as_text
 from .files import Source, members
 from .georeference import transformer
 
@@ -39,42 +40,14 @@ class Window:
         return transformer(self.crs, crs).transform_bounds(*self.bounds, densify_pts=8)
 
 
-def field_named(frame: pd.DataFrame, names: Iterable[str]) -> str | None:
-    """The first of the fields that the layer has and that is not empty, spelling aside."""
-    fields = {header_key(name): name for name in frame.columns if name != "geometry" and frame[name].notna().any()}
-    return next((fields[header_key(name)] for name in names if header_key(name) in fields), None)
-
-
-def chosen_field(frame: pd.DataFrame, name: str) -> str:
-    return choose("field", name, [str(column) for column in frame.columns if column != "geometry"])
-
-
-def as_text(values: pd.Series) -> pd.Series:
-    """Field values as text, with 1100.0 as 1100 and nothing as the empty text."""
-
-    def text(value: Any) -> str:
-        if isinstance(value, list | np.ndarray):
-            return text(value[0]) if len(value) else ""
-        return "" if pd.isna(value) else re.sub(r"^(\d+)\.0$", r"\1", str(value).strip())
-
-    return values.astype(object).map(text).astype(object)
-
-
-def as_numbers(values: pd.Series) -> pd.Series:
-    """Numbers, also from text such as '7,5 m'; NaN for anything else."""
-    texts = as_text(values).str.replace(",", ".").str.replace(r"\s*m$", "", regex=True)
-    return pd.to_numeric(texts, errors="coerce").astype(float)
-
-
-def as_flags(frame: pd.DataFrame, name: str) -> pd.Series:
-    """Where a field says yes; nowhere if the layer lacks it. A shapefile keeps ten letters of its name."""
-    field = field_named(frame, [name, name[:10]])
-    texts = as_text(frame[field]) if field else pd.Series("", frame.index, object)
-    return texts.str.casefold().isin(["1", "true", "t", "yes", "ja"])
-
-
 def read_layer(
-    source: Source, window: Window, kind: int, preferred: Sequence[str] = (), *, whole: bool = False
+    source: Source,
+    window: Window,
+    kind: int,
+    preferred: Sequence[str] = (),
+    *,
+    whole: bool = False,
+    entry: Entry | None = None,
 ) -> gpd.GeoDataFrame:
     """The valid features of one kind that reach into the window, or all if `whole`.
 
@@ -113,6 +86,8 @@ def read_layer(
             path=source.path,
             kind=_KINDS[kind],
         )
+    if entry is not None:
+        entry.read += len(frame)
     return frame
 
 

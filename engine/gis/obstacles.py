@@ -10,8 +10,9 @@ from ..kernels import Array
 from ..messages import InputError, Note, blamed, listed
 from ..propagation.relief import Relief, heights_at
 from ..propagation.segments import SEGMENT
+from .fields import as_numbers, field_named
 from .files import Source
-from .layers import LINES, POLYGONS, Window, as_numbers, field_named, read_layer
+from .layers import LINES, POLYGONS, Window, read_layer
 
 TOUCHING = 0.1  # m; no sound passes between obstacles this close
 WALL_STEP = 10.0  # m between the points at which a wall follows the terrain

@@ -12,9 +12,10 @@ from ..kernels import Array
 from ..messages import InputError, Note
 from ..rating.ta_laerm import NO_AREA, area_name
 from .buildings import STOREY_HEIGHT
+from .fields import as_flags, as_text, field_named
 from .files import Source
 from .georeference import transformer
-from .layers import POINTS, SUFFIXES, Window, as_flags, as_text, field_named, read_layer
+from .layers import POINTS, SUFFIXES, Window, read_layer
 
 MOST_RECEIVERS = 500_000
 FACADE_DISTANCE = 0.5  # m, TA Lärm A.1.3

@@ -1,7 +1,7 @@
 """All that a study's [surroundings] name, read and checked against each other."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import geopandas as gpd
@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from ..account import Entry, keeping_account, warnings_in
 from ..enclosed.notes import adjoining_warnings
 from ..enclosed.own_building import without_halls
 from ..kernels import Array
@@ -45,9 +46,17 @@ class Surroundings:
     files: list[Path]
     warnings: list[Note]
     assumptions: list[Note]
+    account: list[Entry] = field(default_factory=list)
 
 
 def read_surroundings(study: Study) -> Surroundings:
+    """Reads all that a study's [surroundings] name, with the account of it."""
+    with keeping_account() as account:
+        found = _read(study)
+    return replace(found, warnings=[*warnings_in(account), *found.warnings], account=account)
+
+
+def _read(study: Study) -> Surroundings:
     spec = study.spec.surroundings
     warnings: list[Note] = []
     assumptions: list[Note] = []

@@ -102,6 +102,7 @@ def run_record(study: Study, surroundings: Surroundings) -> dict[str, Any]:
                 "rating",
             }
         ),
+        "inputs": [entry.as_record() for entry in (*study.account, *surroundings.account)],
         "checksums": checksums([*study.files, *surroundings.files], study.path.parent),
     }
 
