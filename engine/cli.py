@@ -8,7 +8,7 @@ import typer
 
 from . import __version__
 from .cancelling import stop_on_request
-from .commands import batch, control, desk, enclosed, operation, study
+from .commands import batch, control, desk, enclosed, monitor, operation, study
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
@@ -28,7 +28,7 @@ def _options(
     """Predict the noise of shooting ranges by the German guideline LeitGeStand."""
 
 
-for group in (study, control, enclosed, batch, operation, desk):
+for group in (study, control, enclosed, batch, operation, monitor, desk):
     for command in group.COMMANDS:
         app.command()(command)
 
