@@ -25,12 +25,16 @@ class ReceiverResults:
         areas = self.receivers["area"].to_numpy(str)
         own = {period: self.receivers[f"guide_{period}"].to_numpy(float) for period in PERIODS}
         self.limits = limits = Limits.of(areas, study.rules, own)
-        self._rare_limits = Limits.of(areas, replace(study.rules, rare_event=True), own)
+        regular = replace(study.rules, rare_event=False)  # on which B_b rests, however the programme is rated
+        self._regular_limits, self._rare_limits, sunday = (
+            Limits.of(areas, rules, own)
+            for rules in (regular, replace(regular, rare_event=True), replace(regular, day="sunday"))
+        )
         self.shots: dict[Situation, Shots] = {}
         self.programme = empty_programme(study, limits)
-        self.runs = {
-            (exercise.name, period): Load(period, limits) for exercise in study.exercises for period in exercise.periods
-        }
+        rows = [(exercise.name, period) for exercise in study.exercises for period in exercise.periods]
+        self.runs = {(name, period): Load(period, self._regular_limits) for name, period in rows}  # one run each
+        self._sunday_runs = {(name, period): Load(period, sunday) for name, period in rows if period == "day"}
 
     @property
     def places(self) -> Array:
@@ -42,6 +46,8 @@ class ReceiverResults:
         for exercise, series in shots.series:
             for period in exercise.periods:
                 shots.add_to(self.runs[exercise.name, period], series, 1)
+            if "day" in exercise.periods:
+                shots.add_to(self._sunday_runs[exercise.name, "day"], series, 1)
 
     def warnings(self) -> Iterator[Note]:
         for situation, shots in self.shots.items():
@@ -88,7 +94,7 @@ class ReceiverResults:
     def ratings(self) -> pd.DataFrame:
         situations = self._exercise_situations()
         parts = [
-            {"exercise": name, **_columns(load), "basis": self._basis(situations[name])}
+            {"exercise": name, **_columns(load.against(self.limits)), "basis": self._basis(situations[name])}
             for (name, _), load in self.runs.items()
         ]
         return self._table(
@@ -102,26 +108,25 @@ class ReceiverResults:
         )
 
     def operating_numbers(self) -> pd.DataFrame:
+        """B_b of each exercise and period: for regular operation and for rare events, also on a Sunday."""
         rows: list[tuple[object, ...]] = []
         situations = self._exercise_situations()
+
+        def runs(load: Load, limits: Limits) -> int | None:
+            return number.runs if (number := operating_number(load.against(limits))) else None
+
         for (name, period), load in self.runs.items():
+            receiver, basis, guide = "", self._study.basis(situations[name]), np.nan
             if number := operating_number(load):
-                rare, at = operating_number(load.against(self._rare_limits)), number.receiver
-                deciding = (self.receivers["name"].iloc[at], self._basis(situations[name])[at])
-                rows.append(
-                    (name, period, number.runs, *deciding, rare and rare.runs, self.limits.guide_values[period][at])
-                )
-            else:
-                rows.append((name, period, None, "", self._study.basis(situations[name]), None, np.nan))
-        columns = [
-            "exercise",
-            "period",
-            "operating_number",
-            "receiver",
-            "basis",
-            "rare_operating_number",
-            "guide_value_db",
-        ]
+                at = number.receiver
+                receiver, basis = self.receivers["name"].iloc[at], self._basis(situations[name])[at]
+                guide = self._regular_limits.guide_values[period][at]
+            sunday = self._sunday_runs.get((name, period), load)
+            regular, rare = self._regular_limits, self._rare_limits
+            on_sunday = (self._study.rules.day, runs(sunday, regular), runs(sunday, rare))
+            rows.append((name, period, runs(load, regular), receiver, basis, runs(load, rare), guide, *on_sunday))
+        columns = ["exercise", "period", "operating_number", "receiver", "basis", "rare_operating_number"]
+        columns += ["guide_value_db", "day", "sunday_operating_number", "sunday_rare_operating_number"]
         return pd.DataFrame(rows, columns=columns, dtype=object).astype({"guide_value_db": float})
 
     def measured(self) -> dict[str, pd.DataFrame]:
@@ -138,7 +143,7 @@ class ReceiverResults:
             levels.append((each.receiver, each.situation.name, len(each.levels), mean, upper, predicted))
         for exercise in self._study.exercises:
             for period in exercise.periods:
-                loads = [Load(period, self.limits), Load(period, self.limits)]
+                loads = [Load(period, self._regular_limits), Load(period, self._regular_limits)]
                 for series in exercise.series:
                     for load, offset in zip(loads, offsets[series.situation], strict=True):
                         self.shots[series.situation].add_to(load, series, 1, offset)
@@ -186,7 +191,7 @@ class ReceiverResults:
                 f"{name[:-3]}_{period}_db": values for name, values in _columns(load).items() if name != "period"
             }
         conflicts = [conflict for load in self.programme.values() for conflict in (load.conflict_eq, load.conflict_max)]
-        columns["conflict_db"] = np.max(conflicts, axis=0) if conflicts else np.nan
+        columns["conflict_db"] = np.fmax.reduce(conflicts) if conflicts else np.nan
         guides = {f"guide_{period}": self.limits.guide_values[period] for period in PERIODS}
         return self.receivers.assign(**guides, **columns, basis=self._basis(self._study.situations))
 

@@ -13,6 +13,7 @@ from .account import Entry, keeping_account, warnings_in
 from .acoustics.air import Air
 from .emission.bodies import gaps
 from .emission.ceiling_notes import ceiling_assumptions, ceiling_warnings
+from .emission.near_walls import wall_assumptions
 from .emission.projectile_notes import bullets_of, projectile_assumptions
 from .emission.site import Range, Scene, scene_of
 from .emission.situations import Situation, parse_situation
@@ -125,6 +126,7 @@ class Study:
                 is_derived(each) if each.scene.range.hall else each.weapon.estimated for each in situations
             ),
             "assumed dimensions": any(own.assumed for own in ranges)
+            or any(wall.assumed for each in situations for wall in each.scene.walls)
             or any(each.assumed_lane or each.assumed_distance for each in situations),
             "assumed ceiling": any(own.ceiling and own.ceiling.assumed for own in ranges),
             "assumed openings": any(part.assumed for hall in halls for part in hall.parts),
@@ -155,6 +157,7 @@ class Study:
         ranges = dict.fromkeys(own for each in situations for own in (each.scene.range, *each.scene.neighbours))
         notes += filter(None, map(self.assumed_dimensions, ranges if with_dimensions else ()))
         notes += [note for own in ranges for note in ceiling_assumptions(own)]
+        notes += wall_assumptions(wall for each in situations for wall in each.scene.walls)
         notes += [*hall_assumptions(situations), *projectile_assumptions(situations)]
         template = "{situation} is assumed to be fired from {x:g} m, since the lane ends there."
         notes += [Note(template, situation=each.name, x=each.muzzle[0]) for each in situations if each.assumed_distance]
@@ -205,6 +208,18 @@ def _read(spec: StudySpec, path: Path) -> Study:
 
     files = [path, beside(spec.exercises)]
     exercises = read_exercises(files[-1], scenes, weapons, fire_modes, warnings)
+    if spec.surroundings.walls:
+        from .study_walls import buried_walls, scenes_with_walls  # only then are the readers of geodata needed
+
+        fired = [series.situation for exercise in exercises for series in exercise.series]
+        scenes = scenes_with_walls(spec, path, crs, scenes, list(dict.fromkeys(fired)), surfaces)
+        with blamed(path):
+            warnings += [note for scene in scenes.values() for note in buried_walls(_checked(scene, []))]
+            moved = {each: parse_situation(each.name, scenes, weapons) for each in dict.fromkeys(fired)}
+        exercises = [
+            replace(own, series=tuple(replace(each, situation=moved[each.situation]) for each in own.series))
+            for own in exercises
+        ]
     corrections = {}
     for name, read in ((spec.surroundings.cmet, read_corrections), (spec.surroundings.wind, read_wind)):
         if name:

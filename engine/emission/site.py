@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -16,7 +16,7 @@ from ..kernels import Array
 from .bodies import TOUCH, Body, range_body
 from .ceiling import Ceiling
 from .range_types import GROUND_DEPTH, Lane
-from .surfaces import SURFACES
+from .surfaces import SURFACES, Surface
 
 NEIGHBOUR_DISTANCE = 30.0  # m
 
@@ -93,6 +93,18 @@ def plan_of(points: Array) -> shapely.Geometry:
     return shapely.multipoints(points[:, :2]).convex_hull
 
 
+class Wall(NamedTuple):
+    """A wall or berm that was drawn as a line on the site."""
+
+    name: str
+    corners: Array  # (n, 2)
+    tops: Array  # the true height of its top at each
+    thickness: float  # m, of a berm at its crown
+    slope: float  # m outwards for each metre down; 0 for a wall
+    surface: Surface
+    assumed: tuple[str, ...]  # of the three before
+
+
 @dataclass(frozen=True, eq=False)
 class Scene:
     """All bodies that shape the sound of one range, in its frame."""
@@ -100,6 +112,7 @@ class Scene:
     range: Range
     neighbours: tuple[Range, ...]
     bodies: tuple[Body, ...]
+    walls: tuple[Wall, ...] = ()  # of which some of the bodies are made
 
     def outline(self, *muzzles: Sequence[float]) -> shapely.Geometry:
         """The range body on the site."""
@@ -107,7 +120,10 @@ class Scene:
         return plan_of(self.range.frame.to_site([(x0, y0), (x1, y0), (x1, y1), (x0, y1)]))
 
 
-def scene_of(own: Range, ranges: Sequence[Range], neighbour_distance: float = NEIGHBOUR_DISTANCE) -> Scene:
+def scene_of(
+    own: Range, ranges: Sequence[Range], neighbour_distance: float = NEIGHBOUR_DISTANCE, more: Sequence[Body] = ()
+) -> Scene:
+    """A range with its neighbours, `more` bodies in its frame, and the grass between them."""
     if own.hall:  # it is not traced
         return Scene(own, (), own.bodies)
     neighbours = tuple(
@@ -116,7 +132,7 @@ def scene_of(own: Range, ranges: Sequence[Range], neighbour_distance: float = NE
         if other is not own and own.bodies and other.bodies
         if own.footprint.distance(other.footprint) <= neighbour_distance + 1e-4
     )
-    bodies = list(own.bodies)
+    bodies = [*own.bodies, *more]
     for other in neighbours:
         for body in other.bodies:
             corners = own.frame.to_range(other.frame.to_site(body.corners))

@@ -6,17 +6,17 @@ import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from ..account import new_entry
 from ..kernels import Array
 from ..messages import InputError, Note, blamed, listed
 from ..propagation.relief import Relief, heights_at
 from ..propagation.segments import SEGMENT
 from .fields import as_numbers, field_named
 from .files import Source
-from .layers import LINES, POLYGONS, Window, read_layer
+from .layers import POLYGONS, Window, read_layer
+from .walls import read_wall_lines, walls_of
 
 TOUCHING = 0.1  # m; no sound passes between obstacles this close
-WALL_STEP = 10.0  # m between the points at which a wall follows the terrain
-_HEIGHTS, _TOPS = ("height", "Höhe", "h"), ("top", "Oberkante", "OK")
 _GROUND_FIELDS = ("G", "ground", "Bodenfaktor", "Boden", "ground_factor")
 
 
@@ -58,38 +58,25 @@ def facades(buildings: gpd.GeoDataFrame, relief: Relief, default_height: float) 
 def read_walls(
     source: Source, window: Window, needed: Window, relief: Relief, has_terrain: bool, warnings: list[Note]
 ) -> Array:
-    """Lines with a field for their height above the ground or for their top, or with the top as their Z."""
-    layer = read_layer(source, window, LINES).explode(index_parts=False)
-    blank = np.full(len(layer), np.nan)
-    heights, tops = (
-        as_numbers(layer[field]).to_numpy() if (field := field_named(layer, names)) else blank
-        for names in (_HEIGHTS, _TOPS)
-    )
-    lines = layer.geometry.to_numpy()
-    follows = np.isfinite(heights)
-    lines = np.where(follows, shapely.segmentize(lines, WALL_STEP), lines)
-    corners, line = shapely.get_coordinates(lines, include_z=True, return_index=True)
-    ground = heights_at(relief, corners[:, :2])
-    top = np.where(follows[line], ground + heights[line], np.where(np.isfinite(tops[line]), tops[line], corners[:, 2]))
-    rise = np.where(follows[line], heights[line], top - ground)
-    highest = np.full(len(layer), -np.inf)
-    np.fmax.at(highest, line, np.where(np.isnan(ground) & np.isfinite(top), 1.0, rise))
-    if (unfit := ~((highest > 0) & (highest <= 100))).any():
-        raise InputError(
-            "{path}: the walls with the ids {ids} are not between 0 and 100 m high. Give each its height above "
-            "the ground in a field named height. A field named top, or Z values, must be {datum}.",
-            path=source.path,
-            ids=listed(list(layer.index[unfit])),
-            datum=Note("heights of the terrain model" if has_terrain else "heights above the flat ground"),
+    """The sides of all walls. Those inside a range body are traced, and the paths pass over them."""
+    layer, entry = read_wall_lines(source, window)
+    walls = walls_of(layer, entry, relief, has_terrain, None)
+    entry.remark(
+        Note(
+            "those near a range are traced with it, and the others screen only the path from the top of its range body"
         )
-    if (np.isnan(top) & shapely.contains_xy(shapely.box(*needed.bounds), *corners[:, :2].T)).any():
+    )
+    corners, top = np.concatenate([wall.corners for wall in walls]), np.concatenate([wall.tops for wall in walls])
+    line = np.repeat(np.arange(len(walls)), [len(wall.tops) for wall in walls])
+    if (np.isnan(top) & shapely.contains_xy(shapely.box(*needed.bounds), *corners.T)).any():
         warnings.append(Note("{path}: walls outside the terrain model do not screen.", path=source.path.name))
-    return _segments(corners[:, :2], line, top, np.zeros(len(line), int))
+    return _segments(corners, line, top, np.zeros(len(line), int))
 
 
 def read_ground(source: Source, window: Window, default: float) -> Array:
     """The borders of polygons with a field G. Where polygons overlap, the harder ground holds."""
-    layer = read_layer(source, window, POLYGONS)
+    entry = new_entry("ground factors", source.path.name, "features")
+    layer = read_layer(source, window, POLYGONS, entry=entry)
     with blamed(source.path):
         field = field_named(layer, _GROUND_FIELDS)
         if field is None:
@@ -101,9 +88,14 @@ def read_ground(source: Source, window: Window, default: float) -> Array:
                 field=field,
                 ids=listed(list(layer.index[unfit])),
             )
+    entry.span("G", values)
     covered, regions = shapely.Polygon(), []
     for value in np.unique(values):
-        own = shapely.union_all(layer.geometry.to_numpy()[values == value])
+        shapes = layer.geometry[values == value]
+        is_hidden = shapes.covered_by(covered)
+        entry.leave_out(Note("covered by harder ground"), list(shapes.index[is_hidden]))
+        entry.used += int((~is_hidden).sum())
+        own = shapely.union_all(shapes.to_numpy())
         regions.append(own.difference(covered))
         covered = covered.union(own)
     return _outlines(np.array(regions), np.unique(values) - default)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 from ..emission.situations import FireMode, Situation
 from .ta_laerm import PERIOD_HOURS, PERIODS
@@ -33,6 +34,6 @@ class Exercise:
     series: tuple[Series, ...]
     per_day: float  # runs on the day that is mapped
 
-    @property
+    @cached_property
     def periods(self) -> list[str]:
         return [period for period in PERIODS if any(series.shots_in(period) > 0 for series in self.series)]

@@ -110,6 +110,10 @@ def conditions(out: Blocks, findings: Findings) -> None:
             "zwischen 8 und 20 Uhr "
             "geschossen werden, bei Dunkelheit so früh wie möglich und nicht nach 24 Uhr. Andere Zeiten erfordern eine "
             "Beurteilung mit ihren Ruhezeiten.",
+            "An Sonn- und Feiertagen wird nur in begründeten Ausnahmefällen geschossen. Dann gelten die "
+            "Betriebszahlen, die Abschnitt 5.1 für diese Tage angibt (A.3.5).",
+            "Der Betreiber teilt der Genehmigungsbehörde mit, wenn sich eine Übung ändert oder eine neue hinzukommt, "
+            "etwa durch geänderte Ausbildungsvorschriften (A.2.7).",
             "Der Betreiber zeichnet für jeden Tag auf, welche Übung wie oft stattfand, und legt dies auf "
             "Verlangen vor.",
             "Aus zwingenden Gründen dürfen die Betriebszahlen an bis zu 5 % der Tage eines Jahres überschritten "
@@ -153,4 +157,13 @@ def provenance(out: Blocks, findings: Findings) -> None:
         f"Berechnet mit leitgestand {record['version']}, Startwert der Zufallszahlen {findings.study.spec.seed}.{more}"
     )
     out.table(("Datei", "SHA-256"), checksums[:MOST_CHECKSUMS])
+    out.heading("Was gelesen und verwendet wurde", level=2)
+    out.table(
+        ("Eingabe", "Gezählt", "Gelesen", "Verwendet", "Ausgelassenes, Deutung und Wertebereiche"),
+        (
+            (say(own.title()), word(own.items), str(own.read), str(own.used), "\n".join(map(say, own.details())))
+            for own in (*findings.study.account, *findings.surroundings.account)
+        ),
+        wide=(0, 4),
+    )
     out.box("Ort, Datum und Unterschrift:\n\n\n")

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..german import word
+from ..messages import listed
 from . import figures, model_sections
 from .blocks import Blocks, Cell, alarm
 from .content import Findings
@@ -13,6 +14,10 @@ from .one_receiver import Listener
 MOST_IN_VERDICT = 24  # rows; a longer table would leave the first page
 MOST_HISTORIES = 4
 COLUMNS = 10  # receivers side by side
+_RARE_PROGRAMME = (
+    "Das Tagesprogramm ist mit den Richtwerten für seltene Ereignisse verglichen (TA Lärm 6.3); die Betriebszahlen "
+    "gelten dennoch für den Regelbetrieb. "
+)
 _MAPS = {
     "lafmax": "Maximalpegel L_AFmax",
     "lr": "Beurteilungspegel L_r",
@@ -42,9 +47,9 @@ def verdict(out: Blocks, findings: Findings) -> None:
         banned = rated[rated["operating_number"] == 0]["exercise"].nunique()
         out.text(
             f"Übungen, die im Regelbetrieb zulässig sind: {rated['exercise'].nunique() - banned} von "
-            f"{len(findings.study.exercises)}. Die Betriebszahl gibt an, wie oft eine Übung an einem Tag durchgeführt "
-            "werden darf, wenn keine andere stattfindet. Eine Übung, die in beide Beurteilungszeiten fällt, "
-            "muss beide Zahlen einhalten."
+            f"{rated['exercise'].nunique()} beurteilten. Die Betriebszahl gibt an, wie oft eine Übung an einem Tag "
+            "durchgeführt werden darf, wenn keine andere stattfindet. Eine Übung, die in beide Beurteilungszeiten "
+            "fällt, muss beide Zahlen einhalten."
         )
         shown = (
             rated
@@ -67,6 +72,13 @@ def verdict(out: Blocks, findings: Findings) -> None:
         )
         if len(shown) < len(rated):
             out.text(f"Dies sind die {len(shown)} kleinsten von {len(rated)} Betriebszahlen; Abschnitt 5 nennt alle.")
+    if len(unrated := numbers[numbers["operating_number"].isna()]) and len(rated):
+        names = [f"{row.exercise} ({word(row.period)})" for row in unrated.itertuples()]
+        out.text(
+            "Nicht beurteilt, weil kein Immissionsort mit einem Richtwert für diese Zeit erreicht wird: "
+            f"{listed(names, MOST_IN_VERDICT)}.",
+            ours=False,
+        )
     sentences = []
     for period, totals in findings.tables["totals"].groupby("period"):
         for column, what in (("k_eq_db", "Richtwert"), ("k_max_db", "Grenze für Geräuschspitzen")):
@@ -87,7 +99,7 @@ def verdict(out: Blocks, findings: Findings) -> None:
         "1.0, und die "
         f"TA Lärm. Beurteilt ist ein {'Werktag' if rules.day == 'workday' else 'Sonn- oder Feiertag'}, die Nacht "
         f"{'mit ihrer lautesten vollen Stunde' if rules.loudest_hour else 'über acht Stunden (Gl. A-2)'}"
-        f"{', gegen die Richtwerte für seltene Ereignisse (TA Lärm 6.3)' if rules.rare_event else ''}. "
+        f". {_RARE_PROGRAMME * rules.rare_event}"
         "Eine Vorbelastung durch andere Anlagen ist nicht enthalten."
     )
     reservations = [f"In die Ergebnisse gehen ein: {findings.basis}."] * bool(findings.basis)
@@ -102,13 +114,15 @@ def levels(out: Blocks, findings: Findings) -> None:
     out.text("Alle Pegel und Konflikte sind in dB angegeben. Ein positiver Konflikt ist eine Überschreitung.")
     out.heading("Betriebszahlen (Gl. A-7 bis A-11)", level=2)
     out.text("K_eq und K_max sind die größten Konflikte eines Durchgangs über alle Immissionsorte.")
-    ratings = findings.tables["ratings"].groupby(["exercise", "period"])
-    rows = []
+    rows, names = [], findings.receivers["name"].to_numpy()
     for row in findings.tables["operating_numbers"].itertuples():
-        own = ratings.get_group((row.exercise, row.period)) if len(findings.receivers) else findings.tables["ratings"]
-        rating = own["rating_db"][own["receiver"] == row.receiver].max()
-        conflicts = (_conflict(own[column].max()) for column in ("k_eq_db", "k_max_db"))
-        counts = (_count(row.operating_number), _count(row.rare_operating_number))
+        run = findings.at_receivers.runs[row.exercise, row.period]
+        rating, *worst = (
+            float(np.fmax.reduce(own, initial=np.nan))
+            for own in (run.rating[names == row.receiver], run.conflict_eq, run.conflict_max)
+        )
+        conflicts = map(_conflict, worst)
+        counts = map(_count, (row.operating_number, row.sunday_operating_number, row.rare_operating_number))
         rows.append(
             (row.exercise, word(row.period), findings.called(row.receiver), number(rating), *conflicts, *counts)
         )
@@ -120,6 +134,7 @@ def levels(out: Blocks, findings: Findings) -> None:
         "K_eq",
         "K_max",
         "B_b",
+        "B_b sonn- und\nfeiertags",
         "B_b für seltene\nEreignisse",
     )
     out.table(header, rows, wide=(0, 2))

@@ -62,7 +62,8 @@ def test_tables_have_the_public_columns_and_name_their_estimates(results):
         "levels": "receiver,easting,northing,z_eff,situation,lae_db,lafmax_db,lr_db,error_db,basis",
         "ratings": "receiver,area,exercise,period,rating_db,k_eq_db,k_max_db,basis",
         "totals": "receiver,area,period,rating_db,lafmax_db,k_eq_db,k_max_db,basis",
-        "operating_numbers": "exercise,period,operating_number,receiver,basis,rare_operating_number,guide_value_db",
+        "operating_numbers": "exercise,period,operating_number,receiver,basis,rare_operating_number,guide_value_db"
+        ",day,sunday_operating_number,sunday_rare_operating_number",
     }
     for name, header in headers.items():
         first, second, *_ = (results / f"{name}.csv").read_text().splitlines()

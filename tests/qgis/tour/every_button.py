@@ -4,6 +4,7 @@ Pictures whose names begin with a digit are those of the quick start.
 """
 
 import json
+import os
 import time
 from pathlib import Path
 
@@ -17,7 +18,7 @@ from qgis.utils import iface
 
 EAST, NORTH = 560_000, 5_700_000  # the example's site
 FILE = HOME / "Anlage.qgz"
-RESULTS, VARIANT = HOME / "Ergebnisse", HOME / "Höhere Wand"
+RESULTS, VARIANT = HOME / ("Ergebnisse" if os.environ["TOUR_LANGUAGE"] == "de" else "results"), HOME / "Höhere Wand"
 RULES = Path(__file__).parents[3] / "examples" / "sulingen.toml"
 pressed, computed = set(), {"setup_engine"}
 

@@ -1,0 +1,75 @@
+"""The walls of a study's [surroundings] that stand near its ranges, and so are traced with them."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pyproj
+import shapely
+
+from .account import off_the_record
+from .emission.near_walls import with_near_walls
+from .emission.site import Scene
+from .emission.situations import Situation
+from .emission.surfaces import Surface
+from .gis.files import Source
+from .gis.layers import Window
+from .gis.terrain import read_terrain
+from .gis.walls import read_wall_lines, walls_of
+from .inputs.schema import StudySpec
+from .messages import Note, blamed, listed
+from .propagation.arrivals import MAX_DISTANCE
+from .propagation.relief import heights_at, level_ground
+
+MARGIN = 100.0  # m of terrain beyond the neighbour distance
+
+
+def scenes_with_walls(
+    spec: StudySpec,
+    path: Path,
+    crs: pyproj.CRS,
+    scenes: Mapping[str, Scene],
+    situations: Sequence[Situation],
+    surfaces: Mapping[str, Surface],
+) -> dict[str, Scene]:
+    outside, distance = spec.surroundings, spec.method.neighbour_distance
+
+    def source(key: str, text: str) -> Source:
+        with blamed(f"{path}: surroundings, {key}"):
+            return Source.parse(text, path.parent)
+
+    muzzles = {name: [each.muzzle for each in situations if each.scene is scene] for name, scene in scenes.items()}
+    site = shapely.union_all([scene.outline(*muzzles[name]) for name, scene in scenes.items()])
+    window = Window(crs, site.buffer(1.5 * distance + MARGIN).bounds)
+    with off_the_record():  # the surroundings read both again, and give the account
+        layer, entry = read_wall_lines(
+            source("walls", outside.walls or ""), Window(crs, site.buffer(2 * MAX_DISTANCE).bounds)
+        )
+        layer = layer[layer.dwithin(site, 1.5 * distance + 1)]
+        if layer.empty:
+            return dict(scenes)
+        names = [outside.terrain] if isinstance(outside.terrain, str) else outside.terrain or []
+        relief = read_terrain([source("terrain", name) for name in names], window, []) if names else level_ground()
+        walls = walls_of(layer, entry, relief, bool(names), surfaces)
+    ranges, ground = [scene.range for scene in scenes.values()], partial(heights_at, relief)
+    return {
+        name: with_near_walls(scene, ranges, walls, muzzles[name], distance, ground) for name, scene in scenes.items()
+    }
+
+
+def buried_walls(scene: Scene) -> Iterator[Note]:
+    """Warns of a wall that was meant to stand on a berm, and stands in it."""
+    names = [
+        body.name
+        for body in scene.bodies
+        if body.name.startswith(tuple(wall.name for wall in scene.walls))
+        if any(own.contains(np.mean(body.corners[4:], axis=0)) for own in scene.range.bodies)
+    ]
+    if names:
+        yield Note(
+            "These walls do not rise above the bodies of range {range} in which they stand: {names}. "
+            "Give their height above the ground at the berm's foot.",
+            range=scene.range.name,
+            names=listed(names),
+        )
