@@ -99,6 +99,7 @@ def _read_at_once(sheet: Sheet) -> pd.DataFrame | None:
             continue
         if frame.shape[1] == sheet.width:
             frame.index += sheet.header_line + 1
+            sheet.entry.read = sheet.entry.used = len(frame.dropna(how="all"))
             return frame.dropna(how="all")[list(sheet.places.values())].set_axis(list(sheet.places), axis=1)
     return None
 

@@ -12,6 +12,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from ..account import Entry, new_entry
 from ..messages import InputError, Note, blamed, nearest
 from . import cells
 from .text import decode, plain, read_bytes
@@ -25,6 +26,8 @@ _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 class Column:
     aliases: tuple[str, ...] = ()
     required: bool = True
+    unit: str = ""  # of its numbers, such as m. Other units of that kind are converted, and the rest refused.
+    quantity: str = ""  # a word of ours, under which the account shows the range of its numbers
 
 
 def header_key(text: object) -> str:
@@ -43,6 +46,7 @@ class Row:
     line: int
     cells: Mapping[str, Any]  # without the empty ones
     decimal_mark: str | None = "."
+    sheet: "Sheet | None" = field(default=None, compare=False, repr=False)
 
     def blamed(self, column: str | None = None) -> AbstractContextManager[None]:
         """Put the file, row and column in front of an error."""
@@ -71,6 +75,8 @@ class Row:
                     lowest=lowest,
                     highest=highest,
                 )
+            if self.sheet and (own := self.sheet.columns[column]).quantity:
+                self.sheet.entry.span(own.quantity, [value], own.unit)
             return value
 
     def hour_of_day(self, column: str) -> float:
@@ -88,7 +94,10 @@ class Sheet:
     width: int
     body: Iterator[tuple[int, Sequence[Any]]]  # line numbers and cells
     delimiter: str | None  # of a text file
-    text: str = ""
+    text: str
+    entry: Entry  # `rows` counts what it reads and hands on. A reader that drops rows reports them, and sets `used`.
+    titles: dict[str, str]  # of the known columns, as typed
+    columns: Mapping[str, Column]
     notes: list[Note] = field(default_factory=list)
 
     def rows(self, most_rows: int, may_be_empty: bool = False) -> list[Row]:
@@ -106,6 +115,7 @@ class Sheet:
                     )
                 if len(found) == most_rows:
                     raise InputError("more than the limit of {limit} rows. Split the table.", limit=most_rows)
+            self.entry.read += 1
             values += [None] * (self.width - len(values))
             found.append((line, {name: values[at] for name, at in self.places.items() if values[at] is not None}))
         if not found and not may_be_empty:
@@ -114,7 +124,8 @@ class Sheet:
         texts = (value for _, row in found for name, value in row.items() if name not in ("start", "end"))
         marks = cells.decimal_marks(texts) or {",": {"."}, ";": {","}}.get(self.delimiter or "", set())
         mark = next(iter(marks)) if len(marks) == 1 else None
-        return [Row(self.path, line, values, mark) for line, values in found]
+        self.entry.used = len(found)
+        return [Row(self.path, line, values, mark, self) for line, values in found]
 
 
 def _clean(cell: Any) -> Any:
@@ -154,7 +165,11 @@ def _workbook_sheets(data: bytes, path: Path) -> Iterator[Iterator[tuple[int, Se
 
 
 def open_table(
-    path: Path, columns: Mapping[str, Column], most_megabytes: int = MOST_MEGABYTES, data: bytes | None = None
+    path: Path,
+    columns: Mapping[str, Column],
+    most_megabytes: int = MOST_MEGABYTES,
+    data: bytes | None = None,
+    purpose: str = "table",
 ) -> Sheet:
     """Find the header: the row, on any sheet or with any delimiter, that names the most known columns."""
     data, text = data or read_bytes(path, most_megabytes), ""
@@ -176,7 +191,11 @@ def open_table(
     score, line, header, body, delimiter = max(candidates, key=lambda c: c[0], default=(0, 1, [], iter(()), None))
     with Row(path, line, {}).blamed():
         places, notes = _places([_clean(cell) for cell in header] if score else [], columns, path)
-    return Sheet(path, line, places, len(header), body, delimiter, text, notes)
+    entry = new_entry(purpose, path.name, "rows")
+    for note in notes:
+        entry.doubt(note)
+    titles = {name: str(_clean(header[place])) for name, place in places.items()}
+    return Sheet(path, line, places, len(header), body, delimiter, text, entry, titles, columns)
 
 
 def _places(header: list[Any], columns: Mapping[str, Column], path: Path) -> tuple[dict[str, int], list[Note]]:
@@ -202,5 +221,5 @@ def _places(header: list[Any], columns: Mapping[str, Column], path: Path) -> tup
             lacking=", ".join(f"'{name}'" for name in lacking),
             needed=", ".join(needed),
         )
-    ignored = Note("{path}: these columns are not used: {titles}.", path=path.name, titles=", ".join(others))
+    ignored = Note("these columns are not used: {titles}.", titles=", ".join(others))
     return places, [ignored] if others else []
