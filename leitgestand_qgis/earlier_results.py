@@ -10,8 +10,9 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QApplication, QMessageBox
 
 from .folders import file_name, free_path
-from .layers import record_of
+from .layers import raster_titles, record_of, usual_files
 from .main_thread import is_main_thread, on_main_thread
+from .publish import earlier_folder
 from .words import tr
 
 
@@ -19,14 +20,33 @@ def study_in(folder: Path) -> str | None:
     """The name of the study whose results a folder holds."""
     try:
         return record_of(folder).get("study")
-    except QgsProcessingException:
+    except (QgsProcessingException, AttributeError):
         return None
+
+
+def files_of_run(folder: Path) -> list[str]:
+    """The files that the engine wrote in the folder's last run. A record of format 1 has no list of them."""
+    try:
+        record = record_of(folder)
+        if "files" in record:
+            return [name for name in record["files"] if Path(name).name == name]
+        rasters = [
+            f"{name}.{suffix}" for name in raster_titles() if name in record["rasters"] for suffix in ("tif", "qml")
+        ]
+        is_measured = record["settings"]["rating"].get("measurements")
+    except (QgsProcessingException, KeyError, TypeError):
+        return []
+    return [
+        *usual_files(),
+        *rasters,
+        *(["measured_levels.csv", "measured_operating_numbers.csv"] if is_measured else []),
+    ]
 
 
 def archive_for(folder: Path, name: str) -> Path | None:
     """Where the folder's results go if they are not those of the study `name`."""
     earlier = study_in(folder)
-    return None if earlier in (None, name) else free_path(folder / tr("earlier", "früher") / file_name(str(earlier)))
+    return None if earlier in (None, name) else free_path(folder / earlier_folder() / file_name(str(earlier)))
 
 
 def ask_for_folder(folder: Path, name: str) -> Path | None:

@@ -12,6 +12,8 @@ from qgis.core import (
     QgsCoordinateTransform,
     QgsCoordinateTransformContext,
     QgsCsException,
+    QgsDatumTransform,
+    QgsEllipsoidUtils,
     QgsFeature,
     QgsFeatureRequest,
     QgsProcessingException,
@@ -32,6 +34,7 @@ from .compat import fields_of, plain
 from .process import check_cancelled
 from .words import tr
 
+MOST_COPIED = 50_000  # features up to which a layer is copied whole, so that the engine accounts for each
 MOST_CELLS = 100_000_000  # of a raster's copy; the engine reads a quarter of that
 
 
@@ -53,6 +56,28 @@ def crs_of(name: str, crs: QgsCoordinateReferenceSystem) -> QgsCoordinateReferen
     return crs
 
 
+def check_datum(
+    name: str,
+    crs: QgsCoordinateReferenceSystem,
+    target: QgsCoordinateReferenceSystem,
+    transforms: QgsCoordinateTransformContext,
+) -> None:
+    """Refuses a CRS on another ellipsoid whose datum is unknown. QGIS would guess, and be some 100 m off."""
+    one, other = (QgsEllipsoidUtils.ellipsoidParameters(own.ellipsoidAcronym()).semiMajor for own in (crs, target))
+    if abs(one - other) < 1 or transforms.hasTransform(crs, target):
+        return
+    ways = [way for way in QgsDatumTransform.operations(crs, target) if way.isAvailable]
+    if ways and all("ballpark" in way.name.lower() for way in ways):
+        raise _error(
+            name,
+            "has a coordinate system without a known datum, so that it may lie some 100 m off. Assign the right one "
+            "in the layer's properties: for Gauss-Krüger, EPSG:31466 to 31469 on DHDN, or those of RD/83 or PD/83.",
+            "hat ein Koordinatensystem ohne bekanntes Datum und kann daher um einige 100 m falsch liegen. Weisen Sie "
+            "in den Layereigenschaften das richtige zu: für Gauß-Krüger EPSG:31466 bis 31469 (DHDN) oder die von RD/83 "
+            "oder PD/83.",
+        )
+
+
 def features_of(source: QgsProcessingFeatureSource, request: QgsFeatureRequest | None = None) -> Iterator[QgsFeature]:
     """Invalid polygons too, which the engine repairs. An empty layer is an error, never a silent lack of houses."""
     unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
@@ -60,14 +85,7 @@ def features_of(source: QgsProcessingFeatureSource, request: QgsFeatureRequest |
     for feature in source.getFeatures(request or QgsFeatureRequest(), unchecked):
         is_empty = False
         yield feature
-    if is_empty and request is not None and not request.filterRect().isNull():
-        raise _error(
-            source.sourceName(),
-            "has no features near the ranges. Check its coordinate system, its filter and the selection.",
-            "hat keine Objekte in der Nähe der Schießstände. Prüfen Sie sein Koordinatensystem, den Filter und die "
-            "Auswahl.",
-        )
-    if is_empty:
+    if is_empty and (request is None or request.filterRect().isNull()):
         raise _error(
             source.sourceName(),
             "has no features. Add some, or check its filter and the selection.",
@@ -92,8 +110,8 @@ def write_vector(
     transforms: QgsCoordinateTransformContext,
     feedback: QgsProcessingFeedback,
 ) -> list[QgsRectangle]:
-    """The features that reach into `near`, as a GeoPackage in `crs`. Returns their extents."""
-    crs_of(source.sourceName(), source.sourceCrs())
+    """The features as a GeoPackage in `crs`; of a large layer, those that reach into `near`. Returns their extents."""
+    check_datum(source.sourceName(), crs_of(source.sourceName(), source.sourceCrs()), crs, transforms)
     kinds: dict[str, type] = {}
     for field in source.fields():
         if field.name().lower() not in ("geometry", *map(str.lower, kinds)):
@@ -105,27 +123,37 @@ def write_vector(
     shape, fields = QgsWkbTypes.multiType(QgsWkbTypes.linearType(source.wkbType())), fields_of(kinds)
     writer = QgsVectorFileWriter.create(str(path), fields, shape, crs, transforms, options)
     request, boxes = QgsFeatureRequest().setDestinationCrs(crs, transforms), []
+    total, copied = source.featureCount(), 0
+    is_cut = near is not None and total > MOST_COPIED
     try:
-        for number, feature in enumerate(features_of(source, request.setFilterRect(near) if near else request), 1):
+        for feature in features_of(source, request.setFilterRect(near) if is_cut else request):
             check_cancelled(feedback)
-            geometry, copy = feature.geometry(), QgsFeature(fields)
-            if geometry.isEmpty():
-                text = tr(
-                    "{layer}, row {row} has no geometry and is left out.",
-                    "{layer}, Zeile {row} hat keine Geometrie und wird ausgelassen.",
-                )
-                feedback.pushWarning(text.format(layer=called(source.sourceName()), row=number))
-                continue
-            geometry.convertToStraightSegment()
-            geometry.convertToMultiType()
-            copy.setGeometry(geometry)
+            geometry, copy, copied = feature.geometry(), QgsFeature(fields), copied + 1
+            if not geometry.isEmpty():
+                geometry.convertToStraightSegment()
+                geometry.convertToMultiType()
+                copy.setGeometry(geometry)
+                if near is None or near.intersects(geometry.boundingBox()):
+                    boxes.append(geometry.boundingBox())
             values = {name: plain(feature[name]) for name in kinds}
             copy.setAttributes([v if v is None or kinds[name] is not str else str(v) for name, v in values.items()])
-            boxes.append(geometry.boundingBox())
             if not writer.addFeature(copy):
                 raise OSError(0, writer.errorMessage(), str(path))
     finally:
         del writer  # closes the file
+    if near is not None and not boxes:
+        raise _error(
+            source.sourceName(),
+            "has no features near the ranges. Check its coordinate system, its filter and the selection.",
+            "hat keine Objekte in der Nähe der Schießstände. Prüfen Sie sein Koordinatensystem, den Filter und die "
+            "Auswahl.",
+        )
+    if is_cut and copied < total:
+        text = tr(
+            "{layer}: {count} of {total} features lie far from the ranges or nowhere, and are not passed on.",
+            "{layer}: {count} von {total} Objekten liegen fern der Schießstände oder nirgends und entfallen.",
+        )
+        feedback.pushInfo(text.format(layer=called(source.sourceName()), count=total - copied, total=total))
     return boxes
 
 
@@ -164,6 +192,12 @@ def write_raster(
     low, top = math.floor((needed.yMinimum() - south) / high), math.ceil((needed.yMaximum() - south) / high - 1e-6)
     extent = QgsRectangle(west + left * wide, south + low * high, west + right * wide, south + top * high)
     step = math.ceil(math.sqrt((right - left) * (top - low) / MOST_CELLS))
+    if step > 1:
+        text = tr(
+            "{layer} is too large to pass on whole. Of its rows and columns, one in {step} is used.",
+            "{layer} ist zu groß, um ganz übergeben zu werden. Von je {step} Zeilen und Spalten wird eine verwendet.",
+        )
+        feedback.pushWarning(text.format(layer=called(layer.name()), step=step))
     if own := layer.dataProvider().userNoDataValues(1):
         nuller.setNoData(1, own)
         pipe.insert(1, nuller)

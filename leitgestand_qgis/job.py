@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import re
 import shutil
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +18,7 @@ from .compat import WKB, fields_of, plain
 from .engine import run_engine
 from .export import called, write_table
 from .layers import estimate_mark, when_loaded
+from .publish import publish
 from .site_layers import keep_in_package
 from .sources import file_of
 from .words import file_problem, language, tr
@@ -109,6 +110,22 @@ class Job:
                 "behalten.",
             )
             self.feedback.pushWarning(text)
+
+    def publish(
+        self,
+        new: Path,
+        folder: Path,
+        earlier: Collection[str],
+        inputs: Iterable[Path] = (),
+        archive: Path | None = None,
+    ) -> None:
+        """Move results into place, and say where any file of the user's went that was in their way."""
+        for path in publish(new, folder, self.context, earlier, inputs, archive):
+            text = tr(
+                "{name} was no result of an earlier run, and is now in {folder}.",
+                "{name} war kein Ergebnis einer früheren Berechnung und liegt jetzt in {folder}.",
+            )
+            self.feedback.pushWarning(text.format(name=path.name, folder=path.parent))
 
     def sink(
         self,

@@ -46,12 +46,6 @@ def raster_titles() -> dict[str, str]:
     return titles
 
 
-def run_files() -> list[str]:
-    """The files of a run that a later one may lack, and that must not outlive it."""
-    rasters = [f"{name}.{suffix}" for name in raster_titles() for suffix in ("tif", "qml")]
-    return [*rasters, "measured_levels.csv", "measured_operating_numbers.csv"]
-
-
 def usual_files() -> list[str]:
     """The files of every run."""
     tables = ("levels", "ratings", "totals", "operating_numbers", "deciding_receivers")

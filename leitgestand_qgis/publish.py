@@ -9,17 +9,18 @@ from __future__ import annotations
 import contextlib
 import secrets
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
 from qgis.core import QgsMapLayer, QgsProcessingContext, QgsProcessingException
 
-from .folders import lock_folder
+from .folders import free_path, lock_folder
 from .main_thread import on_main_thread
 from .sources import file_of
 from .words import tr
 
 STAGING = ".leitgestand_qgis-"  # how the name of a folder for unfinished results begins
+RECORD = "run.json"
 _COMPANIONS = (".aux.xml", ".ovr", "-wal", "-shm", "-journal")  # what GDAL and SQLite keep beside a file
 
 
@@ -96,28 +97,37 @@ def publish(
     new: Path,
     folder: Path,
     context: QgsProcessingContext,
-    outdated: Iterable[str] = (),
+    earlier: Collection[str],
     inputs: Iterable[Path] = (),
     archive: Path | None = None,
-) -> None:
-    """The files of `new`, which `aside` gave, replace those in `folder`, and the `outdated` ones go. Others stay.
+) -> list[Path]:
+    """The files of `new`, which `aside` gave, take the place of the `earlier` results in `folder`. Others stay.
 
-    With an `archive`, the earlier files move there.
+    With an `archive`, the earlier results move there. Any other file that is in the way moves into a subfolder.
+    Returns where those are now.
     """
-    written = _files(new)
-    names = sorted({*written, *outdated})
+    written = sorted(_files(new), key=lambda name: name == RECORD)
+    names = sorted({*written, *earlier}, key=lambda name: (name != RECORD, name))  # or the folder would look finished
     refuse_inputs(folder, names, inputs)
     refuse_locked((folder / name for name in names), context)
     targets, project = {(folder / name).resolve() for name in names}, context.project()
+    others = free_path(folder / earlier_folder() / tr("other files", "andere Dateien"))
+    places = {name: (archive or new.parent / "old") if name in earlier else others for name in names}
+    kept = [others / name for name in names if name not in earlier and (folder / name).is_file()]
 
     def replace() -> None:
         for store in filter(None, (project, context.temporaryLayerStore())):
             store.removeMapLayers([key for key, layer in store.mapLayers().items() if file_of(layer) in targets])
-        earlier = [name + end for name in names for end in ("", *_COMPANIONS) if (folder / (name + end)).is_file()]
-        moves = [(folder / name, (archive or new.parent / "old") / name) for name in earlier]
-        _move_all(moves + [(new / name, folder / name) for name in written])
+        moves = [(folder / (name + end), places[name] / (name + end)) for name in names for end in ("", *_COMPANIONS)]
+        _move_all([move for move in moves if move[0].is_file()] + [(new / name, folder / name) for name in written])
 
     on_main_thread(replace)
+    return kept
+
+
+def earlier_folder() -> str:
+    """The subfolder for what a run must not replace."""
+    return tr("earlier", "früher")
 
 
 def _move_all(moves: list[tuple[Path, Path]]) -> None:

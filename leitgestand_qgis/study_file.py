@@ -23,13 +23,15 @@ from qgis.core import (
 )
 
 from .compat import METRES, plain
-from .export import called, crs_of, features_of
-from .tables import DIMENSIONS, OCTAVES, WEAPON_FIGURES
+from .export import called, check_datum, crs_of, features_of
+from .tables import DIMENSIONS, OCTAVES, WEAPON_FIGURES, WEAPONS, columns
 from .words import tr
 
 HEADER = "# Written by the LeitGeStand plugin, which replaces this file when it runs again. Copy it to change it."
 MOST_STRETCH = 0.001  # of distances, in a CRS that is taken over from a layer
 SHORTEST_LINE = 1.0  # m; a shorter one gives no direction
+_CUT = {key[:10]: key for key in (*DIMENSIONS, *WEAPON_FIGURES)}
+_DESCRIPTION = ("model", "ammunition")
 
 
 def study_crs(
@@ -49,15 +51,34 @@ def study_crs(
     return QgsCoordinateReferenceSystem(f"EPSG:{first + zone}")
 
 
+def _key(field: str) -> str:
+    """A field's name in lower case, and whole again if a shapefile has cut it to ten letters."""
+    return _CUT.get(field.lower(), field.lower())
+
+
+def unused_fields(source: QgsProcessingFeatureSource, role: str) -> str | None:
+    """A warning about the fields of a layer of ranges or weapons that are filled in and have no effect."""
+    known, names = {*columns(role), "fid", "ogc_fid", "id", "title"}, {}
+    for values in map(attributes, features_of(source)):
+        has_figures = role == "ranges" or any(key in values for key in (*WEAPON_FIGURES, *OCTAVES))
+        is_blank = not has_figures and values.get("name") in WEAPONS
+        names |= dict.fromkeys(key for key in values if key not in known or (is_blank and key in _DESCRIPTION))
+    text = tr(
+        "{layer}: these fields have no effect: {names}. The form shows the fields that count.",
+        "{layer}: Diese Felder haben keine Wirkung: {names}. Das Formular zeigt die Felder, die zählen.",
+    )
+    return text.format(layer=called(source.sourceName()), names=", ".join(names)) if names else None
+
+
 def attributes(feature: QgsFeature) -> dict[str, Any]:
     """Those that are filled in, by their names in lower case."""
-    values = {name.lower(): plain(feature[name]) for name in feature.fields().names()}
+    values = {_key(name): plain(feature[name]) for name in feature.fields().names()}
     values = {name: value.strip() if isinstance(value, str) else value for name, value in values.items()}
     return {name: value for name, value in values.items() if value not in (None, "")}
 
 
 def is_set(value: object) -> bool:
-    return str(value).lower() in ("true", "1", "1.0", "t", "yes", "ja")
+    return str(value).lower() in ("true", "1", "1.0", "t", "yes", "y", "ja", "j", "wahr", "x")
 
 
 def _number(value: Any) -> Any:
@@ -127,6 +148,7 @@ def read_site(
                 "{layer} liegt außerhalb des Gebiets seines Koordinatensystems. Weisen Sie das richtige zu.",
             )
             raise QgsProcessingException(text.format(layer=called(name))) from None
+    check_datum(name, own, crs, transforms)
     features, ranges = list(features_of(source, QgsFeatureRequest().setDestinationCrs(crs, transforms))), []
     for row, feature in enumerate(features, 1):
         values = {**(defaults or {}), **attributes(feature)}
@@ -144,7 +166,7 @@ def read_weapons(source: QgsProcessingFeatureSource) -> list[dict[str, Any]]:
         if octaves := [_number(values[key]) for key in OCTAVES if key in values]:
             entry["octaves"] = octaves
         if entry:
-            weapons.append({key: str(values[key]) for key in ("name", "model", "ammunition") if key in values} | entry)
+            weapons.append({key: str(values[key]) for key in ("name", *_DESCRIPTION) if key in values} | entry)
     return weapons
 
 

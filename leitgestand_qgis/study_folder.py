@@ -9,13 +9,13 @@ from qgis import core
 
 from .algorithm import Algorithm
 from .compat import LINES, POINTS, POLYGONS
-from .earlier_results import archive_for
+from .earlier_results import archive_for, files_of_run
 from .export import write_raster, write_vector
 from .job import Job
-from .layers import load_on_completion, raster_titles, record_of, result_layers, run_files, usual_files
+from .layers import load_on_completion, raster_titles, record_of, result_layers, usual_files
 from .layout import outdate_layouts
 from .main_thread import on_main_thread
-from .publish import publish, refuse_locked
+from .publish import refuse_locked
 from .study_file import Site, study_text
 from .words import tr
 
@@ -104,13 +104,15 @@ def run_into(job: Job, study: Path, new: Path, folder: Path, *, may_replace: boo
     The results of a study of another name move into a subfolder, unless the user has said that it `may_replace` them.
     """
     is_saved = study.parent == new
-    outdated = [*usual_files(), *run_files(), *(INPUT_FILES if is_saved else ())]
-    refuse_locked((folder / name for name in outdated), job.context)
+    earlier = files_of_run(folder)
+    if is_saved and (folder / study.name).exists():  # which is the plugin's own
+        earlier += [study.name, *INPUT_FILES]
+    refuse_locked((folder / name for name in (*earlier, *usual_files())), job.context)
     job.run("run", study, "--out", new)
     record = record_of(new)
     inputs = job.inputs if is_saved else [study.parent / name for name in record["checksums"]]
     archive = None if may_replace else archive_for(folder, record["study"])
-    publish(new, folder, job.context, outdated, inputs, archive)
+    job.publish(new, folder, earlier, inputs, archive)
     if archive is not None:
         text = tr(
             "The folder held the results of another study. They are now in {}.",

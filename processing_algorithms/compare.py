@@ -10,7 +10,7 @@ from ..algorithm import Algorithm
 from ..compat import TABLES
 from ..job import Job
 from ..layers import ResultLayer, estimate_mark, load_on_completion, raster_titles
-from ..publish import aside, publish, refuse_locked
+from ..publish import aside, refuse_locked
 from ..words import tr
 
 RASTERS = ("lr_night", "lr_day", "lafmax")  # from the bottom of the map to its top
@@ -47,8 +47,9 @@ class Compare(Algorithm):
         refuse_locked((*folder.glob("compar*"), *folder.glob("difference_*")), job.context)
         with aside(folder) as new:
             said = job.run("compare", job.path("STUDY_A"), job.path("STUDY_B"), "--out", new)
-            outdated = [f"{name}.{suffix}" for name in titles for suffix in ("tif", "qml")]
-            publish(new, folder, job.context, [*outdated, "comparison.png"])
+            maps = [f"{name}.{suffix}" for name in titles for suffix in ("tif", "qml")]
+            own = [*maps, "comparison.png", *(path.name for path in new.iterdir())]
+            job.publish(new, folder, own if (folder / "comparison.json").exists() else ())
         mark = estimate_mark(said["assumption"])
         layers = [
             ResultLayer(name, str(path), title + mark, name.endswith("lafmax"))

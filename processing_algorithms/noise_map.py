@@ -14,7 +14,7 @@ from ..compat import LINES, POLYGONS, TABLES
 from ..earlier_results import ask_for_folder
 from ..job import Job
 from ..publish import aside, refuse_inputs
-from ..study_file import HEADER, Site, read_site, read_weapons
+from ..study_file import HEADER, Site, read_site, read_weapons, unused_fields
 from ..study_folder import (
     INPUT_FILES,
     INPUTS,
@@ -119,6 +119,9 @@ class NoiseMap(Algorithm):
             raise core.QgsProcessingException(text.format(path=saved))
         crs = job.get("Crs", "CRS") if job.has("CRS") else None
         site = read_site(job.source("RANGES"), job.context.transformContext(), crs)
+        for role in (role for role in ("ranges", "weapons") if job.has(role.upper())):
+            if warning := unused_fields(job.source(role.upper()), role):
+                job.feedback.pushWarning(warning)
         with aside(folder) as new:
             (new / INPUTS).mkdir()
             study = write_study(job, new, site, _study(job, site, new))

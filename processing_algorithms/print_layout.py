@@ -12,7 +12,7 @@ from ..job import Job
 from ..layers import raster_titles, record_of
 from ..layout import Sheet, export_pdf, make_layout
 from ..main_thread import on_main_thread
-from ..publish import aside, publish
+from ..publish import aside
 from ..words import tr
 
 
@@ -61,6 +61,6 @@ class PrintLayout(Algorithm):
 
         with aside(path.parent) as new:
             name = on_main_thread(lambda: draw(new / path.name))
-            publish(new, path.parent, job.context)
+            job.publish(new, path.parent, [path.name])
         job.tell_place(tr("The map is in {}.", "Die Karte liegt in {}."), path)
         return {"OUTPUT": str(path), "LAYOUT": name}

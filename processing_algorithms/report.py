@@ -10,7 +10,7 @@ from qgis import core
 from ..algorithm import Algorithm
 from ..job import Job
 from ..layers import record_of
-from ..publish import aside, publish, refuse_locked
+from ..publish import aside, refuse_locked
 from ..words import tr
 
 
@@ -39,7 +39,7 @@ class Report(Algorithm):
             if job.has(name):
                 with aside((path := job.path(name)).parent) as new:
                     shutil.copyfile(job.scratch / own, new / path.name)
-                    publish(new, path.parent, job.context, inputs=inputs)
+                    job.publish(new, path.parent, [path.name], inputs)
                 outputs[name] = str(path)
         job.tell_place(tr("The report is in {}.", "Der Bericht liegt in {}."), job.path("OUTPUT"))
         return outputs

@@ -10,7 +10,7 @@ from ..algorithm import Algorithm
 from ..compat import TABLES
 from ..job import Job
 from ..layers import ResultLayer, estimate_mark, load_on_completion
-from ..publish import aside, publish, refuse_locked
+from ..publish import aside, refuse_locked
 from ..words import tr
 
 
@@ -53,7 +53,7 @@ class SoundPaths(Algorithm):
             said = job.run(
                 "paths", job.path("STUDY"), f"--receiver={receiver}", f"--situation={situation}", "--out", new
             )
-            publish(new, folder, job.context)
+            job.publish(new, folder, [path.name for path in new.iterdir()] if (folder / "paths.gpkg").exists() else ())
         job.tell(said)
         package, mark = f"{folder / 'paths.gpkg'}|layername=", estimate_mark(said["assumption"])
         layers = [ResultLayer(name, package + name, title + mark) for name, title in self._titles().items()]

@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 import tomllib
 from pathlib import Path
@@ -7,6 +8,7 @@ import pytest
 from qgis.core import (
     QgsApplication,
     QgsCoordinateReferenceSystem,
+    QgsFeature,
     QgsPointXY,
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
@@ -152,6 +154,39 @@ def test_what_a_crash_left_is_cleared_away_and_earlier_results_come_back(tmp_pat
     with aside(tmp_path) as running, aside(tmp_path):
         assert running.stat().st_mode == running.parent.stat().st_mode == usual
     assert contents(tmp_path) == {"b": b"earlier"}
+
+
+def test_the_users_own_files_in_the_folder_are_kept(tmp_path):
+    for name in ("measured_levels.csv", "lr_night.qml", "report.pdf"):
+        (tmp_path / name).write_text("mine")
+    day = exercises(("Übung", "D1", "P", "ZI", "H", "ES", 10, "08:00", "20:00", 10))
+    run("noise_map", feedback := Feedback(), RANGES=ranges(D1), EXERCISES=day, OUTPUT=str(tmp_path), **QUICK)
+    kept = {name for name, content in contents(tmp_path).items() if content == b"mine"}
+    assert kept == {"measured_levels.csv", "lr_night.qml", "earlier/other files/report.pdf"}
+    assert "report.pdf was no result of an earlier run" in feedback
+
+
+def test_cut_field_names_count_and_what_is_left_out_is_named(tmp_path):
+    lines = layer("LineString", "NAME:string TYPE:string WALL_HEIGH:double Wandhoehe:double", (*D1, 6.5, 3))
+    houses = layer("Polygon", "id:integer", *((box(east, 0, east + 9, 9), east) for east in (200, 300, 30_000)))
+    houses.dataProvider().addFeature(QgsFeature(houses.fields()))
+    given = {"RANGES": lines, "EXERCISES": exercises(), "BUILDINGS": houses, "OUTPUT": str(tmp_path), **QUICK}
+    run("noise_map", feedback := Feedback(), **given)
+    record = json.loads((tmp_path / "run.json").read_text("utf-8"))
+    assert record["ranges"]["D1"]["dimensions"]["wall_height"] == 6.5
+    assert "these fields have no effect: wandhoehe" in feedback
+    entry = next(own for own in record["inputs"] if own["purpose"] == "buildings")
+    assert (entry["read"], entry["used"], [own["count"] for own in entry["left_out"]]) == (4, 2, [1, 1])
+    assert "2 of 4 features used" in feedback
+
+
+def test_a_layer_without_a_datum_is_refused():
+    houses = layer("Polygon", "id:integer", (box(200, 0, 209, 9), 1), crs="EPSG:31467")
+    unknown = re.sub(r",AUTHORITY\[.*?\]|,TOWGS84\[.*?\]", "", houses.crs().toWkt())
+    unknown = unknown.replace("Deutsches_Hauptdreiecksnetz", "D_unknown").replace("DHDN", "unknown")
+    houses.setCrs(QgsCoordinateReferenceSystem.fromWkt(unknown))
+    with pytest.raises(QgsProcessingException, match=r"without a known datum.*EPSG:31466"):
+        run("noise_map", RANGES=ranges(D1), EXERCISES=exercises(), BUILDINGS=houses, **QUICK)
 
 
 def test_a_study_of_the_users_is_not_replaced(study):
