@@ -1,25 +1,27 @@
-"""Geodata as a study names it: a file, a folder or a zip, with options after '|' as QGIS writes them."""
+"""Geodata as a study names it: a file, a folder or an archive, with options after '|' as QGIS writes them."""
 
 import contextlib
 import re
-import shutil
 import tempfile
-import zipfile
-import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import pyproj
 
+from ..account import Entry
 from ..inputs.text import local_path, missing
-from ..messages import InputError, blamed, choose
-from .georeference import horizontal, parse_crs
+from ..messages import InputError, Note, blamed, choose, listed
+from .archives import PACKED, SIDECARS, Unpacker, is_litter, split_name
+from .crs_texts import crs_in
+from .gdal_paths import link
+from .georeference import parse_crs
 
-MOST_GIGABYTES = 8  # of one file, or of all that a zip holds
+MOST_GIGABYTES = 8  # of one file, or of all that an archive holds
 MOST_FILES = 10_000
 OPTIONS = ("layername", "layerid", "subset", "crs", "encoding", "geometrytype")
-SIDECARS = (".shx", ".dbf", ".prj", ".cpg", ".tfw")
+# Files that may hold what the user meant, unlike the texts and pictures that come with a download
+_UNREAD_GEODATA = (".dwg", ".dgn", ".tab", ".mif", ".gdbtable", ".sqlite", ".ifc", ".7z", ".rar")
 
 
 @dataclass(frozen=True)
@@ -38,47 +40,111 @@ class Source:
             raise missing(source.path)
         return source
 
-    def crs(self, found: object, file: object) -> pyproj.CRS:
-        """The coordinate system that the study states, or else the one found in the file."""
+    def crs(self, found: object, file: object, likely: str = "EPSG:25832") -> pyproj.CRS:
+        """The coordinate system that the study states, or else the one found in the file, in any notation."""
         if "crs" in self.options:
             with blamed(file):
-                return parse_crs(self.options["crs"])
-        crs = horizontal(pyproj.CRS.from_user_input(found)) if found else None
-        if crs is None or not (crs.is_projected or crs.is_geographic) or crs.name.lower().startswith("undefined"):
-            raise InputError(
-                "{file} has no coordinate system (CRS). Which one is it in? "
-                'State it after the name in the study file, such as "{name}|crs=EPSG:25832".',
-                file=file,
-                name=self.path.name,
-            )
-        return crs
+                return crs_in(self.options["crs"]) or parse_crs(self.options["crs"])
+        if crs := crs_in(found):
+            return crs
+        template = (
+            "{file} has no coordinate system (CRS) that is known. Which one is it in? "
+            'State it after the name in the study file, such as "{name}|crs={crs}".'
+            if found
+            else "{file} has no coordinate system (CRS). Which one is it in? "
+            'State it after the name in the study file, such as "{name}|crs={crs}".'
+        )
+        raise InputError(template, file=file, name=self.path.name, crs=likely)
 
     def all_files(self) -> list[Path]:
         """Every file that the source consists of, for checksums."""
         if self.path.is_dir():
             return sorted(file for file in self.path.rglob("*") if file.is_file())
-        return [self.path, *(file for suffix in SIDECARS if (file := self.path.with_suffix(suffix)).is_file())]
+        return [self.path, *_sidecars(self.path, _by_name(self.path.parent)).values()]
+
+
+def _by_name(folder: Path) -> dict[str, Path]:
+    """A folder's files by their names in lower case; none where it may not be listed."""
+    try:
+        return {file.name.casefold(): file for file in sorted(folder.iterdir())}
+    except OSError:
+        return {}
+
+
+def _sidecars(path: Path, beside: dict[str, Path]) -> dict[str, Path]:
+    """A file's sidecars by their suffixes, in any letter case. Those of a.xyz.gz are those of a.xyz."""
+    stem = split_name(path.stem)[0] if path.suffix.lower() in (".gz", ".bz2", ".xz") else path.stem
+    found = {}
+    for suffix in SIDECARS:
+        exact = path.with_name(stem + suffix)
+        file = exact if exact.is_file() else beside.get(exact.name.casefold())
+        if file and file != path and file.is_file():
+            found[suffix] = file
+    return found
+
+
+def short_name(name: str) -> str:
+    """The last part of the name that `members` gives a file."""
+    return re.split(r"[/\\]|: ", name)[-1]
 
 
 @contextlib.contextmanager
-def members(source: Source, suffixes: Sequence[str]) -> Iterator[list[tuple[Path, str]]]:
-    """The source's files with one of the suffixes, each with the name to call it by. Zips are unpacked aside."""
+def members(source: Source, suffixes: Sequence[str], entry: Entry | None = None) -> Iterator[list[tuple[Path, str]]]:
+    """The source's files with one of the suffixes, each with the name to call it by. Archives are unpacked aside.
+
+    A file's sidecars lie beside it under its own stem, with their suffixes in lower case. `entry` is told of the
+    files of other kinds.
+    """
     with tempfile.TemporaryDirectory(prefix="leitgestand-") as aside:
-        found: list[tuple[Path, str]] = []
-        files = source.all_files() if source.path.is_dir() else [source.path]
-        for number, file in enumerate(files):
-            if file.suffix.lower() == ".zip":
-                found += _unpacked(file, Path(aside) / str(number), suffixes)
-            elif file.suffix.lower() in suffixes and not file.name.startswith("._"):
-                _check_size(file, file.stat().st_size, len(found) + 1)
-                found.append((file, str(file)))
-        if not found:
+        unpacker = Unpacker(Path(aside), suffixes, lambda size, count: _check_size(source.path, size, count))
+        folders: dict[Path, dict[str, Path]] = {}
+        for file in source.all_files() if source.path.is_dir() else [source.path]:
+            if is_litter(file.name):
+                continue
+            suffix = split_name(file.name)[1]
+            if suffix not in (*suffixes, *PACKED):
+                unpacker.others += [str(file)] * (suffix not in SIDECARS or suffix == ".shx")
+                continue
+            if file.parent not in folders:
+                folders[file.parent] = _by_name(file.parent)
+            _gather(file, _sidecars(file, folders[file.parent]), unpacker)
+        if not unpacker.found:
             raise InputError(
                 "{path}: no file of a known kind. Give a file, folder or zip with one of: {suffixes}.",
                 path=source.path,
                 suffixes=", ".join(suffixes),
             )
-        yield found
+        if entry is not None:
+            _report_others(unpacker, entry)
+        yield unpacker.found
+
+
+def _gather(file: Path, sidecars: dict[str, Path], unpacker: Unpacker) -> None:
+    """Adds a file on the disk, or what it holds, to those that were found."""
+    suffix, path = file.suffix.lower(), file
+    if suffix in PACKED:
+        unpacker.unpack(file, "", str(file))
+        path = unpacker.place("", str(file.with_suffix("")))  # exists only if a single file was compressed
+    else:
+        _check_size(file, file.stat().st_size, len(unpacker.found) + 1)
+        if any(own.name != file.stem + ending for ending, own in sidecars.items()):
+            link(file, path := unpacker.place(str(file), file.name))
+        unpacker.found.append((path, str(file)))
+    if path != file and path.exists():
+        for ending, own in sidecars.items():
+            if not (target := path.with_name(path.stem + ending)).exists():
+                link(own, target)
+
+
+def _report_others(unpacker: Unpacker, entry: Entry) -> None:
+    stems = {split_name(name)[0].casefold() for _, name in unpacker.found}
+    others = [name for name in unpacker.others if split_name(name)[0].casefold() not in stems]
+    lost = (*_UNREAD_GEODATA, *[".shx"] * (".shp" in unpacker.suffixes))  # an index without its shapefile
+    if names := [short_name(name) for name in others if split_name(name)[1] in lost]:
+        template = "These files cannot be read, and are not used: {names}. Convert them in QGIS if they are needed."
+        entry.doubt(Note(template, names=listed(names)))
+    if names := [short_name(name) for name in others if split_name(name)[1] not in lost]:
+        entry.remark(Note("files of other kinds, not used: {names}", names=listed(names)))
 
 
 def _check_size(path: Path, size: int, count: int) -> None:
@@ -89,29 +155,3 @@ def _check_size(path: Path, size: int, count: int) -> None:
             size=MOST_GIGABYTES,
             count=MOST_FILES,
         )
-
-
-def _unpacked(archive: Path, folder: Path, suffixes: Sequence[str]) -> list[tuple[Path, str]]:
-    found = []
-    try:
-        with zipfile.ZipFile(archive) as opened:
-            entries = sorted(opened.infolist(), key=lambda entry: entry.filename)
-            _check_size(archive, sum(entry.file_size for entry in entries), len(entries))
-            folder.mkdir()
-            stems: dict[str, int] = {}
-            for entry in entries:
-                stem, dot, suffix = entry.filename.rpartition(".")
-                suffix = (dot + suffix).lower()
-                if suffix not in (*suffixes, *SIDECARS) or re.search(r"(^|/)(\._|__MACOSX/)", entry.filename):
-                    continue
-                # Files get numbers, so that no name in the archive decides where anything is written.
-                target = folder / f"{stems.setdefault(stem, len(stems))}{suffix}"
-                with opened.open(entry) as packed, target.open("wb") as plain:
-                    shutil.copyfileobj(packed, plain)
-                if suffix in suffixes:
-                    found.append((target, f"{archive}: {entry.filename}"))
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, NotImplementedError) as error:
-        raise InputError(
-            "{path}: the zip cannot be read ({reason}). Download it again, or unpack it.", path=archive, reason=error
-        ) from None
-    return found

@@ -20,6 +20,14 @@ def plain_stem(path: Path) -> str:
     return re.sub(r"[!;?\t\r\n]", "_", path.stem)
 
 
+def link(file: Path, other: Path) -> None:
+    """Makes a file readable under another path."""
+    if sys.platform == "win32":  # there, links need a privilege
+        shutil.copyfile(file, other)
+    else:
+        other.symlink_to(file.absolute())
+
+
 @contextlib.contextmanager
 def readable(path: Path) -> Iterator[Path]:
     """The path itself, or a link or copy under a plain name, with the file's sidecars beside it."""
@@ -29,12 +37,10 @@ def readable(path: Path) -> Iterator[Path]:
         return
     with tempfile.TemporaryDirectory(prefix="leitgestand-") as folder:
         for file in path.parent.iterdir():
-            if file.stem == path.stem and file.is_file():
-                link = Path(folder) / (plain_stem(path) + file.suffix)
-                if sys.platform != "win32":  # on Windows, links need a privilege
-                    link.symlink_to(file)
-                elif not file.suffix.endswith("-shm"):  # SQLite keeps this index locked, and can rebuild it
-                    shutil.copyfile(file, link)
+            # On Windows SQLite keeps its index locked, and it can rebuild it.
+            is_locked = sys.platform == "win32" and file.suffix.endswith("-shm")
+            if file.stem == path.stem and file.is_file() and not is_locked:
+                link(file, Path(folder) / (plain_stem(path) + file.suffix))
         yield Path(folder) / (plain_stem(path) + path.suffix)
 
 
