@@ -1,5 +1,6 @@
 """The results of a run on the grid, gathered situation by situation and tile by tile."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -10,10 +11,12 @@ from .gis.grid import Grid
 from .gis.surroundings import Surroundings
 from .immission import Shots, empty_programme
 from .kernels import Array
-from .messages import Note
+from .messages import Note, Words
 from .propagation.relief import heights_at
 from .rating.conflicts import Limits, Load
 from .study import Study
+
+_NO_GROUND = "without ground"
 
 
 @dataclass(frozen=True)
@@ -22,19 +25,40 @@ class _Tile:
     programme: dict[str, Load]
 
 
+def _unfit_places(study: Study, surroundings: Surroundings, places: Array) -> Iterator[tuple[str, Array]]:
+    """Each cause for which a place gets no level, and the places to which it applies."""
+    yield "beyond 5000 m", study.is_too_far(places)
+    yield "inside a range body", study.is_inside_range(places)
+    yield _NO_GROUND, ~np.isfinite(heights_at(surroundings.outdoors.relief, places))
+    if study.spec.surroundings.building_screening and surroundings.buildings is not None:
+        is_inside = np.zeros(len(places), bool)
+        is_inside[surroundings.buildings.sindex.query(shapely.points(places), "intersects")[0]] = True
+        yield "inside a building", is_inside
+
+
+def cells_beyond_reach(study: Study, grid: Grid) -> Iterator[Note]:
+    """Warns of the part of a grid in which the method gives no level."""
+    corners = np.array([0, grid.columns - 1, grid.cells - grid.columns, grid.cells - 1])
+    if study.is_too_far(grid.centres(corners)).any():
+        yield Note(
+            "{count} of the grid's {cells} cells are more than 5000 m from a range, where the method ends (Gl. 22). "
+            "They are nodata.",
+            count=sum(int(study.is_too_far(grid.centres(cells)).sum()) for cells in grid.tiles()),
+            cells=grid.cells,
+        )
+
+
 class MapResults:
     def __init__(self, study: Study, surroundings: Surroundings, grid: Grid) -> None:
         self.grid = grid
         self._tiles = []
-        self._without_ground = 0
+        self._without_level = Counter[str]()
         for cells in grid.tiles():
             centres = grid.centres(cells)
-            applies = ~(study.is_too_far(centres) | study.is_inside_range(centres))
-            has_ground = np.isfinite(heights_at(surroundings.outdoors.relief, centres))
-            self._without_ground += int((applies & ~has_ground).sum())
-            applies &= has_ground
-            if study.spec.surroundings.building_screening and surroundings.buildings is not None:
-                applies[surroundings.buildings.sindex.query(shapely.points(centres), "intersects")[0]] = False
+            applies = np.ones(len(cells), bool)
+            for cause, is_unfit in _unfit_places(study, surroundings, centres):
+                self._without_level[cause] += int((applies & is_unfit).sum())
+                applies &= ~is_unfit
             if applies.any():
                 areas, _ = surroundings.areas.at(centres[applies])
                 self._tiles.append(
@@ -47,12 +71,13 @@ class MapResults:
         return [tile.cells for tile in self._tiles]
 
     def warnings(self) -> Iterator[Note]:
-        if self._without_ground:
-            yield Note("Cells without ground in the terrain model are nodata: {count}.", count=self._without_ground)
-        if not any(tile.programme for tile in self._tiles):
-            yield Note(
-                "There are no maps: either per_day is 0 for every exercise, or no cell lies outside the range body."
-            )
+        if count := self._without_level[_NO_GROUND]:
+            yield Note("Cells without ground in the terrain model are nodata: {count}.", count=count)
+        if not self._tiles:
+            causes = Words(cause for cause, count in self._without_level.items() if count)
+            yield Note("There are no maps, since every cell of the grid is: {causes}.", causes=causes)
+        elif not any(tile.programme for tile in self._tiles):
+            yield Note("There are no maps, since per_day is 0 for every exercise.")
 
     def add(self, tile: int, shots: Shots) -> None:
         shots.add_to_programme(self._tiles[tile].programme)

@@ -7,9 +7,9 @@ from typing import Any
 from .carriers import carrier_groups
 from .gis.surroundings import Surroundings, read_surroundings
 from .immission import shots_of
-from .map_results import MapResults
+from .map_results import MapResults, cells_beyond_reach
 from .messages import Note
-from .output.folder import FILES, write_results
+from .output.folder import FILES, files_of, write_results
 from .output.record import run_record
 from .output.staging import check_folder, staged
 from .progress import SILENT, Progress
@@ -23,7 +23,8 @@ def notes_of(study: Study, surroundings: Surroundings, with_dimensions: bool = T
     assumptions = [*study.assumptions(with_dimensions=with_dimensions), *surroundings.assumptions]
     if study.spec.surroundings.wind:
         assumptions.append(Note("C'met is an estimate from a wind statistic, not from a propagation model."))
-    return {"assumptions": assumptions, "warnings": [*study.warnings, *surroundings.warnings]}
+    beyond = cells_beyond_reach(study, surroundings.grid) if surroundings.grid else ()
+    return {"assumptions": assumptions, "warnings": [*study.warnings, *surroundings.warnings, *beyond]}
 
 
 def run(
@@ -35,7 +36,7 @@ def run(
     progress.part(0, 0.02, Note("Reading the study"))
     study, folder = load_study(study_file), Path(out)
     surroundings = read_surroundings(study)
-    check_folder(folder, FILES, [*study.files, *surroundings.files])
+    check_folder(folder, files_of(study), [*study.files, *surroundings.files], FILES)
     findings = compute(study, surroundings, progress.part(0.02, 0.9), perform)
     writing = progress.part(0.9, 1, Note("Writing the results"))
     with staged(folder, FILES) as aside:

@@ -43,6 +43,14 @@ def _stamp(path: Path) -> list[int] | None:
     return [path.stat().st_size, path.stat().st_mtime_ns] if path.is_file() else None
 
 
+def _records_last(paths: Iterable[Path]) -> list[Path]:
+    """The order in which files enter a folder, and the reverse of that in which they leave it.
+
+    A record such as run.json marks the folder as finished, so it is there only while all other files are.
+    """
+    return sorted(paths, key=lambda path: (path.suffix == ".json", path))
+
+
 @dataclass(frozen=True)
 class Aside:
     path: Path
@@ -65,9 +73,9 @@ class Aside:
 
     def exchange(self, earlier: Iterable[Path]) -> None:
         """Move the `earlier` files out of the result folder, and the new ones in. `remove` undoes half an exchange."""
-        written = sorted(self.new.iterdir())
+        written = _records_last(self.new.iterdir())
         self._journal.write_text(json.dumps({path.name: _stamp(path) for path in written}), "utf-8")
-        for path in earlier:
+        for path in reversed(_records_last(earlier)):
             move(path, self.old / path.name, path)
         for path in written:
             move(path, target := self.path.parent / path.name, target)
@@ -77,7 +85,7 @@ class Aside:
         """Delete the folder, after putting back the earlier results if it holds their only copy."""
         if self._journal.exists() or any(self.new.glob("*")):
             self._take_back_new()
-            for path in sorted(self.old.glob("*")):
+            for path in _records_last(self.old.glob("*")):
                 if not (target := self.path.parent / path.name).exists():
                     move(path, target, target)
             self._journal.unlink(missing_ok=True)
@@ -88,7 +96,7 @@ class Aside:
             stamps = json.loads(self._journal.read_text("utf-8"))
         except (FileNotFoundError, ValueError):  # no file is moved before the journal is whole
             return
-        for path in sorted(self.path.parent.iterdir()):
+        for path in reversed(_records_last(self.path.parent.iterdir())):
             if path.name in stamps and not (self.new / path.name).exists() and _stamp(path) == stamps[path.name]:
                 move(path, self.new / path.name, path)
 

@@ -18,15 +18,8 @@ from ..study import Study
 from .tables import write_csv
 
 RASTERS = ("lafmax", *(f"{name}_{period}" for name in ("lr", "conflict_eq", "conflict_max") for period in PERIODS))
-TABLES = (
-    "levels",
-    "ratings",
-    "totals",
-    "operating_numbers",
-    "deciding_receivers",
-    "measured_levels",
-    "measured_operating_numbers",
-)
+_MEASURED = ("measured_levels", "measured_operating_numbers")
+TABLES = ("levels", "ratings", "totals", "operating_numbers", "deciding_receivers", *_MEASURED)
 FILES = (
     *(f"{name}.{suffix}" for name in RASTERS for suffix in ("tif", "qml")),
     *(f"{name}.csv" for name in TABLES),
@@ -37,8 +30,14 @@ FILES = (
 )
 
 
+def files_of(study: Study) -> list[str]:
+    """The files that a run of the study may write."""
+    absent = [*(() if study.spec.grid else RASTERS), *(() if study.measurements else _MEASURED)]
+    return [name for name in FILES if Path(name).stem not in absent]
+
+
 def write_results(folder: Path, findings: Findings) -> None:
-    """Adds the names of the rasters to the findings' record, which becomes run.json."""
+    """Writes a run into an empty folder. The findings' record gets the names of its files, and becomes run.json."""
     study, record, maps = findings.study, findings.record, findings.maps
     for name, table in findings.tables.items():
         write_csv(table, folder / f"{name}.csv")
@@ -53,6 +52,7 @@ def write_results(folder: Path, findings: Findings) -> None:
     package.finish()
     write_workbook(folder / "tables.xlsx", findings)
     write_report(folder / "report.pdf", findings)
+    record["files"] = [name for name in FILES if name == "run.json" or (folder / name).is_file()]
     (folder / "run.json").write_text(json.dumps(record, indent=2, ensure_ascii=False) + "\n", "utf-8")
 
 

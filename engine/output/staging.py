@@ -7,17 +7,23 @@ import threading
 from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
-from ..messages import InputError
+from ..messages import InputError, listed
 from .aside import aside_in, move, remove_leftovers
+from .ownership import foreign_files
 
 _COMPANIONS = (".aux.xml", ".ovr", "-wal", "-shm", "-journal")  # what GDAL and SQLite keep beside a file
 
 
-def check_folder(folder: Path, names: Collection[str], inputs: Iterable[Path]) -> None:
-    """Refuse, before the work begins, results that cannot be written or that would replace an input."""
+def check_folder(folder: Path, names: Collection[str], inputs: Iterable[Path], outdated: Collection[str] = ()) -> None:
+    """Refuse, before the work begins, results that cannot be written or that would replace a file of the user.
+
+    `outdated` names files that will not be written, and that go if an earlier run wrote them.
+    """
     existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not existing.is_dir() or not os.access(existing, os.W_OK):
         raise InputError("{path} is no folder that you may write to. Choose another for the results.", path=existing)
+    remove_leftovers(folder)
+    names = {*names, *_own(folder, outdated)}
     targets = {(folder / name).resolve() for name in names}
     for path in inputs:
         if path.resolve() in targets:
@@ -30,11 +36,28 @@ def check_folder(folder: Path, names: Collection[str], inputs: Iterable[Path]) -
     check_replaceable(folder, names)
 
 
-def check_replaceable(folder: Path, names: Iterable[str]) -> None:
-    """Tidy up after dead runs, and refuse earlier results that another program holds open."""
+def check_replaceable(folder: Path, names: Collection[str]) -> None:
+    """Tidy up after dead runs, and refuse files that another program holds open, or that are not our results."""
     remove_leftovers(folder)
     for path in _earlier(folder, names):
         move(path, path, path)  # changes nothing, but needs the same access as a real move
+    _refuse_foreign(folder, names)
+
+
+def _refuse_foreign(folder: Path, names: Collection[str]) -> None:
+    if foreign := foreign_files(folder, names):
+        raise InputError(
+            "{path} holds files with the names of results, but nothing shows that an earlier run wrote them: {names}. "
+            "Move them away, or choose another folder.",
+            path=folder,
+            names=listed([path.name for path in foreign], 20),
+        )
+
+
+def _own(folder: Path, names: Collection[str]) -> set[str]:
+    """Those of the names under which the folder holds an earlier result."""
+    present = {name for name in names if (folder / name).is_file()}
+    return present - {path.name for path in foreign_files(folder, names)}
 
 
 def _earlier(folder: Path, names: Iterable[str]) -> list[Path]:
@@ -55,12 +78,14 @@ def _uninterrupted() -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def staged(folder: Path, outdated: Iterable[str] = ()) -> Iterator[Path]:
-    """A folder to write into. Its files then replace those in `folder`, and the `outdated` ones go. Others stay."""
+def staged(folder: Path, outdated: Collection[str] = ()) -> Iterator[Path]:
+    """A folder to write into. Its files then replace the earlier results in `folder`, of which the `outdated` go."""
     folder.mkdir(parents=True, exist_ok=True)
     remove_leftovers(folder)
     with contextlib.ExitStack() as ending:
         aside = ending.enter_context(aside_in(folder))
         yield aside.new
+        written = {path.name for path in aside.new.iterdir()}
+        _refuse_foreign(folder, written)
         with _uninterrupted(), ending.pop_all():
-            aside.exchange(_earlier(folder, {*(path.name for path in aside.new.iterdir()), *outdated}))
+            aside.exchange(_earlier(folder, written | _own(folder, outdated)))
