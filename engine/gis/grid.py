@@ -1,7 +1,7 @@
 """The grid of a map."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,9 +10,46 @@ from affine import Affine
 from ..inputs.schema import GridSpec
 from ..kernels import Array
 from ..messages import InputError
+from ..propagation.arrivals import MAX_DISTANCE
 
 MOST_CELLS = 9_000_000
 TILE_CELLS = 131_072
+LONGEST_SIDE = 1_000_000.0  # m
+
+
+def _is_in_reach(extent: Sequence[float], centre: Array) -> bool:
+    """Whether an extent is a rectangle of a sensible size, of which some part lies within the method's end."""
+    west, south, east, north = extent
+    x, y = map(float, centre)
+    distance = math.hypot(max(west - x, x - east, 0), max(south - y, y - north, 0))
+    return all(0 < side <= LONGEST_SIDE for side in (east - west, north - south)) and distance <= MAX_DISTANCE
+
+
+def _check_extent(extent: Sequence[float], centre: Array) -> None:
+    if _is_in_reach(extent, centre):
+        return
+    west, south, east, north = extent
+    for meant, template in (
+        (
+            (south, west, north, east),
+            "easting and northing of the extent seem to be swapped. Write extent = [{meant}].",
+        ),
+        (
+            (west, east, south, north),
+            "the extent seems to be in the order west, east, south, north. Write extent = [{meant}].",
+        ),
+    ):
+        if _is_in_reach(meant, centre):
+            raise InputError(template, meant=", ".join(f"{value:.10g}" for value in meant))
+    if east <= west or north <= south:
+        raise InputError("the extent is empty. Write extent = [west, south, east, north].")
+    raise InputError(
+        "the extent is over 1000 km wide, or lies wholly more than 5000 m from the ranges, where the method ends "
+        "(Gl. 22). Write extent = [west, south, east, north] in the study's CRS, around easting {easting:.0f} and "
+        "northing {northing:.0f}.",
+        easting=float(centre[0]),
+        northing=float(centre[1]),
+    )
 
 
 @dataclass(frozen=True)
@@ -26,17 +63,22 @@ class Grid:
 
     @classmethod
     def around(cls, centre: Array, spec: GridSpec) -> "Grid":
+        """The grid that a study asks for. `centre` is the mean of the ranges' reference points."""
         if spec.radius and not spec.extent:
             width = height = 2 * spec.radius
         elif spec.extent and not spec.radius:
+            _check_extent(spec.extent, centre)
             (width, height), centre = (
                 np.diff(np.reshape(spec.extent, (2, 2)), axis=0)[0],
                 np.reshape(spec.extent, (2, 2)).mean(axis=0),
             )
         else:
             raise InputError("give either radius or extent.")
-        if min(width, height) <= 0:
-            raise InputError("the extent is empty. Write extent = [west, south, east, north].")
+        if not spec.spacing <= MAX_DISTANCE:
+            raise InputError(
+                "a spacing of {spacing:g} m is wider than the method's reach. Give one such as 10.",
+                spacing=spec.spacing,
+            )
         rows, columns = (max(math.ceil(min(side / spec.spacing, 1e9) - 1e-9), 2) for side in (height, width))
         if rows * columns > MOST_CELLS:
             raise InputError(
