@@ -22,6 +22,7 @@ from .messages import InputError
 
 GIGABYTES = 4.0
 _ABANDONED_AFTER = 3600  # s; an entry that is still unfinished then was left by a killed run
+_LEAST_AGE = 60  # s; among the entries of one moment, the size decides
 
 Entry = dict[str, Array]
 
@@ -97,17 +98,21 @@ def _store(path: Path, entry: Entry) -> None:
 
 
 def _trim(folder: Path, most: float) -> None:
-    """Remove the entries that were used longest ago."""
-    found = []
+    """Remove entries until the rest fits, first those with the largest product of size and time since their use.
+
+    So the levels of a run outlast its traces, which are far larger, and which a repeat of it does not need.
+    """
+    found, now = [], time.time()
     for path in folder.iterdir():
         with contextlib.suppress(OSError):  # another run may have removed it
             status = path.stat()
             if path.suffix == ".npz":
-                found.append((status.st_mtime, status.st_size, path))
-            elif path.suffix == ".part" and time.time() - status.st_mtime > _ABANDONED_AFTER:
+                burden = status.st_size * (max(now - status.st_mtime, 0) + _LEAST_AGE)
+                found.append((status.st_size > most, burden, status.st_size, path))
+            elif path.suffix == ".part" and now - status.st_mtime > _ABANDONED_AFTER:
                 path.unlink()
     total = 0
-    for _, size, path in sorted(found, reverse=True):
+    for _, _, size, path in sorted(found):
         total += size
         if total > most:
             with contextlib.suppress(OSError):

@@ -79,6 +79,16 @@ def test_the_entries_used_longest_ago_and_abandoned_parts_go(monkeypatch):
         cached("a", None)
 
 
+def test_small_levels_outlast_the_large_traces_that_came_after_them(monkeypatch):
+    monkeypatch.setenv("LEITGESTAND_CACHE_GB", "0.0025")
+    for number in range(6):
+        cached(f"trace {number}", lambda: {"values": np.zeros(125_000)})
+        cached(f"levels {number}", lambda: {"values": np.zeros(100)})
+    cached("larger than the cache", lambda: {"values": np.zeros(400_000)})
+    kinds = sorted(path.name.split()[0] for path in cache_folder().iterdir())
+    assert kinds == ["levels"] * 6 + ["trace"] * 2
+
+
 def test_a_cache_that_cannot_be_written_only_costs_time(tmp_path):
     (tmp_path / "cache").write_text("a file where the folder belongs")
     assert cached("key", lambda: {"values": np.arange(3)})["values"].tolist() == [0, 1, 2]
