@@ -14,7 +14,7 @@ Date = Annotated[str | None, typer.Option(help="Such as 2026-12-21; by default t
 
 
 def _date(text: str | None) -> datetime.date:
-    from ..operation.quota_tables import date_of
+    from ..inputs.cells import date_of
 
     with blamed("--date"):
         return date_of(text) if text else datetime.date.today()
@@ -24,6 +24,12 @@ def quota(
     numbers: Annotated[Path, typer.Argument(metavar="NUMBERS.csv", help="The approved operating numbers.")],
     log: Annotated[Path, typer.Argument(metavar="LOG.csv", help="date,exercise,period,runs")],
     date: Date = None,
+    state: Annotated[
+        str | None, typer.Option(help="The federal state, such as BY, whose holidays count as Sundays.")
+    ] = None,
+    holiday: Annotated[
+        list[str] | None, typer.Option(metavar="DATE", help="A local holiday. Can be given several times.")
+    ] = None,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Also write today.csv, days.csv and years.csv.")
     ] = None,
@@ -31,14 +37,23 @@ def quota(
 ) -> None:
     """From the exercises that were run: the use of each day, what still fits today, and the year's balance."""
     with talking(as_json) as console:
-        from ..operation.quota_tables import quota_tables, read_approval, read_log
+        from ..inputs.cells import date_of
+        from ..inputs.tables import table_file
+        from ..operation.days_of_rest import Calendar, state_named
+        from ..operation.quota_input import read_approval, read_log
+        from ..operation.quota_tables import quota_notes, quota_tables
         from ..output.staging import check_folder, staged
         from ..output.tables import write_csv
 
+        with blamed("--state"):
+            code = state_named(state) if state else None
+        with blamed("--holiday"):
+            calendar = Calendar(code, [date_of(text) for text in holiday or ()])
         approval = read_approval(numbers)
-        tables = quota_tables(approval, read_log(log, approval), _date(date))
+        given = (approval, read_log(log, approval), _date(date), calendar)
+        tables = quota_tables(*given)
         if out:
-            check_folder(out, [f"{name}.csv" for name in tables], [numbers, log])
+            check_folder(out, [f"{name}.csv" for name in tables], [table_file(numbers), table_file(log)])
             with staged(out) as aside:
                 for name, table in tables.items():
                     write_csv(table, aside / f"{name}.csv", decimals=4)
@@ -57,6 +72,7 @@ def quota(
                 console.say("info", f"{title}:\n{text}")
             else:
                 print(f"{title}:\n{text}\n")
+        console.notes(quota_notes(*given))
 
 
 COMMANDS = (quota,)

@@ -1,5 +1,6 @@
 """The user's prices for each kind of measure."""
 
+import itertools
 from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple, get_args
@@ -18,11 +19,30 @@ GERMAN_KINDS = {
     "Einhausung": "shelter",
     "Rasterdecke": "ceiling",
 }
+
+
+def _per(unit: str) -> list[str]:
+    """Titles such as 'Kosten pro m2' and 'Preis [€/m²]'."""
+    units = (unit, unit.translate(str.maketrans("²³", "23")), "qm" if unit == "m²" else "cbm")
+    words = itertools.product(("", "Preis", "Kosten", "price", "cost"), ("€/", "EUR/", "je", "pro", "per"), units)
+    return [" ".join(each) for each in words]
+
+
 COLUMNS = {
     "measure": Column(("kind", "Maßnahme", "Art")),
-    "per_m2": Column(("per m²", "cost_per_m2", "je m2", "je m²", "pro m2", "pro m²", "Preis je m²"), False),
-    "per_m3": Column(("per m³", "cost_per_m3", "je m3", "je m³", "pro m3", "pro m³", "Preis je m³"), False),
-    "fixed": Column(("fixed_cost", "pauschal", "Pauschale"), False),
+    "per_m2": Column(
+        ("per m²", "cost_per_m2", "je m2", "je m²", "pro m2", "pro m²", "Preis je m²", *_per("m²")),
+        False,
+        "€/m²",
+        "price",
+    ),
+    "per_m3": Column(
+        ("per m³", "cost_per_m3", "je m3", "je m³", "pro m3", "pro m³", "Preis je m³", *_per("m³")),
+        False,
+        "€/m³",
+        "price",
+    ),
+    "fixed": Column(("fixed_cost", "pauschal", "Pauschale", "Fixkosten", "Festpreis"), False, "€", "price"),
 }
 
 
@@ -36,8 +56,7 @@ Prices = Mapping[str, Price]
 
 
 def read_prices(path: Path, warnings: list[Note]) -> Prices:
-    sheet = open_table(path, COLUMNS, most_megabytes=5)
-    warnings += sheet.notes
+    sheet = open_table(path, COLUMNS, most_megabytes=5, purpose="prices")
     prices = {}
     for row in sheet.rows(100):
         text = row.text("measure")
@@ -58,7 +77,7 @@ def read_prices(path: Path, warnings: list[Note]) -> Prices:
         prices[kind] = price
     if lacking := [kind for kind in KINDS if kind not in prices]:
         template = "{path} has no price for these measures, so they are not tried: {kinds}."
-        warnings.append(Note(template, path=path.name, kinds=Words(lacking)))
+        warnings.append(Note(template, path=sheet.path.name, kinds=Words(lacking)))
     return prices
 
 

@@ -1,7 +1,7 @@
 """Emission situations: zones (Table 3), stances (Table 1) and fire modes (Table 2)."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 
 from ..messages import InputError, choose
@@ -27,11 +27,30 @@ STANCE_NAMES = {
     "sitzend aufgelegt": "M",
     "aus Hüfte": "M",
     "stehend": "H",
+    "tief": "T",
+    "mittel": "M",
+    "hoch": "H",
+    "aus der Hüfte": "M",
+    "Hüfte": "M",
+    "Hüftanschlag": "M",
     "prone": "T",
     "kneeling": "M",
     "sitting": "M",
     "standing": "H",
 }
+FIRE_MODE_NAMES = {
+    **dict.fromkeys(("Einzelschuss", "Einzelschüsse", "Einzelfeuer", "Einzel", "single shot", "single"), "ES"),
+    **dict.fromkeys(("Doppelschuss", "Doppelschüsse", "Doublette", "Dublette", "double shot", "double tap"), "DS"),
+    **dict.fromkeys(("schnelles Einzelfeuer", "schneller Einzelschuss", "Schnellfeuer", "rapid fire"), "SF"),
+    **dict.fromkeys(("Feuerstoß", "Feuerstöße", "burst"), "FS"),
+}
+WEAPON_NAMES = {
+    **dict.fromkeys(("Gewehr", "rifle"), "G"),
+    **dict.fromkeys(("Maschinengewehr", "machine gun"), "MG"),
+    **dict.fromkeys(("Maschinenpistole", "submachine gun"), "MP"),
+    **dict.fromkeys(("Pistole", "pistol"), "P"),
+}
+LANE_NAMES = {"links": "left", "rechts": "right", "kurz": "short", "Kurzbahn": "short"}
 CLEARANCE = 0.005  # m that a muzzle keeps from every body
 SETBACK = 0.5  # m before the rear end, of a muzzle whose zone the lane holds only in part
 
@@ -57,6 +76,21 @@ class Situation:
     assumed_distance: bool = field(default=False, compare=False)  # the lane ends before the distance of Table 3
 
 
+def _spelt(text: str) -> str:
+    umlauts = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
+    return re.sub(r"[\s_-]", "", text.casefold().translate(umlauts))
+
+
+def name_among(kind: str, text: str, known: Collection[str], in_words: Mapping[str, str]) -> str:
+    """The known name that a text gives: itself, a word for it, or both as in 'Einzelschuss (ES)'."""
+    if any(name.casefold() == text.strip().casefold() for name in known):
+        return choose(kind, text, known)
+    meanings = {_spelt(word): name for word, name in in_words.items() if name in known}
+    meanings |= {_spelt(name): name for name in meanings.values()}
+    found = {meanings.get(_spelt(part)) for part in re.split(r"[()=/:]| - ", text) if part.strip()}
+    return (found.pop() if len(found) == 1 else None) or choose(kind, text, known)
+
+
 def firing_distance(zone: str, length: float) -> float | None:
     """x of a zone's muzzle on a lane of this length, or None if the lane ends before the zone begins."""
     farthest, usual = ZONES[zone]
@@ -75,7 +109,8 @@ def _zone(text: str, own: Range) -> str:
     """The zone or position of a name, or the zone of a firing distance. A limit is in the nearer zone."""
     distance = _metres(text)
     if distance is None or text in own.positions:
-        return choose("zone", text, [*own.positions, *ZONES])
+        in_words = {prefix + zone[1:]: zone for zone in ZONES for prefix in ("Zone", "Zone Z")}
+        return name_among("zone", text, [*own.positions, *ZONES], in_words | {"I": "ZI", "II": "ZII"})
     for zone, (farthest, _) in ZONES.items():
         if 0 <= distance <= farthest:
             return zone
@@ -87,7 +122,9 @@ def _zone(text: str, own: Range) -> str:
 
 
 def _stance(text: str) -> str:
-    name = choose("stance", text, [*STANCE_HEIGHTS, *STANCE_NAMES])
+    """T, M or H. A rest or the lack of one does not change the class of Table 1."""
+    bare = re.sub(r"[ ,]+(aufgelegt|angestrichen|freih(ä|ae)ndig|frei)\b", "", text, flags=re.IGNORECASE)
+    name = name_among("stance", bare, [*STANCE_HEIGHTS, *STANCE_NAMES], STANCE_NAMES)
     return STANCE_NAMES.get(name, name)
 
 
@@ -100,7 +137,7 @@ def _place(text: str, own: Range, zone: str, distance: float | None) -> tuple[fl
     if offset is None:
         if not own.lanes:
             raise InputError("the lane '{text}' is no number. Give its y in metres, such as -3.5.", text=text)
-        name = choose("lane", text, own.lanes)
+        name = name_among("lane", text, own.lanes, LANE_NAMES)
         offset, lanes = own.lanes[name].centre, {name: own.lanes[name]}
         label = name if len(own.lanes) > 1 else ""
     else:
@@ -220,6 +257,5 @@ def parse_situation(name: str, scenes: Mapping[str, Scene], weapons: Mapping[str
     if not (2 if parts[0].casefold() in enclosed else 3) <= len(parts) <= 5:
         raise InputError("'{name}' is no situation. Write range/weapon/zone/stance, such as A1/G/Z150/T.", name=name)
     own, weapon, zone, stance, lane = [*parts, "", "", ""][:5]
-    return make_situation(
-        scenes[choose("range", own, scenes)], weapons[choose("weapon", weapon, weapons)], zone, stance, lane
-    )
+    scene = scenes[choose("range", own, scenes)]
+    return make_situation(scene, weapons[name_among("weapon", weapon, weapons, WEAPON_NAMES)], zone, stance, lane)

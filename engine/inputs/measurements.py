@@ -11,9 +11,9 @@ from .tables import Column, Row, open_table
 
 MOST_ROWS = 100_000
 COLUMNS = {
-    "receiver": Column(("Immissionsort", "IO")),
-    "situation": Column(("Emissionssituation",)),
-    "lafmax_db": Column(("LAFmax", "Pegel", "Einzelschusspegel")),
+    "receiver": Column(("Immissionsort", "IO", "Messort", "Messpunkt"), carries=True),
+    "situation": Column(("Emissionssituation",), carries=True),
+    "lafmax_db": Column(("LAFmax", "Pegel", "Einzelschusspegel"), unit="dB", quantity="LAFmax", adds_up=True),
 }
 
 
@@ -28,8 +28,7 @@ class Measurement:
 def read_measurements(
     path: Path, exercises: Sequence[Exercise], situation_named: Callable[[str], Situation], warnings: list[Note]
 ) -> list[Measurement]:
-    sheet = open_table(path, COLUMNS)
-    warnings += sheet.notes
+    sheet = open_table(path, COLUMNS, purpose="measurements")
     in_use = {series.situation for exercise in exercises for series in exercise.series}
     found: dict[tuple[str, Situation], Measurement] = {}
     for row in sheet.rows(MOST_ROWS):

@@ -2,15 +2,23 @@
 
 from ..messages import choose
 from ..rating.ta_laerm import PERIODS
-from .tables import Column, Row
+from .tables import Column, Row, header_key
 
 _NAMES = {"day": "day", "night": "night", "Tag": "day", "tags": "day", "Nacht": "night", "nachts": "night"}
-PERIOD_COLUMN = Column(("Beurteilungszeit", "Zeitraum"), False)
+_SPELLINGS = {
+    **dict.fromkeys(("t", "tagsueber", "tagzeit", "amtag", "daytime", "622", "0622", "06002200"), ("day",)),
+    **dict.fromkeys(("n", "nachtzeit", "nighttime", "226", "2206", "22000600"), ("night",)),
+    **dict.fromkeys(("tagnacht", "tagundnacht", "tagsundnachts", "beide", "both", "dayandnight"), PERIODS),
+}
+_TITLES = ("Beurteilungszeit", "Beurteilungszeitraum", "Zeitraum", "Zeitbereich", "Tageszeit", "Periode")
+PERIOD_COLUMN = Column((*_TITLES, "Tag/Nacht", "tags/nachts", "Tag oder Nacht", "T/N", "day/night"), False)
 
 
 def periods_of(row: Row) -> tuple[str, ...]:
     """The row's period, or both where it has none."""
     if "period" not in row.cells:
         return PERIODS
+    text = row.text("period")
+    key = header_key(text).removesuffix("uhr")
     with row.blamed("period"):
-        return (_NAMES[choose("period", str(row.cells["period"]), _NAMES)],)
+        return _SPELLINGS.get(key) or (_NAMES[choose("period", key if key in ("tag", "nacht") else text, _NAMES)],)

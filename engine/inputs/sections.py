@@ -1,14 +1,17 @@
 """TOML files read into checked sections, with errors that name the key and the cure."""
 
+import contextlib
 import re
 import tomllib
 from pathlib import Path
 from typing import Annotated, Any, TypeVar, get_args
 
-from pydantic import BaseModel, ConfigDict, Field, StringConstraints, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, StringConstraints, ValidationError, field_validator
 
 from ..messages import InputError, Note, blamed, nearest, unknown
+from . import cells
 from .text import decode, read_bytes
+from .units import FACTORS, compass_bearing, converted, split_cell
 
 MOST_MEGABYTES = 5
 
@@ -20,6 +23,18 @@ Share = Annotated[float, Field(ge=0, le=1)]
 
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, frozen=True)
+
+    @field_validator("bearing", mode="before", check_fields=False)
+    @classmethod
+    def _in_degrees(cls, bearing: object) -> object:
+        """A bearing may be a point of the compass, or a number with its unit."""
+        if not isinstance(bearing, str):
+            return bearing
+        digits, unit = split_cell(bearing.strip())
+        with contextlib.suppress(InputError):
+            if unit in FACTORS["°"]:
+                return converted(cells.number(digits, None), unit, "°")
+        return bearing if (degrees := compass_bearing(bearing)) is None else degrees
 
 
 Model = TypeVar("Model", bound=Section)

@@ -18,20 +18,20 @@ MOST_ROWS_READ_SINGLY = 2_000_000
 MOST_POINTS = 1_000_000
 
 COLUMNS = {
-    "band_hz": Column(("Frequenzband", "Frequenz", "Oktave")),
-    "lq_db": Column(("Quellenergiepegel",)),
-    "azimuth_deg": Column(("Horizontalwinkel",)),
-    "elevation_deg": Column(("Vertikalwinkel",)),
-    "azimuth_width_deg": Column(("Horizontaler Öffnungswinkel",)),
-    "elevation_width_deg": Column(("Vertikaler Öffnungswinkel",)),
-    "t_s": Column(("Zeitverzögerung",), False),
-    "t_min_s": Column(("Minimale Zeitverzögerung",), False),
-    "t_max_s": Column(("Maximale Zeitverzögerung",), False),
-    "x_m": Column(("x",)),
-    "y_m": Column(("y",)),
-    "z_m": Column(("z",)),
-    "divergence": Column(("Divergenz",), False),
-    "blind_distance_m": Column(("Unwirksamkeitsabstand",), False),
+    "band_hz": Column(("Frequenzband", "Frequenz", "Oktave"), unit="Hz", quantity="octave band"),
+    "lq_db": Column(("Quellenergiepegel",), unit="dB", quantity="energy level"),
+    "azimuth_deg": Column(("Horizontalwinkel",), unit="°", quantity="azimuth"),
+    "elevation_deg": Column(("Vertikalwinkel",), unit="°", quantity="launch angle"),
+    "azimuth_width_deg": Column(("Horizontaler Öffnungswinkel",), unit="°", quantity="beam width"),
+    "elevation_width_deg": Column(("Vertikaler Öffnungswinkel",), unit="°", quantity="beam width"),
+    "t_s": Column(("Zeitverzögerung",), False, "s", "delay"),
+    "t_min_s": Column(("Minimale Zeitverzögerung",), False, "s", "delay"),
+    "t_max_s": Column(("Maximale Zeitverzögerung",), False, "s", "delay"),
+    "x_m": Column(("x",), unit="m", quantity="x"),
+    "y_m": Column(("y",), unit="m", quantity="y"),
+    "z_m": Column(("z",), unit="m", quantity="z"),
+    "divergence": Column(("Divergenz",), False, quantity="divergence"),
+    "blind_distance_m": Column(("Unwirksamkeitsabstand",), False, "m", "blind distance"),
 }
 _BEAM_COLUMNS = {
     "azimuth": "azimuth_deg",
@@ -59,7 +59,12 @@ _LIMITS = {
     "divergence": (0, 4),
     "blind_distance_m": (0, 1e6),
 }
-POINT_COLUMNS = {"name": Column(("Immissionsort", "Bezeichnung")), "x": Column(), "y": Column(), "z": Column(("Höhe",))}
+POINT_COLUMNS = {
+    "name": Column(("Immissionsort", "Bezeichnung", "IO", "Punkt")),
+    "x": Column(unit="m", quantity="x"),
+    "y": Column(unit="m", quantity="y"),
+    "z": Column(("Höhe",), unit="m", quantity="z"),
+}
 
 
 def write_source_list(sources: SourceList, file: io.TextIOBase) -> None:
@@ -80,16 +85,17 @@ def write_source_list(sources: SourceList, file: io.TextIOBase) -> None:
 
 def _read_at_once(sheet: Sheet) -> pd.DataFrame | None:
     """The numbers of a long text file by their line, or None if a cell needs a closer look."""
-    if sheet.delimiter is None or len(sheet.text) < 1e6:
+    body = sheet.bodies[0]
+    if body.delimiter is None or len(sheet.text) < 1e6:
         return None
-    for mark in ".," if sheet.delimiter != "," else ".":
+    for mark in ".," if body.delimiter != "," else ".":
         try:
             frame = pd.read_csv(
                 io.BytesIO(sheet.text.encode()),
-                sep=sheet.delimiter,
+                sep=body.delimiter,
                 decimal=mark,
                 header=None,
-                skiprows=sheet.header_line,
+                skiprows=body.header_line,
                 skip_blank_lines=False,
                 dtype=float,
                 keep_default_na=False,
@@ -97,15 +103,22 @@ def _read_at_once(sheet: Sheet) -> pd.DataFrame | None:
             )
         except ValueError:
             continue
-        if frame.shape[1] == sheet.width:
-            frame.index += sheet.header_line + 1
-            sheet.entry.read = sheet.entry.used = len(frame.dropna(how="all"))
-            return frame.dropna(how="all")[list(sheet.places.values())].set_axis(list(sheet.places), axis=1)
+        if frame.shape[1] == len(body.header.titles):
+            frame.index += body.header_line + 1
+            frame = frame.dropna(how="all")[list(body.places.values())].set_axis(list(body.places), axis=1)
+            sheet.entry.read = len(frame)
+            for column in body.places:
+                with Row(sheet.path, body.header_line, {}).blamed(column):
+                    frame[column] *= body.layout.in_our_unit(column, 1.0, body.layout.unit_of(column))
+                body.layout.record(column, frame[column].min())
+                body.layout.record(column, frame[column].max())
+            return frame
     return None
 
 
 def read_source_list(path: Path) -> SourceList:
-    sheet = open_table(path, COLUMNS, MOST_MEGABYTES)
+    sheet = open_table(path, COLUMNS, MOST_MEGABYTES, purpose="partial sources")
+    path = sheet.path
     frame = _read_at_once(sheet)
     if frame is None:
         rows = sheet.rows(MOST_ROWS_READ_SINGLY)
@@ -123,6 +136,7 @@ def read_source_list(path: Path) -> SourceList:
     for line in frame.index[~(np.abs(octaves - bands) < 0.03)][:1]:
         with Row(path, line, {}).blamed("band_hz"):
             raise InputError("this is no octave band. Use one of: {bands}.", bands=", ".join(map(str, NOMINAL_HZ)))
+    sheet.entry.used = len(frame)
     return _grouped(frame, bands)
 
 
@@ -148,7 +162,7 @@ def _grouped(frame: pd.DataFrame, bands: Array) -> SourceList:
 
 def read_points(path: Path) -> tuple[list[str], Array]:
     """Names and (n, 3) coordinates of points in the range frame."""
-    rows = open_table(path, POINT_COLUMNS).rows(MOST_POINTS)
+    rows = open_table(path, POINT_COLUMNS, purpose="points").rows(MOST_POINTS)
     points = np.array([(row.number("x"), row.number("y"), row.number("z", 0, 5000)) for row in rows])
     for row, point in zip(rows, points, strict=True):
         if np.hypot(*point[:2]) > MAX_DISTANCE:

@@ -8,7 +8,8 @@ import pytest
 from .support import command
 
 NUMBERS = (
-    "exercise,period,operating_number,rare_operating_number\nA,day,10,100\nB,day,30,300\nB,night,4,8\nC,night,0,2\n"
+    "exercise,period,operating_number,rare_operating_number,sunday_operating_number,sunday_rare_operating_number\n"
+    "A,day,10,100,10,100\nB,day,30,300,17,171\nB,night,4,8,4,8\nC,night,0,2,0,2\n"
 )
 
 
@@ -23,7 +24,7 @@ def quota(folder, log, numbers=NUMBERS, date="2026-03-02"):
 
 def test_what_still_fits_today(tmp_path):
     # 3/10 + 1/30 of the day leaves 2/3: 6 of A or exactly 20 of B. B also takes 1/4 of the night.
-    tables = quota(tmp_path, "02.03.2026;A;tags;2\n2.3.26;a;;1\n2026-03-02;B;;1\n01.03.2026;A;tags;9\n")
+    tables = quota(tmp_path, "02.03.2026;A;tags;2\n2.3.26;a;;1\n2026-03-02;B;;1\n28.02.2026;A;tags;9\n")
     assert tables["today"]["runs_left"].tolist() == [6, 20, 3, 0]
     assert tables["days"][["use_day", "use_night"]].values.tolist() == [[0.9, 0], [0.3333, 0.25]]
 

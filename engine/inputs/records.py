@@ -1,0 +1,200 @@
+"""The rows below a header as records: without sums and notes, and with what is written only once filled in."""
+
+import itertools
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..messages import InputError, Note, listed
+from . import cells
+from .headers import Column, Header
+from .rows import Layout, Row
+from .workbooks import UNCALCULATED, Merged
+
+Lines = Iterator[tuple[int, Sequence[Any]]]  # line numbers and cells
+
+_SUM_WORDS = (
+    r"(?:gesamt|zwischen|tages|monats|jahres)?summen?|(?:ins)?gesamt(?:ergebnis)?|(?:sub|grand )?totals?|sum|[Σ∑]"
+    r"|mittel(?:wert)?|durchschnitt|mean|average"
+)
+_SUM = re.compile(f"(?:{_SUM_WORDS}) ?:?", re.IGNORECASE)
+_NAMED_SUM = re.compile(rf"(?:{_SUM_WORDS})\b.*|.* (?:ergebnis|summe|gesamt|total)", re.IGNORECASE)
+_FOOTNOTE = re.compile(
+    r"[*#¹²³†]|//|\(?\d\) |(?:hinweis|anmerkung|bemerkung|quelle|legende|stand|erstellt|note|source)\w*:", re.IGNORECASE
+)
+_ERROR = re.compile(r"#(?:[A-ZÜ/0]+[!?]|N/A|NV|#+)|(?:Err|Fehler):5\d\d")
+_NO_VALUE = frozenset(("-", "--", "–", "—", "k.a.", "k. a.", "n/a", "n.a.", "n.v.", "null", "nan"))
+_DITTO = frozenset(('"', "〃", '-"-', "„", "“", "dto.", "dto", "dito", "ditto", "s.o.", "s. o."))
+
+
+class _Line(NamedTuple):
+    number: int
+    cells: dict[str, Any]  # of the known columns, without the empty ones
+    filled: list[Any]  # all that is written in it
+    follows_gap: bool
+
+
+@dataclass
+class Body:
+    """The rows of one sheet, still to be read."""
+
+    path: Path
+    header: Header
+    header_line: int
+    places: dict[str, int]
+    lines: Lines
+    delimiter: str | None  # of a text file
+    layout: Layout
+    hidden_rows: set[int] = field(default_factory=set)
+    is_one_of_several: bool = False
+
+    def _label(self, line: int) -> str:
+        return f"{self.layout.sheet}!{line}" if self.is_one_of_several else str(line)
+
+    def _at(self, line: int) -> Row:
+        return Row(self.path, line, {}, layout=self.layout)
+
+    def rows(self, most_rows: int) -> list[Row]:
+        entry, lines = self.layout.entry, self._written(most_rows)
+        last = max((line.number for line in lines if len(line.filled) > 1), default=0)
+        kept: list[_Line] = []
+        for line in lines:
+            if found := self._no_record(line, line.number > last):
+                entry.leave_out(found[0], [self._label(line.number)], is_expected=found[1])
+            else:
+                kept.append(line)
+        kept = self._filled_in(kept)
+        for line in kept:
+            self._refuse_errors(line)
+        if hidden := [self._label(line.number) for line in kept if line.number in self.hidden_rows]:
+            template = "the hidden rows {names} are used like the others. Delete them if they shall not count."
+            entry.doubt(Note(template, names=listed(hidden)))
+        # Times such as 8.00 say nothing about the decimal mark, nor do names such as 1.2.
+        silent = ("start", "end", "time", "date", "name", "exercise", "receiver")
+        marks = cells.decimal_marks(cell for line in kept for name, cell in line.cells.items() if name not in silent)
+        self.layout.is_mark_proven = len(marks) == 1
+        marks = marks or {",": {"."}, ";": {","}}.get(self.delimiter or "", set())
+        mark = next(iter(marks)) if len(marks) == 1 else None
+        return [Row(self.path, line.number, line.cells, mark, self.layout) for line in kept]
+
+    def _written(self, most_rows: int) -> list[_Line]:
+        """The lines that are not empty."""
+        entry, titles = self.layout.entry, self.header.titles
+        lines: list[_Line] = []
+        untitled, follows_gap = [], False
+        for number, raw in self.lines:
+            values = [None if isinstance(cell, Merged) else cells.cleaned(cell) for cell in raw]
+            filled = [value for value in values if value is not None]
+            if not filled:
+                follows_gap = True
+                continue
+            entry.read += 1
+            if len(lines) == most_rows:
+                with self._at(number).blamed():
+                    raise InputError("more than the limit of {limit} rows. Split the table.", limit=most_rows)
+            if any(value is not None and not title for value, title in itertools.zip_longest(values, titles)):
+                if self.delimiter and any(values[len(titles) :]) and not _is_footnote(filled):
+                    with self._at(number).blamed():
+                        raise InputError(
+                            "the row has more cells than the header. Put text with '{mark}' in quotes; "
+                            "a decimal comma needs quotes or semicolons between the cells.",
+                            mark=self.delimiter,
+                        )
+                if len(filled) > 1 and not _is_footnote(filled):
+                    untitled.append(self._label(number))
+            own = {}
+            for name, place in self.places.items():
+                value = values[place] if place < len(values) else None
+                if place < len(raw) and isinstance(raw[place], Merged) and (len(filled) > 1 or raw[place].is_below):
+                    value = self._merged(raw[place], number, name)
+                if isinstance(value, str) and value.casefold() in _NO_VALUE:
+                    entry.remark(Note("'{text}' is read as an empty cell", text=value))
+                elif value is not None:
+                    own[name] = value
+            lines.append(_Line(number, own, filled, follows_gap))
+            follows_gap = False
+        if untitled:
+            entry.doubt(Note("cells without a title are not used, in the rows {names}.", names=listed(untitled)))
+        return lines
+
+    def _merged(self, cell: Merged, line: int, name: str) -> Any:
+        if self.layout.columns[name].adds_up:
+            with self._at(line).blamed(name):
+                raise InputError(
+                    "the cell is merged with others, so its number could hold for each or for all together. "
+                    "Give each row its own."
+                )
+        return cells.cleaned(cell.value)
+
+    def _no_record(self, line: _Line, is_below_all: bool) -> tuple[Note, bool] | None:
+        """Why a line is no row of data, and whether that is beyond doubt; None for a row of data."""
+        first, columns = line.filled[0], self.layout.columns
+        if not line.cells:
+            return Note("rows with nothing in the columns that are used"), _is_footnote(line.filled)
+        if all(self.layout.titles[name].startswith(str(cell)) for name, cell in line.cells.items()) and (
+            len(line.cells) == len(self.places) > 1
+        ):
+            return Note("repeated headers"), True
+        if _is_sum(line, columns):
+            return Note("rows of sums or means"), True
+        if _is_footnote(line.filled):
+            return Note("notes"), True
+        if is_below_all and len(self.places) > 1 and isinstance(first, str) and len(first.split()) > 2:
+            return Note("text below the table"), False
+        return None
+
+    def _filled_in(self, lines: list[_Line]) -> list[_Line]:
+        """With the value from above for ditto marks, and for empty cells of a column that never repeats a value."""
+        entry, pairs = self.layout.entry, list(itertools.pairwise(lines))
+        carrying = [
+            name
+            for name in self.places
+            if self.layout.columns[name].carries
+            and not any(name in upper.cells and upper.cells[name] == lower.cells.get(name) for upper, lower in pairs)
+        ]
+        headings = set()
+        for upper, lower in pairs:
+            dittos = [name for name, cell in lower.cells.items() if isinstance(cell, str) and cell.lower() in _DITTO]
+            empty = [name for name in carrying if name not in lower.cells and not lower.follows_gap]
+            taken = [name for name in (*dittos, *empty) if name in upper.cells]
+            for name in taken:
+                lower.cells[name] = upper.cells[name]
+                template = "in '{title}', a value that is written once holds for the rows below it"
+                entry.remark(Note(template, title=self.layout.titles[name]))
+            if len(upper.filled) == 1 and taken and set(upper.cells) <= set(carrying):
+                headings.add(upper.number)
+        entry.leave_out(Note("headings"), list(map(self._label, sorted(headings))), is_expected=True)
+        return [line for line in lines if line.number not in headings]
+
+    def _refuse_errors(self, line: _Line) -> None:
+        for name, cell in line.cells.items():
+            if cell == UNCALCULATED:
+                with self._at(line.number).blamed(name):
+                    raise InputError("the formula has no saved result. Open the workbook in Excel, and save it.")
+            if isinstance(cell, str) and _ERROR.fullmatch(cell):
+                with self._at(line.number).blamed(name):
+                    raise InputError("the cell holds the error {text}. Correct its formula.", text=cell)
+
+
+def _is_footnote(filled: list[Any]) -> bool:
+    first = filled[0]
+    if not isinstance(first, str) or not _FOOTNOTE.match(first) or _ERROR.fullmatch(first):
+        return False
+    return not any(map(cells.is_number, filled))
+
+
+def _is_sum(line: _Line, columns: Mapping[str, Column]) -> bool:
+    """A complete row may well be that of an exercise 'Gesamt', or of a receiver 'Total Tankstelle'."""
+    labels = [cell for cell in (line.filled[0], *line.cells.values()) if isinstance(cell, str)]
+    labels = [label for label in labels if _NAMED_SUM.fullmatch(label) or _SUM.fullmatch(label)]
+    if not labels:
+        return False
+    lacking = [column for name, column in columns.items() if column.required and name not in line.cells]
+    names = [line.cells.get(name) for name in ("name", "exercise", "receiver")]
+    if any(_SUM.fullmatch(label) and (lacking or label not in names) for label in labels):
+        return bool(lacking) or any(label in line.cells.values() for label in labels)
+    is_in_place_of_value = any(columns[name].quantity and cell in labels for name, cell in line.cells.items())
+    has_number = any(map(cells.is_number, line.filled)) or UNCALCULATED in line.filled
+    return has_number and (is_in_place_of_value or any(not column.carries for column in lacking))
