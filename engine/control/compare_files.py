@@ -2,7 +2,6 @@
 
 import json
 import textwrap
-import warnings
 from pathlib import Path
 
 import geopandas as gpd
@@ -20,6 +19,7 @@ from ..messages import Note
 from ..output.staging import check_folder, staged
 from ..output.tables import write_csv
 from ..progress import SILENT, Progress
+from ..report.lettering import FORMULA, PlainFigure
 from . import layer_styles
 from .compare import MAPS, Comparison, compare, read_pair
 
@@ -61,9 +61,7 @@ def write_comparison(first: Path, second: Path, folder: Path, progress: Progress
         package = Package(aside / "comparison.gpkg", description)
         package.add("receivers", points, "Point", layer_styles.style_of("marker", colours, "dB"))
         package.finish()
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in another script
-            _picture(found).savefig(aside / "comparison.png", dpi=130)
+        _picture(found).savefig(aside / "comparison.png", dpi=130)
         record = {
             "version": __version__,
             "seed": study.spec.seed,
@@ -83,7 +81,7 @@ def _picture(found: Comparison) -> Figure:
     """A panel for each map, or for each level of the receivers where there is no grid."""
     colours = styles.palette("differences")
     names = [name for name in MAPS if name in found.rasters or f"{name}_change_db" in found.receivers]
-    figure = Figure(figsize=(5.4 * len(names) + 2, 6.3), layout="constrained")
+    figure = PlainFigure(figsize=(5.4 * len(names) + 2, 6.3), layout="constrained")
     for place, name in enumerate(names, 1):
         _panel(figure.add_subplot(1, len(names), place), found, name)
     handles = [
@@ -93,7 +91,7 @@ def _picture(found: Comparison) -> Figure:
     figure.legend(handles=handles, loc="outside right center", title="B − A", frameon=False, fontsize=9)
     a, b = found.a.study, found.b.study
     title = f"A: {a.spec.name[:60]} ({a.path.name})\nB: {b.spec.name[:60]} ({b.path.name})"
-    figure.suptitle(title, fontsize=11, parse_math=False)
+    figure.suptitle(title, fontsize=11)
     bases = dict.fromkeys(filter(None, f"{found.a.record['basis']}; {found.b.record['basis']}".split("; ")))
     footnote = f"Blue is quieter in B. Dots are deciding receivers. Quality: {a.spec.quality}."
     footnote += f" Basis: {'; '.join(bases)}." * bool(bases)
@@ -122,7 +120,8 @@ def _panel(axes: Axes, found: Comparison, name: str) -> None:
     for scene in found.b.study.scenes.values():
         for part in shapely.get_parts(scene.range.footprint.buffer(1)):
             axes.fill(*part.exterior.xy, facecolor="white", edgecolor="black", linewidth=0.6, zorder=2)
-    axes.set(title=_TITLES[name], xlabel="easting in m", ylabel="northing in m", facecolor="#dddddd")
+    axes.set_title(_TITLES[name], gid=FORMULA)
+    axes.set(xlabel="easting in m", ylabel="northing in m", facecolor="#dddddd")
     axes.set_aspect("equal", "box" if name in found.rasters else "datalim")
     axes.ticklabel_format(style="plain", useOffset=False)
     axes.locator_params(nbins=4)

@@ -14,6 +14,7 @@ from ..emission.site import plan_of
 from ..emission.situations import Situation
 from ..gis.styles import palette
 from ..kernels import Array
+from ..report.lettering import FORMULA, PlainFigure
 from .courses import course_of
 from .layer_styles import classes_of, labels
 from .paths import Arrived, Route
@@ -80,8 +81,9 @@ def _ranking(axes: Axes, routes: Sequence[Route]) -> None:
         colours.append("#bbbbbb")
     bars = axes.barh(range(len(shares)), 100 * np.array(shares), color=colours)
     axes.bar_label(bars, fmt="%.1f %%", padding=3, fontsize=9)
-    axes.set_yticks(range(len(names)), names, fontsize=9, parse_math=False)
-    axes.set(xlabel="share of $L_\\mathrm{AFmax}$ in %", ylim=(max(len(names), 6) - 0.4, -0.6))
+    axes.set_yticks(range(len(names)), names, fontsize=9)
+    axes.set_xlabel("share of $L_\\mathrm{AFmax}$ in %", gid=FORMULA)
+    axes.set_ylim(max(len(names), 6) - 0.4, -0.6)
     axes.margins(x=0.12)
     axes.spines[["top", "right"]].set_visible(False)
 
@@ -90,7 +92,7 @@ def draw_paths(arrived: Arrived, situation: Situation, name: str, receiver: Arra
     """The shooters fire from left to right, as in the guideline's figures."""
     routes, colours = arrived.routes(), palette("shares")
     courses = [course_of(route, arrived.parts, situation.muzzle, receiver) for route in routes[:MOST_COURSES]]
-    figure = Figure(figsize=(14, 11), layout="constrained")
+    figure = PlainFigure(figsize=(14, 11), layout="constrained")
     rows = figure.add_gridspec(2, 1, height_ratios=[7, 3.4])
     above, below = figure.add_subfigure(rows[0]), figure.add_subfigure(rows[1])
     plan, side = above.subplots(2, 1, height_ratios=[2, 1])
@@ -104,6 +106,6 @@ def draw_paths(arrived: Arrived, situation: Situation, name: str, receiver: Arra
     above.legend(handles=handles, loc="outside right center", title="share that touches\nan edge or surface")
     level = f"L_AFmax = {arrived.level:.1f} dB" if routes else "no sound arrives"
     distance = np.hypot(*(receiver - situation.muzzle)[:2])
-    figure.suptitle(f"{situation.name} at {name}, {distance:.0f} m away: {level}", fontsize=15, parse_math=False)
-    figure.supxlabel(footnote, fontsize=8, parse_math=False)
+    figure.suptitle(f"{situation.name} at {name}, {distance:.0f} m away: {level}", fontsize=15)
+    figure.supxlabel(footnote, fontsize=8)
     return figure

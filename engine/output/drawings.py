@@ -18,13 +18,17 @@ from ..study import Study
 from .staging import check_folder, staged
 
 BODIES_FILE = "bodies.gpkg"
+_DEVICES = r"con|prn|aux|nul|com\d|lpt\d"  # names that Windows keeps for itself, whatever their suffix
 
 
 def write_drawings(study: Study, folder: Path) -> list[str]:
     """Returns the names of the files."""
     sheets: dict[str, str] = {}
     for name in study.scenes:
-        stem = re.sub(r"[^\w-]+", "_", name)[:100]
+        stem = (
+            re.sub(r"[^\w-]+", "_", name)[:100].encode()[:200].decode(errors="ignore")
+        )  # file names are limited in bytes
+        stem += "_" * bool(re.fullmatch(_DEVICES, stem, re.IGNORECASE))
         while f"{stem}.png".casefold() in map(str.casefold, sheets.values()):
             stem += "_"
         sheets[name] = f"{stem}.png"

@@ -8,8 +8,12 @@ import pandas as pd
 
 
 def as_plain_text(value: object) -> object:
-    """A spreadsheet would run text that begins like a formula; an apostrophe keeps it text."""
-    return f"'{value}" if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")) else value
+    """Text that a spreadsheet shows as it is: with an apostrophe before what begins like a formula."""
+    if not isinstance(value, str):
+        return value
+    text = f"'{value}" if value.startswith(("=", "+", "-", "@", "\t", "\r")) else value
+    # A lone carriage return would get no quotes, and so begin a new row.
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
 def write_csv(table: pd.DataFrame, target: Path | TextIO, decimals: int = 2) -> None:
@@ -19,10 +23,10 @@ def write_csv(table: pd.DataFrame, target: Path | TextIO, decimals: int = 2) -> 
         if values.dtype.kind == "f":
             columns[name] = values.where(np.isfinite(values)).round(decimals) + 0.0
         elif values.dtype.kind == "O":
-            changed = {value: plain for value in values.unique() if (plain := as_plain_text(value)) is not value}
-            columns[name] = values.replace(changed) if changed else values
+            is_risky = any(as_plain_text(value) is not value for value in values.unique())
+            columns[name] = values.astype(object).map(as_plain_text) if is_risky else values
         else:
             columns[name] = values
-    pd.DataFrame(columns).to_csv(
+    pd.DataFrame(columns).rename(columns=as_plain_text).to_csv(
         target, index=False, float_format=f"%.{decimals}f", lineterminator="\n", encoding="utf-8"
     )

@@ -2,7 +2,6 @@
 
 import json
 import tempfile
-import warnings
 from importlib import resources
 from pathlib import Path
 
@@ -31,10 +30,8 @@ def write_report(path: Path, findings: Findings) -> None:
     with tempfile.TemporaryDirectory(prefix="leitgestand-") as name:
         folder = Path(name)
         out = Blocks(folder)
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in another script, in a drawing
-            for section in SECTIONS:
-                section(out, findings)
+        for section in SECTIONS:
+            section(out, findings)
         title = findings.study.spec.name
         footer = title + f" · Grundlage: {findings.basis}" * bool(findings.basis)
         (folder / "content.json").write_text(

@@ -17,6 +17,7 @@ from matplotlib.patheffects import withStroke
 from ..gis.styles import palette_of
 from ..kernels import Array
 from .content import Findings
+from .lettering import FORMULA, PlainFigure
 
 Bounds = tuple[float, float, float, float]
 MOST_PIXELS = 1000  # along a map's side
@@ -32,7 +33,7 @@ def _outlines(shapes: Array) -> list[Array]:
 def _map(findings: Findings, bounds: Bounds, handles: Sequence[Patch | Line2D], labelled: int) -> tuple[Figure, Axes]:
     """Buildings, ranges and receivers, with coordinates, scale bar, north arrow and legend."""
     west, south, east, north = bounds
-    figure = Figure(figsize=(6.7, 4.25))
+    figure = PlainFigure(figsize=(6.7, 4.25))
     axes = figure.add_axes((0.115, 0.1, 0.565, 0.89))
     extra: list[Patch | Line2D] = [Patch(facecolor="white", edgecolor="black", label="Schießstand")]
     if (buildings := findings.surroundings.buildings) is not None:
@@ -113,9 +114,7 @@ def site_plan(findings: Findings, close: bool) -> Figure:
     axes.plot(*study.muzzles.T, "o", markersize=3 if close else 1.5, color="#d7191c", zorder=4)
     for name, scene in study.scenes.items() if close else ():
         target = scene.range.frame.to_site([-10 - half / 15, 0])
-        axes.annotate(
-            name[:25], tuple(target), ha="center", va="center", fontsize=8, parse_math=False, path_effects=_HALO
-        )
+        axes.annotate(name[:25], tuple(target), ha="center", va="center", fontsize=8, path_effects=_HALO)
     return figure
 
 
@@ -140,7 +139,7 @@ def raster_map(findings: Findings, name: str, values: Array, bounds: Bounds) -> 
 def histories(curves: Sequence[tuple[str, Array, Array]]) -> Figure:
     """One panel for each title with its times and levels."""
     rows = math.ceil(len(curves) / 2)
-    figure = Figure(figsize=(6.7, 2.3 * rows), layout="constrained")
+    figure = PlainFigure(figsize=(6.7, 2.3 * rows), layout="constrained")
     for number, (title, times, levels) in enumerate(curves):
         axes = figure.add_subplot(rows, 2, number + 1)
         floor = levels.max() - 30
@@ -148,9 +147,9 @@ def histories(curves: Sequence[tuple[str, Array, Array]]) -> Figure:
         axes.stairs(
             np.maximum(levels[: end - 1], floor), times[:end] * 1000, baseline=floor, fill=True, color="#6FA5CF"
         )
-        axes.set_title(title, fontsize=8, parse_math=False)
+        axes.set_title(title, fontsize=8)
         axes.set_xlabel("Zeit ab dem Eintreffen in ms", fontsize=7)
-        axes.set_ylabel("$L_\\mathrm{AF}$ in dB", fontsize=7)
+        axes.set_ylabel("$L_\\mathrm{AF}$ in dB", fontsize=7, gid=FORMULA)
         axes.set_ylim(floor, floor + 33)
         axes.tick_params(labelsize=7)
     return figure

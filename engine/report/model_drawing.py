@@ -15,6 +15,7 @@ from ..emission.site import Range
 from ..enclosed.hall import Hall
 from ..kernels import Array
 from ..messages import Note, Words
+from .lettering import FORMULA
 
 CEILING_COLOUR = "#1f4e8c"
 MOST_CHEEKS = 70  # along one side; of more, only every so many are drawn
@@ -55,13 +56,11 @@ def _draw_hall(panels: Mapping[str, Axes], hall: Hall, muzzle_x: float) -> None:
                 place = (part.centre[columns[0]], part.centre[columns[1]])
                 panels[name].plot(*place, marker, color=colour, markeredgecolor="#333333", zorder=4)
                 if name == "plan":
-                    panels[name].annotate(
-                        part.name, place, (0, -12), textcoords="offset points", ha="center", size=7, parse_math=False
-                    )
+                    panels[name].annotate(part.name, place, (0, -12), textcoords="offset points", ha="center", size=7)
     for start, end, step in hall.sections(muzzle_x):
         panels["along"].vlines(start, 0, hall.limits[1, 2], "#777777", linestyles="dashed", linewidth=0.6)
         label = "$L_i$" + f" − {step:g} dB" * bool(step)
-        panels["along"].text((start + end) / 2, hall.limits[1, 2] / 2, label, ha="center", va="center")
+        panels["along"].text((start + end) / 2, hall.limits[1, 2] / 2, label, ha="center", va="center", gid=FORMULA)
 
 
 def draw_models(panels: Mapping[str, Axes], own: Range, muzzle_x: float, say: Callable[[Note], str]) -> list[Artist]:

@@ -17,6 +17,7 @@ from ..emission.situations import Situation
 from ..emission.surfaces import Surface
 from ..kernels import Array
 from ..messages import Note, Words
+from .lettering import PlainFigure, add_legend
 from .model_drawing import CEILING_COLOUR, draw_models, grid_lines
 
 X, Y, Z = range(3)
@@ -63,7 +64,7 @@ def _mark(axes: Axes, places: dict[tuple[float, ...], list[str]], columns: tuple
         axes.plot(*point, "o", color=MUZZLE_COLOUR, markersize=4, zorder=5)
         if columns == (X, Y):
             text = "\n".join(dict.fromkeys(names))
-            axes.annotate(text, point, (0, 5), textcoords="offset points", ha="center", fontsize=7, parse_math=False)
+            axes.annotate(text, point, (0, 5), textcoords="offset points", ha="center", fontsize=7)
 
 
 def _section(axes: Axes, bodies: Sequence[Body], colours: dict[Surface, str], axis: int, at: float) -> None:
@@ -124,10 +125,11 @@ def draw_range(
     colours = _surface_colours(bodies)
     places: dict[tuple[float, ...], list[str]] = {}
     for situation in situations:
-        places.setdefault(situation.muzzle, []).append(situation.name.split("/", 2)[-1])
+        label = situation.name.removeprefix(f"{own.name}/").removeprefix(f"{situation.weapon.name}/")
+        places.setdefault(situation.muzzle, []).append(label)
     low, high = range_body(bodies, *places or [(0, 0, 0)])
     x, y, _ = next(iter(places), (low + high) / 2 * (1, 0, 0))
-    figure = Figure(figsize=(width, width / 2**0.5), layout="constrained")
+    figure = PlainFigure(figsize=(width, width / 2**0.5), layout="constrained")
     panels = figure.subplot_mosaic(
         [["plan", "plan"], ["along", "along"], ["across", "view"]], height_ratios=[3, 1.6, 4]
     )
@@ -163,16 +165,13 @@ def draw_range(
     panels["plan"].invert_yaxis()
     shown_colours = {} if own.hall else colours  # the building's surface matters only to its neighbours
     handles = [Patch(facecolor=colour, edgecolor="#333333", label=face.name) for face, colour in shown_colours.items()]
-    legend = figure.legend(
-        handles=[*handles, *extras, Patch(color=MUZZLE_COLOUR, label=say(Note("muzzle")))], loc="outside right upper"
-    )
-    for label in legend.get_texts():
-        label.set_parse_math(False)
+    muzzle = Patch(color=MUZZLE_COLOUR, label=say(Note("muzzle")))
+    add_legend(figure, [*handles, *extras, muzzle], loc="outside right upper")
     template = (
         "{name}: type {type} {grade}, traced with {others}" if scene.neighbours else "{name}: type {type} {grade}"
     )
     others = ", ".join(other.name for other in scene.neighbours)
     heading = Note(template, name=own.name, type=Words([own.type]), grade=own.grade or "", others=others)
-    figure.suptitle(say(heading).replace(" ,", ","), fontsize=16, parse_math=False)
-    figure.supxlabel(textwrap.fill(footnote, 230), fontsize=8, parse_math=False)
+    figure.suptitle(say(heading).replace(" ,", ","), fontsize=16)
+    figure.supxlabel(textwrap.fill(footnote, 230), fontsize=8)
     return figure

@@ -1,0 +1,38 @@
+"""Figures whose texts are drawn as they are typed. Every drawing starts from `PlainFigure`."""
+
+import re
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+
+FORMULA = "formula"  # the `gid` of a text of ours in which $…$ is math
+_UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+
+
+class PlainFigure(Figure):
+    """A figure that reads no text as math or TeX, unless it is marked as a `FORMULA`."""
+
+    def draw(self, renderer: RendererBase) -> None:
+        for text in self.findobj(Text):
+            if text.get_gid() != FORMULA:
+                text.set_parse_math(False)
+                text.set_usetex(False)
+                text.set_wrap(False)  # which measures a text as math, whatever `parse_math` says
+                text.set_text(_UNPRINTABLE.sub(" ", text.get_text()))
+        with warnings.catch_warnings():
+            # A name in a script that the font lacks is drawn as boxes.
+            warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+            super().draw(renderer)
+
+
+def add_legend(owner: Figure | Axes, handles: Sequence[Artist], **options: Any) -> None:
+    """Adds a legend with the label of every handle. matplotlib by itself leaves out those that begin with _."""
+    legend = owner.legend(handles, ["-"] * len(handles), **options)
+    for text, handle in zip(legend.get_texts(), handles, strict=True):
+        text.set_text(str(handle.get_label()))
