@@ -1,8 +1,8 @@
 """The subcommands of a live noise management."""
 
 import contextlib
+import functools
 import json
-import subprocess
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from ..console import talking
+from ..messages import InputError, Note
 from . import AsJson
 from .operation import Date, _date
 
@@ -26,37 +27,49 @@ def monitor(
 ) -> None:
     """Answer each shot with the day's loads and go or stop, as one JSON line, and keep the legal record."""
     with talking(reads_input=shots is None) as console:
-        from ..inputs.tables import MOST_MEGABYTES
-        from ..inputs.text import decode, read_bytes
+        from ..operation.due_sheets import Sheets, draw_apart
         from ..operation.management import read_management
         from ..operation.monitor import Monitor
+        from ..operation.shot_file import answers_to, read_lines
+        from ..operation.shot_lines import lines_from
         from ..operation.shot_log import alone_in
 
-        management = read_management(rules)
-        live = (line.decode("utf-8", "replace") for line in sys.stdin.buffer)
-        lines = decode(read_bytes(shots, MOST_MEGABYTES), shots, lenient=True).split("\n") if shots else live
-        with alone_in(log), contextlib.ExitStack() as ending:
-            answering, days = Monitor(management, log, lambda note: console.say("warning", note)), set[str]()
+        management, lines = read_management(rules), read_lines(shots) if shots else []
+        with alone_in(log):
+            answering = Monitor(management, log, lambda note: console.say("warning", note), is_live=not shots)
+            sheets = Sheets(log, functools.partial(draw_apart, rules, log))
             console.say("done", "Ready for shots.")
-            with contextlib.suppress(KeyboardInterrupt):  # the usual end of a live run
-                for number, line in enumerate(lines, 1):
-                    if (answer := answering.answer(line)) is None:
+            answers = (
+                answers_to(lines, shots, answering)
+                if shots
+                else enumerate(map(answering.answer, lines_from(sys.stdin.buffer)), 1)
+            )
+            drawing = contextlib.nullcontext() if shots else sheets.in_background()
+            with drawing, contextlib.suppress(KeyboardInterrupt):  # the usual end of a live run
+                for number, answer in answers:
+                    if answer is None:
                         continue
                     print(json.dumps(answer), flush=True)
                     if answer["kind"] == "rejected":
                         console.say("warning", f"{shots or 'input'}, line {number}: {answer['error']}")
-                        continue
-                    days.add(answer["time"][:10])
-                    while not shots and len(days) > 1:  # drawing a finished day here would delay the next answer
-                        command = ["-m", "leitgestand", "sheet", str(rules), "--log", str(log), "--date", min(days)]
-                        days.remove(min(days))
-                        ending.enter_context(
-                            subprocess.Popen([sys.executable, "-I", *command], stdin=subprocess.DEVNULL)
-                        )
+                    else:
+                        sheets.note_shot(answer["time"][:10])
             answering.log.catch_up()
-            ending.close()
-            for day in sorted(days):
-                sheet(rules, log, day)
+            console.give_account()
+            failures: list[InputError] = []
+            for day in sheets.owed():
+                from ..operation.daily_sheet import write_sheet
+
+                try:
+                    console.say("done", f"Wrote {write_sheet(management, log, _date(day))}.")
+                except InputError as error:  # which must not cost the other days their sheets
+                    note = Note("The sheet of {date} is not written: {problem}", date=day, problem=error.note)
+                    if day in sheets.changed and not failures:
+                        failures.append(error)
+                    else:
+                        console.say("warning", note)
+            if failures:
+                raise failures[0]
 
 
 def sheet(rules: RulesFile, log: LogFolder, date: Date = None, as_json: AsJson = False) -> None:

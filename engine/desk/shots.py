@@ -6,30 +6,33 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..inputs.tables import MOST_MEGABYTES
-from ..inputs.text import decode, read_bytes
 from ..messages import InputError, Note
 from ..operation.daily_sheet import write_sheet
 from ..operation.management import read_management
 from ..operation.monitor import Monitor
+from ..operation.shot_file import answers_to, read_lines
 from ..output.staging import check_folder, check_replaceable, staged
 from ..output.tables import write_csv
 from ..progress import Progress
 
 SHOTS, DAYS = "rated_shots.csv", "rated_days.csv"
+MOST_WARNINGS = 100  # of single lines; the account counts them all
 
 
 def evaluate(rules_file: Path, shots: Path, out: Path, progress: Progress) -> list[Note]:
     """Write each shot, each day and the daily sheets. The monitor's own log is not touched. Returns the bad lines."""
     rules = read_management(rules_file)
-    lines = decode(read_bytes(shots, MOST_MEGABYTES), shots, lenient=True).split("\n")
+    lines = read_lines(shots)
     check_folder(out, [SHOTS, DAYS], [rules_file, shots])
-    rows, warnings = [], []
+    rows = []
+    warnings: list[Note] = []
+    clocks: list[Note] = []
     with tempfile.TemporaryDirectory(prefix="leitgestand-") as log:
-        monitor, rating = Monitor(rules, Path(log)), progress.part(0, 0.7, Note("Rating the shots"))
-        for number, line in enumerate(lines, 1):
+        monitor = Monitor(rules, Path(log), clocks.append, is_live=False)
+        rating = progress.part(0, 0.7, Note("Rating the shots"))
+        for number, answer in answers_to(lines, shots, monitor):
             rating.report(number / len(lines))
-            if (answer := monitor.answer(line)) is None:
+            if answer["kind"] != "shot" and len(warnings) == MOST_WARNINGS:
                 continue
             if answer["kind"] == "rejected":
                 template = "{path}, line {line} is not counted: {problem}"
@@ -62,4 +65,4 @@ def evaluate(rules_file: Path, shots: Path, out: Path, progress: Progress) -> li
                 sheet = write_sheet(rules, Path(log), datetime.date.fromisoformat(date))
                 (aside / sheet.name).write_bytes(sheet.read_bytes())
                 drawing.report(number / len(days))
-    return warnings
+    return warnings + clocks[:MOST_WARNINGS]

@@ -50,6 +50,10 @@ def read_management(path: Path) -> Management:
             raise InputError("speed_limits: list them in ascending order.")
         if len(set(rules.microphones)) < len(rules.stands):
             raise InputError("stands: two have the same microphone. Give each its own.")
+        for name in {"time", "wind_speed", "wind_direction"} & set(rules.microphones):
+            raise InputError(
+                "stands: a microphone cannot be called '{name}', which is another column. Rename it.", name=name
+            )
         shape = [len(rules.speed_limits) + 1] * rules.directions
         for stand in rules.stands:
             complete = set(stand.attenuation) == set(stand.wind) == set(rules.limits)

@@ -6,8 +6,10 @@ even if the monitor is killed while it adds them.
 
 import contextlib
 import errno
+import itertools
 import json
 import os
+import re
 import secrets
 import sys
 from collections.abc import Callable, Iterator
@@ -18,7 +20,7 @@ from ..locks import try_lock
 from ..messages import InputError, Note
 
 FORMAT = 1
-REJECTED = "rejected"
+REJECTED, COLUMNS = "rejected", "columns"  # the logs that belong to no day
 _WAITING, _MARK = ".waiting-", "delayed"
 _IN_USE = (errno.EACCES, errno.EPERM, errno.EBUSY)  # the last from a Windows share that Linux has mounted
 
@@ -31,9 +33,17 @@ class LogInUseError(InputError):
 
 def read_records(folder: Path, name: str) -> list[Record]:
     """The records of a log, with those that wait to be added to it."""
+    return list(each_record(folder, name))
+
+
+def each_record(folder: Path, name: str, containing: str = "") -> Iterator[Record]:
+    """The same one by one, for a log of any size. Only lines `containing` that text are looked at."""
     try:
-        waiting = _waiting_records(folder, name)  # first, since a monitor may be moving them into the log
-        records = _records_in(folder / f"{name}.jsonl")
+        # First, since a monitor may be moving them into the log.
+        waiting = _waiting_records(folder, name, containing)
+        for record in _records_in(folder / f"{name}.jsonl", containing):
+            waiting.pop(record.get(_MARK, ""), None)
+            yield record
     except OSError as error:
         if error.errno not in _IN_USE:
             raise
@@ -42,7 +52,25 @@ def read_records(folder: Path, name: str) -> list[Record]:
             path=error.filename or folder / f"{name}.jsonl",
             reason=error.strerror,
         ) from None
-    return records + _not_among(records, waiting)
+    yield from waiting.values()
+
+
+def has_shots(folder: Path, day: str) -> bool:
+    """Whether a day's log holds a shot, or may hold one that cannot be read."""
+    try:
+        return any(record["kind"] == "shot" for record in each_record(folder, day))
+    except InputError:
+        return True
+
+
+def last_changes(folder: Path) -> dict[str, int]:
+    """When the log of each day was last added to, in nanoseconds."""
+    changes: dict[str, int] = {}
+    for path in folder.iterdir() if folder.is_dir() else ():
+        if match := re.fullmatch(rf"(\d{{4}}-\d\d-\d\d)(\.jsonl|\{_WAITING}\d+)", path.name):
+            with contextlib.suppress(FileNotFoundError):
+                changes[match[1]] = max(changes.get(match[1], 0), path.stat().st_mtime_ns)
+    return changes
 
 
 def _waiting_files(folder: Path, name: str = "*") -> dict[Path, int]:
@@ -52,36 +80,40 @@ def _waiting_files(folder: Path, name: str = "*") -> dict[Path, int]:
     return dict(sorted(found.items(), key=lambda entry: entry[1]))
 
 
-def _waiting_records(folder: Path, name: str) -> list[Record]:
-    return [record for path in _waiting_files(folder, name) for record in _records_in(path) if _MARK in record]
+def _waiting_records(folder: Path, name: str, containing: str = "") -> dict[str, Record]:
+    """The records that wait, in their order, by their marks."""
+    records = (record for path in _waiting_files(folder, name) for record in _records_in(path, containing))
+    return {record[_MARK]: record for record in records if _MARK in record}
 
 
-def _not_among(records: list[Record], waiting: list[Record]) -> list[Record]:
-    added = {record.get(_MARK) for record in records}
-    return [record for record in waiting if record[_MARK] not in added]
-
-
-def _records_in(path: Path) -> list[Record]:
+def _records_in(path: Path, containing: str = "") -> Iterator[Record]:
     """Read one file. A line that a kill has cut short was never answered, and does not count; other damage raises."""
-    try:
-        lines = path.read_bytes().split(b"\n")
-    except FileNotFoundError:
-        return []
-    records = []
-    for number, line in enumerate(lines, 1):
-        try:
-            records.append(json.loads(line))
-        except ValueError:
-            following = lines[number] if number < len(lines) else None
-            # What follows a torn line is the record of the restart, which may be torn itself.
-            was_torn = following is None or (_RESTART.startswith(following) and (following or not line.endswith(b"}")))
-            if line.strip() and not was_torn:
+    wanted = containing.encode()
+    with contextlib.suppress(FileNotFoundError), path.open("rb") as file:
+        for number, (line, following) in enumerate(itertools.pairwise(itertools.chain(file, [b""])), 1):
+            if wanted not in line or not line.strip():
+                continue
+            try:
+                record = json.loads(line)
+            except ValueError:
+                record = None
+            if isinstance(record, dict) and "kind" in record:
+                yield record
+            elif not _is_torn(line, following):
                 raise InputError(
                     "{path}, line {line}: the record is damaged, so the day's load is unknown. Restore the file.",
                     path=path,
                     line=number,
-                ) from None
-    return records
+                )
+
+
+def _is_torn(line: bytes, following: bytes) -> bool:
+    """Whether a line was cut short. What follows it is the record of the restart, which may be torn itself."""
+    if not line.endswith(b"\n"):
+        return True
+    if following := following.strip():
+        return _RESTART.startswith(following)
+    return not line.rstrip().endswith(b"}")
 
 
 def _line(record: Record) -> bytes:
@@ -94,16 +126,21 @@ _RESTART = _line({"kind": "restart"})
 def _append(path: Path, records: list[Record]) -> None:
     """Add records to a file, and return once they are on the disk."""
     with path.open("a+b") as file:
-        is_new = file.seek(0, os.SEEK_END) == 0
-        if not is_new:
-            file.seek(-1, os.SEEK_END)
-            if file.read(1) != b"\n":  # the torn line stays, and the next says why it is torn
-                file.write(b"\n" + _RESTART)
+        size = file.seek(0, os.SEEK_END)
+        file.seek(max(size - 2, 0))
+        if (end := file.read(2)) not in (b"", b"}\n"):  # the torn line stays, and the next says why it is torn
+            file.write(b"\n" * (not end.endswith(b"\n")) + _RESTART)
         file.write(b"".join(map(_line, records)))
         file.flush()
         os.fsync(file.fileno())
-    if is_new and sys.platform != "win32":
-        handle = os.open(path.parent, os.O_RDONLY)
+    if not size:
+        sync_folder(path.parent)
+
+
+def sync_folder(folder: Path) -> None:
+    """Put the names of new files on the disk."""
+    if sys.platform != "win32":
+        handle = os.open(folder, os.O_RDONLY)
         try:
             os.fsync(handle)
         finally:
@@ -133,10 +170,11 @@ class Writer:
         for name in sorted(self._behind):
             log = self._folder / f"{name}.jsonl"
             with self._unless_in_use(name):
-                log.open("ab").close()  # so that nothing is read in vain
-                waiting = _waiting_records(self._folder, name)
-                missing = _not_among(_records_in(log), waiting)
-                _append(log, missing)
+                log.open("a+b").close()  # so that nothing is read in vain
+                missing = _waiting_records(self._folder, name)
+                for record in _records_in(log, f'"{_MARK}"'):
+                    missing.pop(record.get(_MARK, ""), None)
+                _append(log, list(missing.values()))
                 self._behind.remove(name)
                 self._warned.discard(name)
                 for path in _waiting_files(self._folder, name):
