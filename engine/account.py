@@ -38,9 +38,10 @@ class Span(NamedTuple):
 
     def note(self) -> Note:
         lowest, highest = (round(value, 2) for value in (self.lowest, self.highest))
-        template = "{quantity} from {lowest:.10g} to {highest:.10g}{unit}"
-        unit = f" {self.unit}".rstrip()
-        return Note(template, quantity=Words([self.quantity]), lowest=lowest, highest=highest, unit=unit)
+        values = {"quantity": Words([self.quantity]), "lowest": lowest, "unit": f" {self.unit}".rstrip()}
+        if lowest == highest:
+            return Note("{quantity} always {lowest:.10g}{unit}", **values)
+        return Note("{quantity} from {lowest:.10g} to {highest:.10g}{unit}", highest=highest, **values)
 
 
 @dataclass(eq=False)

@@ -158,12 +158,6 @@ def provenance(out: Blocks, findings: Findings) -> None:
     )
     out.table(("Datei", "SHA-256"), checksums[:MOST_CHECKSUMS])
     out.heading("Was gelesen und verwendet wurde", level=2)
-    out.table(
-        ("Eingabe", "Gezählt", "Gelesen", "Verwendet", "Ausgelassenes, Deutung und Wertebereiche"),
-        (
-            (say(own.title()), word(own.items), str(own.read), str(own.used), "\n".join(map(say, own.details())))
-            for own in (*findings.study.account, *findings.surroundings.account)
-        ),
-        wide=(0, 4),
-    )
+    entries = (*findings.study.account, *findings.surroundings.account)
+    out.bullets(say(entry.summary()) + "." for entry in entries)
     out.box("Ort, Datum und Unterschrift:\n\n\n")

@@ -263,6 +263,7 @@ def recover_a_draft():
     assert rows("ranges", "name") == [("A1",)]
     assert len(list(HOME.glob("profiles/default/leitgestand/drafts/*"))) == 1
     assert moves.canvas.extent().contains(core.QgsPointXY(EAST, NORTH - 100))
+    yield from until(lambda: rows("bodies", "name"))
     yield from picture("recovered")
     project.setDirty(False)
 

@@ -1,0 +1,49 @@
+"""The account of the inputs reaches check, the log, run.json and the report."""
+
+import json
+
+import geopandas as gpd
+import shapely
+
+from leitgestand import german
+from leitgestand.account import keeping_account, new_entry, off_the_record
+from leitgestand.messages import Note
+from leitgestand.report import closing_sections
+from leitgestand.report.blocks import Blocks
+from leitgestand.run import run
+
+from .support import CRS, EAST, NORTH, command, write_study
+
+
+def test_what_a_reader_drops_unsaid_is_a_warning():
+    with keeping_account() as outer, keeping_account() as inner:
+        entry = new_entry("walls", "w.shp", "features")
+        with off_the_record():
+            new_entry("walls", "again", "features")
+    entry.read, entry.used = 10, 4
+    entry.leave_out(Note("far"), 3, is_expected=True)
+    entry.leave_out(Note("bent"), ["a"])
+    entry.leave_out(Note("bent"), ["b"])
+    assert outer == inner == [entry]
+    assert list(map(str, entry.warnings())) == [
+        "w.shp: of 10 features, 2 left out: bent (a, b).",
+        "w.shp: of 10 features, 1 left out: the reason is unknown, which is a fault of this program.",
+    ]
+
+
+def test_check_the_log_the_record_and_the_report_give_the_same_account(tmp_path):
+    lines = [shapely.LineString([(EAST + east, NORTH), (EAST + east, NORTH + 50)]) for east in (200, 300)]
+    gpd.GeoDataFrame({"height": [3, 4.5, 5]}, geometry=[*lines, None], crs=CRS).to_file(tmp_path / "w.gpkg")
+    study = write_study(tmp_path, around='walls = "w.gpkg"', points=[("P", 400, 0, 4, "WA")])
+    for arguments in (["check", study], ["run", study, "--out", tmp_path / "out"]):
+        said = command(*arguments).output
+        assert "2 of 3 features used" in said
+        assert "wall height from 3 to 4.5 m" in said
+        assert said.count("of 3 features, 1 left out") == 1
+    record = json.loads((tmp_path / "out" / "run.json").read_text("utf-8"))
+    (entry,) = (own for own in record["inputs"] if own["purpose"] == "walls")
+    assert (entry["read"], entry["used"], entry["left_out"][0]["count"]) == (3, 2, 1)
+    assert "1 ausgelassen" in german.retold(record["warnings"][0])
+    closing_sections.provenance(out := Blocks(tmp_path), run(study, tmp_path / "out"))
+    assert "2 von 3 verwendet" in str(out.items)
+    assert "Wandhöhe von 3 bis 4,5 m" in str(out.items)
