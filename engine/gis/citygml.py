@@ -1,4 +1,4 @@
-"""Footprints and heights from CityGML LoD1 and LoD2. GDAL's reader finds only their address points."""
+"""Footprints and heights from CityGML. GDAL's reader finds only their address points."""
 
 from pathlib import Path
 from typing import Any
@@ -9,49 +9,71 @@ import shapely
 
 from ..kernels import Array
 from ..messages import InputError
-from . import xml_files
-from .files import Source
+from . import solids, xml_files
 
-_FIELDS = ["gml_id", "function", "storeys", "height", "geometry"]
+FIELDS = ["gml_id", "function", "storeys", "height", "geometry"]
+_FACES = ("{*}Polygon", "{*}PolygonPatch", "{*}Triangle", "{*}Rectangle")
+_FITTINGS = ("{*}BuildingInstallation", "{*}IntBuildingInstallation", "{*}Room", "{*}BuildingRoom", "{*}Address")
+_GROUND = ("{*}GroundSurface", "{*}lod0FootPrint")
 
 
-def read(path: Path, source: Source) -> gpd.GeoDataFrame:
+def read(path: Path) -> gpd.GeoDataFrame:
     """One row for each building, and one for each of its parts."""
-    crs = source.crs(xml_files.declared_crs(path), "the file")
     rows = []
     for building in xml_files.elements(path, "end", "{*}Building"):
         name = next((value for key, value in building.attrib.items() if key.endswith("}id")), None)
+        for fitting in list(building.iter(*_FITTINGS)):  # a mast on the roof is not the building's height
+            fitting.clear()
         parts = list(building.iter("{*}BuildingPart"))
         for part in [*parts[::-1], building]:
-            polygons = [_rings(polygon) for polygon in part.iter("{*}Polygon")]
-            if polygons := [rings for rings in polygons if rings]:
-                heights = np.concatenate([rings[0][:, 2] for rings in polygons])
-                height = np.ptp(heights) or part.findtext("{*}measuredHeight")
-                storeys = part.findtext("{*}storeysAboveGround") or building.findtext("{*}storeysAboveGround")
-                function = part.findtext("{*}function") or building.findtext("{*}function")
-                rows.append((name, function, storeys, height, _footprint(polygons)))
+            faces = _faces(part)
+            storeys = part.findtext("{*}storeysAboveGround") or building.findtext("{*}storeysAboveGround")
+            function = part.findtext("{*}function") or building.findtext("{*}function")
+            if faces:
+                ground = [face for surface in _ground_of(part) for face in _faces(surface)]
+                rows.append((name, function, storeys, *shape_of(faces, ground, part.findtext("{*}measuredHeight"))))
+            elif part is not building or not parts:
+                rows.append((name, function, storeys, None, None))
             part.clear()
-    return gpd.GeoDataFrame(rows, columns=_FIELDS, geometry="geometry", crs=crs)
+    return gpd.GeoDataFrame(rows, columns=FIELDS, geometry="geometry")
 
 
-def _rings(polygon: Any) -> list[Array]:
-    """(n, 3) points of the outer ring, then of each hole."""
-    rings = []
-    for ring in polygon.iter("{*}LinearRing"):
-        text = " ".join(node.text or "" for node in ring.iter("{*}posList", "{*}pos", "{*}coordinates"))
-        try:
-            rings.append(np.array(text.replace(",", " ").split(), float).reshape(-1, 3))
-        except ValueError:
-            raise InputError(
-                "line {line}: the coordinates are no triples of numbers. Export the model again.", line=ring.sourceline
-            ) from None
-    return [ring for ring in rings if len(ring) >= 3]
+def shape_of(
+    faces: list[shapely.Polygon], ground: list[shapely.Polygon], stated_height: object
+) -> tuple[object, shapely.Geometry]:
+    """The height and footprint of a city model's building. The stated height counts where the faces are flat."""
+    placed = np.array([face for face in faces if face.has_z], object)
+    if not len(placed):
+        return stated_height, solids.from_above(np.array(ground or faces, object))
+    height = solids.height(placed) if len(placed) > len(ground) else np.nan
+    return height if np.isfinite(height) else stated_height, solids.footprint(placed, ground)
 
 
-def _footprint(polygons: list[list[Array]]) -> shapely.Geometry:
-    """The ground faces, or all faces seen from above where none lies level at the bottom."""
-    lowest = min(rings[0][:, 2].min() for rings in polygons)
-    chosen = [rings for rings in polygons if rings[0][:, 2].max() < lowest + 0.05] or polygons
-    shapes = [shapely.Polygon(rings[0][:, :2], [hole[:, :2] for hole in rings[1:]]) for rings in chosen]
-    valid = shapely.make_valid(shapes, method="structure", keep_collapsed=False)
-    return shapely.union_all(valid[shapely.area(valid) > 0.01], grid_size=1e-3)
+def _ground_of(part: Any) -> list[Any]:
+    """The elements that hold a building's ground faces, or to which these refer."""
+    surfaces = list(part.iter(*_GROUND))
+    wanted = {
+        value.lstrip("#")
+        for surface in surfaces
+        for node in surface.iter("{*}surfaceMember")
+        for key, value in node.attrib.items()
+        if key.endswith("}href")
+    }
+    return surfaces + [node for node in (part.iter() if wanted else ()) if wanted & set(node.attrib.values())]
+
+
+def _faces(element: Any) -> list[shapely.Polygon]:
+    faces = (solids.face([_points(ring) for ring in own.iter("{*}LinearRing")]) for own in element.iter(*_FACES))
+    return [face for face in faces if face is not None]
+
+
+def _points(ring: Any) -> Array:
+    """(n, 3) points, or (n, 2) where the file says so."""
+    nodes = list(ring.iter("{*}posList", "{*}pos", "{*}coordinates"))
+    size = 2 if nodes and nodes[0].get("srsDimension") == "2" else 3
+    try:
+        return np.array(" ".join(node.text or "" for node in nodes).replace(",", " ").split(), float).reshape(-1, size)
+    except ValueError:
+        raise InputError(
+            "line {line}: the coordinates are no triples of numbers. Export the model again.", line=ring.sourceline
+        ) from None

@@ -95,12 +95,6 @@ def _covers(crs: pyproj.CRS, longitude: float, latitude: float) -> bool:
     return west - margin <= longitude <= east + margin and south - margin <= latitude <= north + margin
 
 
-def lies_in(crs: pyproj.CRS, east: float, north: float) -> bool:
-    """Whether coordinates are possible in a system."""
-    longitude, latitude = _roughly(crs, _DEGREES).transform(east, north)
-    return abs(longitude) <= 180 and abs(latitude) <= 90 and _covers(crs, longitude, latitude)
-
-
 def _unfit(crs: pyproj.CRS, longitude: float) -> InputError:
     zone = int((longitude + 180) // 6) + 1 if math.isfinite(longitude) else 32
     return InputError(

@@ -1,43 +1,32 @@
 """Vector layers in the study's coordinate system."""
 
 import contextlib
-import re
-import warnings
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import pyogrio
-import pyproj
 import shapely
 
 from ..account import Entry
-from ..messages import InputError, Note, blamed, choose, listed, unknown
-from . import citygml, gdal_paths, xml_files
-from .fields import as_text
-from .files import Source, members
-from .georeference import transformer
+from ..kernels import Array
+from ..messages import InputError, Note, blamed, listed
+from .files import Source, members, short_name
+from .layer_choice import are_buildings, check_overlap, chosen
+from .layer_files import Layer, Request, is_geodata, layers_in, too_many
+from .placement import Placement, Window, first_points, likely_system, middle_of, placement_of
+from .shapes import KINDS, LINES, POINTS, POLYGONS, has_kind, of_kind, with_shapes, without
 
-SUFFIXES = (".gpkg", ".shp", ".geojson", ".json", ".fgb", ".gml", ".xml", ".osm", ".pbf")
+__all__ = ["LINES", "POINTS", "POLYGONS", "SUFFIXES", "Window", "read_layer"]
+
+SUFFIXES = (
+    *(".gpkg", ".shp", ".geojson", ".json", ".geojsonl", ".jsonl", ".cityjson", ".fgb"),
+    *(".gml", ".citygml", ".xml", ".osm", ".pbf", ".dxf", ".kml", ".kmz"),
+)
 MOST_FEATURES = 500_000
-POINTS, LINES, POLYGONS = range(3)
-_KINDS = (Note("points"), Note("lines"), Note("polygons"))
-_GDAL_ERRORS = (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, shapely.errors.GEOSException, ValueError)
-
-
-@dataclass(frozen=True)
-class Window:
-    """The part of the world that a study needs."""
-
-    crs: pyproj.CRS
-    bounds: tuple[float, float, float, float]
-
-    def bounds_in(self, crs: pyproj.CRS) -> tuple[float, float, float, float]:
-        return transformer(self.crs, crs).transform_bounds(*self.bounds, densify_pts=8)
+ELSEWHERE = 50_000.0  # m; a layer this far away may be in another system than it says
+_FAR = Note("far from the site")
 
 
 def read_layer(
@@ -49,128 +38,124 @@ def read_layer(
     whole: bool = False,
     entry: Entry | None = None,
 ) -> gpd.GeoDataFrame:
-    """The valid features of one kind that reach into the window, or all if `whole`.
+    """The valid features of one kind that reach into the window, or all if `whole`, each with its `source_layer`.
 
-    Of several layers of that kind in a file, those whose names match the patterns `preferred` are taken.
+    Of several layers of that kind, those whose names match the patterns `preferred` are taken. `entry` gets its
+    name, the number that was read, and all that is left out here.
     """
-    frames = []
-    with members(source, SUFFIXES) as files:
-        for path, name in files:
-            with blamed(name):
-                is_city_model = xml_files.root_name(path) == "CityModel"
-                frames += (
-                    [citygml.read(path, source)]
-                    if is_city_model
-                    else _read(path, source, window, kind, preferred, whole)
-                )
-            if sum(map(len, frames)) > MOST_FEATURES:
-                raise _too_many().at(name)
-    if not frames:
-        raise InputError("{path} holds no {kind}. Give a layer of {kind}.", path=source.path, kind=_KINDS[kind])
-    moved = [frame.to_crs(window.crs) for frame in frames if len(frame)] or [
-        frames[0].set_crs(window.crs, allow_override=True)
-    ]
-    frame = gpd.GeoDataFrame(pd.concat(moved, ignore_index=len(moved) > 1), crs=window.crs)
-    frame = frame[np.isfinite(frame.bounds).all(axis=1)]
-    if kind == POLYGONS:
-        shapes = shapely.force_2d(frame.geometry.to_numpy())
-        invalid = ~shapely.is_valid(shapes)
-        shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
-        frame = frame.set_geometry(gpd.GeoSeries(shapes, index=frame.index, crs=window.crs))
-    frame = frame[(shapely.get_dimensions(frame.geometry.to_numpy()) == kind) & ~frame.geometry.is_empty]
-    if not whole:
-        frame = frame[frame.intersects(shapely.box(*window.bounds))]
+    entry = entry or Entry("input", "", "features")
+    request = Request(source, window, kind, whole, MOST_FEATURES, entry)
+    frames, count = [], 0
+    with members(source, SUFFIXES, entry) as files, contextlib.ExitStack() as stack:
+        layers = _layers(files, request, stack)
+        with blamed(source.path):
+            taken = chosen(layers, source, preferred, entry)
+        is_one_of_several = len({layer.name for layer in taken}) == 1 < len({layer.name for layer in layers})
+        entry.name = f"{source.path.name}, {taken[0].name}" if is_one_of_several else source.path.name
+        for layer in taken:
+            with blamed(layer.file):
+                frames.append(_read(layer, request, len(taken) > 1))
+                if (count := count + len(frames[-1])) > MOST_FEATURES:
+                    raise too_many(MOST_FEATURES)
+    if not (frames := [frame for frame in frames if len(frame)]):
+        raise _nothing(request, bool(taken))
+    frame = _joined(frames).set_crs(window.crs, allow_override=True)
+    if are_buildings(preferred) and len({layer.file for layer in taken}) > 1 and frame["source_layer"].nunique() > 1:
+        with blamed(source.path):
+            check_overlap(frame, source, entry)
+    return frame
+
+
+def _joined(frames: Sequence[gpd.GeoDataFrame]) -> gpd.GeoDataFrame:
+    """All features in one table. Fields of several layers that differ only in their letter case are one."""
+    spellings: dict[str, str] = {}
+    renamed = []
+    for frame in frames:
+        own = {name.casefold(): name for name in frame.columns}
+        spellings = own | spellings
+        renamed.append(frame.rename(columns={own[key]: spellings[key] for key in own if spellings[key] not in frame}))
+    return gpd.GeoDataFrame(pd.concat(renamed, ignore_index=len(frames) > 1))
+
+
+def _layers(files: Sequence[tuple[Path, str]], request: Request, stack: contextlib.ExitStack) -> list[Layer]:
+    """The layers of all files. One of several may be empty, or only describe the others."""
+    layers, empty, descriptions = [], [], []
+    for path, name in files:
+        with blamed(name):
+            if not path.stat().st_size:
+                if len(files) == 1:
+                    raise InputError("the file is empty. Download or export it again.")
+                empty.append(short_name(name))
+            elif len(files) > 1 and not is_geodata(path):
+                descriptions.append(short_name(name))
+            else:
+                layers += layers_in(path, name, request, stack)
+    if empty:
+        request.entry.doubt(Note("These files are empty: {names}. Download or export them again.", names=listed(empty)))
+    if descriptions:
+        request.entry.remark(Note("files of other kinds, not used: {names}", names=listed(descriptions)))
+    return layers
+
+
+def _read(layer: Layer, request: Request, is_one_of_several: bool) -> gpd.GeoDataFrame:
+    source, window, entry = request.source, request.window, request.entry
+    frame, found = layer.load()
+    shapes = frame.geometry.to_numpy()
+    frame = without(frame, shapely.is_missing(shapes) | shapely.is_empty(shapes), Note("they have no geometry"), entry)
+    shapes = frame.geometry.to_numpy()
+    points = first_points(shapes)
+    frame = without(frame, ~_is_finite(shapes), Note("their coordinates are impossible"), entry)
     if frame.empty:
-        raise InputError(
-            "{path} has no {kind} near the site. Check the layer, its coordinate system and the ranges' positions.",
-            path=source.path,
-            kind=_KINDS[kind],
+        return frame
+    # A layer such as ALKIS's lines on buildings is taken for its name, and only then turns out to be of another kind.
+    expects_others = "geometrytype" in source.options or (is_one_of_several and not has_kind(shapes, request.kind))
+    placement = placement_of(source, found, points, window, entry)
+    frame = with_shapes(frame, placement.moved(frame.geometry.to_numpy(), window.crs))
+    is_near = shapely.intersects(shapely.envelope(frame.geometry.to_numpy()), shapely.box(*window.bounds))
+    if not is_near.any():
+        _doubt_system(layer, points, placement, request)
+    is_possible = _is_finite(frame.geometry.to_numpy())
+    frame = without(frame, ~is_possible, Note("their coordinates are impossible"), entry)
+    if not request.is_whole:
+        frame = without(frame, ~is_near[is_possible], _FAR, entry, is_expected=True)
+    frame = of_kind(frame, request.kind, entry, expects_others=expects_others)
+    if not request.is_whole:
+        is_near = shapely.intersects(frame.geometry.to_numpy(), shapely.box(*window.bounds))
+        frame = without(frame, ~is_near, _FAR, entry, is_expected=True)
+    return frame.assign(source_layer=layer.name)
+
+
+def _is_finite(shapes: Array) -> Array:
+    points, owner = shapely.get_coordinates(shapes, return_index=True)
+    return ~np.isin(np.arange(len(shapes)), owner[~np.isfinite(points).all(axis=1)])
+
+
+def _doubt_system(layer: Layer, points: Array, placement: Placement, request: Request) -> None:
+    """Warns of a layer that is far away only by the system that it names, or is nowhere in that system."""
+    distance = request.window.distance_to(placement.as_defined(middle_of(points)[None])[0], placement.crs)
+    name = short_name(layer.file)
+    if distance > ELSEWHERE and (likely := likely_system(points, request.window)):
+        template = (
+            "{name} lies far from the site in {own}, but near it in {crs}. If that is its system, add |crs={crs}."
         )
-    if entry is not None:
-        entry.read += len(frame)
-    return frame
+        request.entry.doubt(Note(template, name=name, own=placement.crs.name, crs=likely))
+    elif distance > 20 * ELSEWHERE:
+        template = "{name} lies over 1000 km from the site. Check its coordinate system and its unit of length."
+        request.entry.doubt(Note(template, name=name))
 
 
-def _too_many() -> InputError:
-    return InputError("more than the limit of {limit} features. Cut out the site's surroundings.", limit=MOST_FEATURES)
-
-
-@contextlib.contextmanager
-def _gdal() -> Iterator[None]:
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    except _GDAL_ERRORS as error:
-        raise InputError(
-            "cannot be read ({reason}). Check that it opens in QGIS, and export it from there as a GeoPackage.",
-            reason=str(error).split(";")[0],
-        ) from None
-
-
-def _fits(geometry_type: str | None, kind: int) -> bool:
-    words = (("Point",), ("LineString", "Curve"), ("Polygon", "Surface"))[kind]
-    return geometry_type is not None and any(word in geometry_type for word in (*words, "Unknown", "Collection"))
-
-
-def _layer_names(path: Path, source: Source, kind: int, preferred: Sequence[str]) -> list[str]:
-    layers = {str(name): geometry_type for name, geometry_type in pyogrio.list_layers(path)}
-    if source.options.get("layername") == source.path.stem and list(layers) == [gdal_paths.plain_stem(source.path)]:
-        return list(layers)  # the layer is named after its file
-    if "layername" in source.options and not (path.suffix.lower() == ".shp" != source.path.suffix.lower()):
-        return [choose("layer", source.options["layername"], layers)]
-    if "layerid" in source.options:
-        by_number = {str(number): name for number, name in enumerate(layers)}
-        if source.options["layerid"] not in by_number:
-            raise unknown("layerid", source.options["layerid"], by_number)
-        return [by_number[source.options["layerid"]]]
-    fitting = [name for name, geometry_type in layers.items() if _fits(geometry_type, kind)]
-    if len(fitting) <= 1:
-        return fitting
-    if likely := [name for name in fitting if any(re.fullmatch(p, name, re.IGNORECASE) for p in preferred)]:
-        return likely
-    raise InputError(
-        'the file has several layers: {layers}. Name one, such as "{name}|layername={first}".',
-        layers=listed(fitting, 12),
-        name=source.path.name,
-        first=fitting[0],
-    )
-
-
-def _read(
-    path: Path, source: Source, window: Window, kind: int, preferred: Sequence[str], whole: bool
-) -> list[gpd.GeoDataFrame]:
-    with xml_files.isolated(path) as (isolated, options), gdal_paths.readable(isolated) as readable, _gdal():
-        frames = []
-        for layer in _layer_names(readable, source, kind, preferred):
-            found = pyogrio.read_info(readable, layer=layer, **options)["crs"]
-            crs = source.crs(found or xml_files.declared_crs(path), Note("the layer"))
-            arguments = {
-                "layer": layer,
-                "bbox": None if whole else window.bounds_in(crs),
-                "where": source.options.get("subset"),
-                "max_features": MOST_FEATURES + 1,
-                "fid_as_index": True,
-                "on_invalid": "fix",
-            }
-            frame = _decoded(readable, source.options.get("encoding"), arguments | options)
-            frames.append(_with_tags(frame).set_crs(crs, allow_override=True))
-        return frames
-
-
-def _decoded(path: Path, encoding: str | None, arguments: dict[str, Any]) -> gpd.GeoDataFrame:
-    """A shapefile that does not name its code page is UTF-8 if it can be, and else Windows-1252."""
-    if encoding or path.suffix.lower() != ".shp" or path.with_suffix(".cpg").exists():
-        return pyogrio.read_dataframe(path, encoding=encoding, **arguments)
-    try:
-        return pyogrio.read_dataframe(path, encoding="utf-8", **arguments)
-    except UnicodeDecodeError:
-        return pyogrio.read_dataframe(path, encoding="cp1252", **arguments)
-
-
-def _with_tags(frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-    """OpenStreetMap's own files keep most tags in one field."""
-    if "other_tags" in frame.columns:
-        for tag in ("height", "building:levels"):
-            if tag not in frame.columns:
-                frame[tag] = as_text(frame["other_tags"]).str.extract(f'(?:^|,)"{tag}"=>"([^"]*)"')[0]
-    return frame
+def _nothing(request: Request, has_layer: bool) -> InputError:
+    """The error for a source of which nothing is left, with what its entry knows of the reason."""
+    entry, values = request.entry, {"path": request.source.path, "kind": KINDS[request.kind]}
+    if has_layer and (not entry.read or any(omission.is_expected for omission in entry.omissions)):
+        error = InputError(
+            "{path} has no {kind} near the site. Check the layer, its coordinate system and the ranges' positions.",
+            **values,
+        )
+    else:
+        error = InputError("{path} holds no {kind}. Give a layer of {kind}.", **values)
+    for omission in entry.omissions:
+        error = InputError("{problem} {omission}.", problem=error.note, omission=omission.note())
+    for doubt in entry.doubts:
+        error = InputError("{problem} {doubt}", problem=error.note, doubt=doubt)
+    return error

@@ -1,6 +1,7 @@
 """What all XML geodata share: nothing is fetched, and no entity is expanded."""
 
 import contextlib
+import mmap
 import re
 import shutil
 import tempfile
@@ -13,17 +14,12 @@ from lxml import etree
 from ..messages import InputError
 
 _SAFE = {"resolve_entities": False, "no_network": True, "load_dtd": False, "remove_comments": True}
-_ADV_SYSTEMS = {
-    "ETRS89_UTM32": "EPSG:25832",
-    "ETRS89_UTM33": "EPSG:25833",
-    "DE_DHDN_3GK2": "EPSG:31466",
-    "DE_DHDN_3GK3": "EPSG:31467",
-    "DE_DHDN_3GK4": "EPSG:31468",
-    "DE_DHDN_3GK5": "EPSG:31469",
-}
+_STANDARD_SYSTEM = (  # NAS lists its systems, and marks the one that holds where a geometry names none
+    rb"crs\s[^>]*href=[\"']([^\"']+)(?:(?!Koordinatenreferenzsystemangaben).){0,500}?standard>\s*(?:true|1)"
+)
 
 
-def elements(path: Path, event: str, tag: str | None = None) -> Iterator[Any]:
+def elements(path: Path, event: str, tag: str | tuple[str, ...] | None = None) -> Iterator[Any]:
     try:
         with path.open("rb") as file:
             for _, element in etree.iterparse(file, events=(event,), tag=tag, **_SAFE):
@@ -49,13 +45,17 @@ def root_name(path: Path) -> str | None:
 
 
 def declared_crs(path: Path) -> str | None:
-    """The first srsName of a GML file, also in the notation of the German survey offices."""
-    with path.open("rb") as file:
-        match = re.search(rb"srsName=[\"']([^\"']+)", file.read(1 << 20).replace(b"\0", b""))
-    name = match[1].decode("ascii", "replace") if match else ""
-    if code := re.search(r"EPSG(?::[\d.]*:|:|/\d+/|\.xml#)(\d+)", name, re.IGNORECASE):
-        return f"EPSG:{code[1]}"
-    return next((system for key, system in _ADV_SYSTEMS.items() if key in name), None)
+    """The name of a GML file's coordinate system: the standard one of NAS, or else the first srsName."""
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as mapped:
+        content = mapped[: 1 << 21].replace(b"\0", b"") if b"\0" in mapped[:4] else mapped  # UTF-16
+        patterns = [_STANDARD_SYSTEM] * (b"adv-online" in content[:8192]) + [rb"srsName=[\"']([^\"']+)"]
+        names = [name for pattern in patterns for name in _first(pattern, content)]
+    return names[0].decode("ascii", "replace") if names else None
+
+
+def _first(pattern: bytes, content: Any) -> list[bytes]:
+    match = re.search(pattern, content, re.DOTALL)
+    return [match[1]] if match else []
 
 
 @contextlib.contextmanager
