@@ -36,9 +36,9 @@ def answers_to(lines: Sequence[str], path: Path, monitor: Monitor) -> Iterator[t
                 entry.remark(Note("columns that are not used: {names}", names=listed(unused, 20)))
             continue
         if answer["kind"] == "rejected":
-            entry.leave_out(Note("rejected, and not in the loads"), [number])
+            entry.leave_out(Note("rejected and not in the loads, by line"), [number])
         elif answer["kind"] == "repeated":
-            entry.leave_out(Note("the same time, readings and id as an earlier shot"), [number])
+            entry.leave_out(Note("the same time, readings and id as an earlier shot, by line"), [number])
         else:
             entry.used += 1
             without_wind += "wind missing" in answer["flags"]

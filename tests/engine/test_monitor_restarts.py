@@ -260,7 +260,7 @@ def test_both_commands_give_the_account_of_a_file(tmp_path):
     live = command("monitor", FILE, "--log", tmp_path / "log", "--shots", path)
     assert [json.loads(line)["kind"] for line in live.stdout.splitlines()] == ["shot", "repeated", "rejected", "shot"]
     desk = CliRunner().invoke(DESK, ["shots", str(FILE), str(path), "--out", str(tmp_path / "out")])
-    for words in ("2 of 5 rows used", "loads (4)", "shot (3)", "not used: Schütze", "1 to 120 dB", "worst wind: 1"):
+    for words in ("2 of 5 rows used", "line (4)", "line (3)", "not used: Schütze", "1 to 120 dB", "worst wind: 1"):
         assert words in live.stderr
         assert words in desk.stderr
     path.write_bytes(b"PK\x03\x04")
