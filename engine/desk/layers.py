@@ -11,20 +11,23 @@ import pyogrio
 import pyproj
 import rasterio
 
+from ..account import keeping_account, warnings_in
 from ..gis import styles
+from ..gis.area_classes import AreaMapping
 from ..gis.areas import read_areas
 from ..gis.contours import contours
 from ..gis.files import Source
 from ..gis.gdal_paths import readable
 from ..gis.grid import MOST_CELLS, Grid
 from ..gis.layers import Window
+from ..gis.receivers import GUIDE_COLUMNS
 from ..gis.surroundings import read_surroundings
 from ..gis.writers import Package
 from ..inputs.schema import StudySpec
 from ..inputs.sections import read_spec
 from ..messages import InputError, Note, blamed
 from ..progress import Progress
-from ..rating.ta_laerm import AREAS, NO_AREA, area_name
+from ..rating.ta_laerm import AREAS
 from ..run import compute, notes_of
 from ..study import Study, study_of
 
@@ -42,7 +45,8 @@ def write_receivers(study: Study, out: Path) -> Notes:
     given = "receiver_height" in study.spec.surroundings.model_fields_set
     assumed = (own["origin"] == "building") | ((own["origin"] != "named") & (not given))
     layer = _points(own.assign(assumed_height=assumed), study.crs)
-    layer = layer[["name", "height", "area", "guessed", "assumed_height", "origin", "geometry"]]
+    guides = [column for column in GUIDE_COLUMNS if own[column].notna().any()]
+    layer = layer[["name", "height", "area", *guides, "guessed", "assumed_height", "origin", "geometry"]]
     package = Package(out, " ".join(map(str, surroundings.assumptions)))
     package.add("receivers", layer, "Point", styles.point_style())
     package.finish()
@@ -53,11 +57,11 @@ def write_areas(zoning: Path, field: str | None, mapping: Mapping[str, str], out
     """The polygons of a GeoPackage's layer that have an area class, with its guide values."""
     with readable(zoning) as plain:
         about, source = pyogrio.read_info(plain, force_total_bounds=True), Source(zoning)
-    warnings: list[Note] = []
     with blamed("area_mapping"):
-        classes = {value: area_name(area) if area else NO_AREA for value, area in mapping.items()}
+        classes = AreaMapping.of(mapping)
     window = Window(source.crs(about["crs"], zoning), about["total_bounds"])
-    layer = read_areas(source, window, field, classes, warnings)
+    with keeping_account() as account:
+        layer = read_areas(source, window, field, classes)
     layer = layer.assign(
         guide_day=[float(AREAS[area].day) for area in layer["area"]],
         guide_night=[float(AREAS[area].night) for area in layer["area"]],
@@ -67,7 +71,7 @@ def write_areas(zoning: Path, field: str | None, mapping: Mapping[str, str], out
     package = Package(out, str(guesses[0]) if count else "")
     package.add("areas", layer, "MultiPolygon", styles.area_style({area: AREAS[area].day for area in layer["area"]}))
     package.finish()
-    return {"assumptions": guesses if count else [], "warnings": warnings}
+    return {"assumptions": guesses if count else [], "warnings": [*warnings_in(account), *classes.warnings()]}
 
 
 def _palette(name: str, levels: Sequence[float]) -> styles.Palette:
@@ -104,16 +108,13 @@ def write_levels(study_file: Path, points: Path, out: Path, progress: Progress) 
     spec = read_spec(study_file, StudySpec)
     outside = spec.surroundings
     changes: dict[str, object] = {"receivers": str(points.absolute()), "settlements": None, "building_edges": None}
-    if not (outside.building_screening or outside.building_reflection):
-        changes["buildings"] = None
+    changes["receiver_datum"] = None  # it speaks of the study's own receivers
     parts = {
         "surroundings": outside.model_copy(update=changes),
         "rating": spec.rating.model_copy(update={"measurements": None}),
     }
     study = study_of(spec.model_copy(update=parts), study_file)
-    whole = read_surroundings(study)
-    named = whole.receivers[whole.receivers["origin"] == "named"].reset_index(drop=True)
-    surroundings = dataclasses.replace(whole, receivers=named, grid=None)
+    surroundings = dataclasses.replace(read_surroundings(study, with_facades=False), grid=None)
     findings = compute(study, surroundings, progress)
     package = Package(out, " ".join(map(str, notes_of(study, surroundings)["assumptions"])))
     package.add("receivers", _points(findings.receivers, study.crs), "Point", styles.receiver_style())

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import shapely
 
 from ..acoustics.bands import to_level
 from ..acoustics.fast import CLASS_DECAY, CLASS_WIDTH, FAST_OVER_EXPOSURE_DB, whole_history
@@ -75,7 +74,7 @@ class Probe:
 
     def at(self, easting: float, northing: float, height: float | None, exercise: str | None) -> dict[str, Any]:
         """The day's programme and each exercise; and the loudest event of `exercise`, or else of the programme."""
-        grid, buildings, xy = self._surroundings.grid, self._surroundings.buildings, np.array([[easting, northing]])
+        grid, xy = self._surroundings.grid, np.array([[easting, northing]])
         if self.study.is_too_far(xy)[0]:
             raise InputError(
                 "There is no level here: the place is more than 5000 m from a range, where the method ends."
@@ -89,8 +88,7 @@ class Probe:
                 "There is no level here: the place lies outside the terrain that the study has read. "
                 "Map a larger extent."
             )
-        screens = self.study.spec.surroundings.building_screening
-        if screens and buildings is not None and len(buildings.sindex.query(shapely.Point(xy[0]), "intersects")):
+        if self.study.spec.surroundings.building_screening and self._surroundings.is_in_block(xy)[0]:
             raise InputError("There is no level here: the place is inside a building that screens.")
         return self._answer(np.array([[*xy[0], height or (grid.height if grid else USUAL_HEIGHT)]]), exercise)
 

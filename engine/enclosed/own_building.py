@@ -6,14 +6,17 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
+from ..account import Entry
 from ..emission.site import Range
 from ..messages import Note, listed
 
 LEAST_OVERLAP = 0.25  # of the smaller of the two, so that a house wall to wall stays one
 
 
-def without_halls(buildings: gpd.GeoDataFrame, ranges: Iterable[Range], warnings: list[Note]) -> gpd.GeoDataFrame:
-    """Or the range's own outline would screen its sound, and get receivers half a metre from its walls."""
+def without_halls(
+    buildings: gpd.GeoDataFrame, ranges: Iterable[Range], entry: Entry, warnings: list[Note]
+) -> gpd.GeoDataFrame:
+    """The buildings but those of enclosed ranges, which would screen their own sound and get receivers."""
     shapes, is_own = buildings.geometry.to_numpy(), np.zeros(len(buildings), bool)
     for own in filter(lambda own: own.hall, ranges):
         near = np.flatnonzero(shapely.intersects(shapes, own.footprint))
@@ -25,4 +28,5 @@ def without_halls(buildings: gpd.GeoDataFrame, ranges: Iterable[Range], warnings
             )
             warnings.append(Note(template, name=own.name, names=listed(buildings["name"].iloc[same].tolist())))
             is_own[same] = True
-    return buildings[~is_own].reset_index(drop=True)
+    entry.leave_out(Note("an enclosed range stands in them"), buildings["name"][is_own].tolist(), is_expected=True)
+    return buildings[~is_own]

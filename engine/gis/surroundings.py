@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ..account import Entry, keeping_account, warnings_in
+from ..account import Entry, keeping_account, new_entry, warnings_in
 from ..enclosed.notes import adjoining_warnings
 from ..enclosed.own_building import without_halls
 from ..kernels import Array
@@ -18,11 +18,12 @@ from ..propagation.arrivals import MAX_DISTANCE
 from ..propagation.outdoors import Outdoors
 from ..propagation.relief import Relief, heights_at, level_ground
 from ..propagation.segments import SEGMENT, file_segments
-from ..rating.ta_laerm import NO_AREA, area_name
+from ..rating.ta_laerm import NO_AREA, area_class
 from ..study import Study
-from . import obstacles, receiver_list
-from .areas import Areas, read_areas
-from .buildings import read_buildings
+from . import obstacles, receiver_list, receivers
+from .area_classes import AreaMapping
+from .areas import Areas, classed_polygons, read_areas
+from .buildings import read_buildings, with_heights
 from .files import Source
 from .grid import Grid
 from .layers import Window
@@ -48,15 +49,23 @@ class Surroundings:
     assumptions: list[Note]
     account: list[Entry] = field(default_factory=list)
 
+    def is_in_block(self, points: Array) -> Array:
+        """Whether each of (n, 2) points lies in a building that can screen, unlike a roof or an underground garage."""
+        inside = np.zeros(len(points), bool)
+        if self.buildings is not None:
+            point, building = self.buildings.sindex.query(shapely.points(points), "intersects")
+            inside[point[self.buildings["solid"].to_numpy()[building]]] = True
+        return inside
 
-def read_surroundings(study: Study) -> Surroundings:
-    """Reads all that a study's [surroundings] name, with the account of it."""
+
+def read_surroundings(study: Study, *, with_facades: bool = True) -> Surroundings:
+    """Reads all that a study's [surroundings] name, with the account of it. Facades get receivers if asked."""
     with keeping_account() as account:
-        found = _read(study)
+        found = _read(study, with_facades)
     return replace(found, warnings=[*warnings_in(account), *found.warnings], account=account)
 
 
-def _read(study: Study) -> Surroundings:
+def _read(study: Study, with_facades: bool) -> Surroundings:
     spec = study.spec.surroundings
     warnings: list[Note] = []
     assumptions: list[Note] = []
@@ -70,28 +79,19 @@ def _read(study: Study) -> Surroundings:
         source("terrain", text) for text in ([spec.terrain] if isinstance(spec.terrain, str) else spec.terrain or [])
     ]
     with blamed(f"{study.path}: surroundings, default_area"):
-        default_area = area_name(spec.default_area) if spec.default_area else NO_AREA
+        default_area = area_class(spec.default_area) if spec.default_area else NO_AREA
     with blamed(f"{study.path}: surroundings, area_mapping"):
-        mapping = {value: area_name(area) if area else NO_AREA for value, area in spec.area_mapping.items()}
+        mapping = AreaMapping.of(spec.area_mapping)
     with blamed(f"{study.path}: grid"):
         grid = Grid.around(study.centre, study.spec.grid) if study.spec.grid else None
     # A little beyond the method's end, so that buildings just outside are counted as left out.
     reach = _window(study, study.reference_points, 2 * MAX_DISTANCE)
-    polygons = read_areas(sources["areas"], reach, spec.area_field, mapping, warnings) if "areas" in sources else None
-    areas = Areas(polygons, default_area)
-    buildings = None
-    if "buildings" in sources:
-        buildings = read_buildings(sources["buildings"], reach, spec.height_field, spec.storeys_field)
-        buildings = without_halls(buildings, study.ranges_in_use, warnings)
-    points, rows = receiver_list.gathered(study, sources, reach, buildings, mapping, warnings, assumptions)
-    points = receiver_list.within_reach(study, points, rows, warnings)
-    if len(points) * max(len(study.situations), len(study.exercises)) > MOST_RESULT_ROWS:
-        raise InputError(
-            "{path}: receivers times situations or exercises exceed the limit of {limit:,}. Use fewer receivers.",
-            path=study.path,
-            limit=MOST_RESULT_ROWS,
-        )
-    needed = [study.reference_points, points[["easting", "northing"]].to_numpy(), study.muzzles]
+    polygons = read_areas(sources["areas"], reach, spec.area_field, mapping) if "areas" in sources else None
+    layer = read_buildings(sources["buildings"], reach, spec) if "buildings" in sources else None
+    buildings = without_halls(layer.shapes, study.ranges_in_use, layer.entry, warnings) if layer else None
+    places = receiver_list.places_of(study, sources, reach, buildings if with_facades else None, mapping)
+    warnings += mapping.warnings()
+    needed = [study.reference_points, places.in_reach(study), study.muzzles]
     if grid:
         limit = np.array(_window(study, study.reference_points, MAX_DISTANCE).bounds).reshape(2, 2)
         needed.append(np.clip(np.reshape(grid.bounds, (2, 2)), *limit))
@@ -99,9 +99,28 @@ def _read(study: Study) -> Surroundings:
     window = _window(study, np.concatenate(needed), margin)
     relief = read_terrain(tiles, window, warnings) if tiles else level_ground()
     _check_ground_of_ranges(study, relief)
-    points = receiver_list.classed(
-        receiver_list.on_ground(study, points, rows, relief, warnings), areas, warnings, assumptions
-    )
+    at_facades, care = receivers.none(), None
+    if layer and buildings is not None:
+        buildings = with_heights(buildings, layer, relief if tiles else None, spec.building_datum).reset_index(
+            drop=True
+        )
+        care = classed_polygons(buildings.geometry, buildings["care"])
+        if places.at_facades is not None:
+            at_facades, buildings = receiver_list.at_buildings(study, buildings, places.at_facades, assumptions)
+    points = receiver_list.gathered(study, places, at_facades, relief, warnings, assumptions)
+    if layer and buildings is not None:
+        if with_facades:
+            receiver_list.account_for_buildings(layer.entry, buildings, at_facades, points)
+        else:
+            layer.entry.used = len(buildings)
+    areas = Areas(polygons, default_area, care)
+    points = receiver_list.classed(points, areas, warnings, assumptions)
+    if len(points) * max(len(study.situations), len(study.exercises)) > MOST_RESULT_ROWS:
+        raise InputError(
+            "{path}: receivers times situations or exercises exceed the limit of {limit:,}. Use fewer receivers.",
+            path=study.path,
+            limit=MOST_RESULT_ROWS,
+        )
     if points.empty and grid is None:
         raise InputError(
             "{path}: there is nothing to compute. Add a [grid], or buildings or receivers under [surroundings].",
@@ -135,6 +154,23 @@ def _check_ground_of_ranges(study: Study, relief: Relief) -> None:
             )
 
 
+def _blocks(study: Study, buildings: gpd.GeoDataFrame, source: Source, relief: Relief) -> gpd.GeoDataFrame:
+    """The buildings that screen and reflect."""
+    entry = new_entry("buildings as obstacles", source.path.name, "buildings")
+    entry.read = len(buildings)
+    middles = shapely.get_coordinates(buildings.representative_point())
+    is_kept = np.ones(len(buildings), bool)
+    for reason, is_unfit in (
+        (Note("underground, or open like a roof"), ~buildings["solid"].to_numpy(bool)),
+        (Note("inside a range body"), study.is_inside_range(middles)),
+        (Note("where no terrain was read"), np.isnan(heights_at(relief, middles))),
+    ):
+        entry.leave_out(reason, buildings["name"][is_kept & is_unfit].tolist(), is_expected=True)
+        is_kept &= ~is_unfit
+    entry.used = int(is_kept.sum())
+    return buildings[is_kept]
+
+
 def _outdoors(
     study: Study,
     sources: Mapping[str, Source],
@@ -149,16 +185,12 @@ def _outdoors(
     walls = facades = borders = np.zeros(0, SEGMENT)
     if "walls" in sources:
         walls = obstacles.read_walls(sources["walls"], *windows, relief, bool(spec.terrain), warnings)
-        if study.is_inside_range(np.column_stack([walls["x0"] + walls["x1"], walls["y0"] + walls["y1"]]) / 2).any():
-            warnings.append(
-                Note("Walls inside a range body do not screen. Add them to the range under [[ranges.bodies]].")
-            )
     if spec.building_screening or spec.building_reflection:
         if buildings is None:
             raise InputError(
                 "{path}: screening or reflection by buildings needs the key buildings. Add it.", path=study.path
             )
-        outside = buildings[~study.is_inside_range(shapely.get_coordinates(buildings.representative_point()))]
+        outside = _blocks(study, buildings, sources["buildings"], relief)
         facades = obstacles.facades(outside, relief, spec.building_height)
         if count := int(outside["height"].isna().sum()):
             template = "Buildings without a height screen or reflect with an assumed {height:g} m: {count}."

@@ -140,6 +140,7 @@ class SurroundingsSpec(Section):
     buildings: str | None = None
     height_field: Name | None = None
     storeys_field: Name | None = None
+    building_datum: Literal["ground", "sea_level"] | None = None
     building_height: Annotated[float, Field(gt=0, le=250)] = 7.0
     building_screening: bool = False
     building_reflection: bool = False
@@ -151,6 +152,7 @@ class SurroundingsSpec(Section):
     area_mapping: dict[str, str] = {}
     default_area: Name | None = None
     receivers: str | None = None
+    receiver_datum: Literal["ground", "sea_level"] | None = None
     receiver_height: Annotated[float, Field(gt=0, le=300)] = 4.0
     ground: Share | str = 1.0
     default_ground: Share = 1.0

@@ -1,8 +1,9 @@
 """Guide values, peak margins and rest periods of the TA Lärm (6.1, 6.3, 6.4, 6.5)."""
 
+import re
 from dataclasses import dataclass
 
-from ..messages import choose
+from ..messages import InputError, unknown
 
 PERIODS = ("day", "night")
 PERIOD_HOURS = {"day": ((6, 22),), "night": ((0, 6), (22, 24))}
@@ -52,8 +53,66 @@ _CLASSES = {
 }
 AREAS = {name: area for area, names in _CLASSES.items() for name in names} | {area.letter: area for area in _CLASSES}
 NO_AREA = ""
+GUESS = "?"  # after a class that does not follow from a binding plan and 6.1
+
+_BY_CODE = {name.casefold(): name for name in AREAS} | {"w": "WA?", "m": "MI?"}
+# The names of the BauNVO and of 6.1, without umlauts. Of two that begin alike, the longer comes first.
+_SPELLINGS = (
+    ("GI", r"gie?|industrie ?(?:gebiet)?"),
+    ("GE?", r"gewerbliche ?bauflaeche"),
+    ("GE", r"e?gee?|gewerbe ?(?:gebiet)?"),
+    ("MU", r"mu|urbane[sn]? ?gebiet"),
+    ("MK", r"mk|kern ?(?:gebiet)?"),
+    ("MD?", r"mdw|doerfliche[sn]? ?wohngebiet"),
+    ("MD", r"md|dorf ?(?:gebiet)?"),
+    ("MI?", r"gemischte ?bauflaeche|aussenbereich"),
+    ("MI", r"mi|misch ?(?:gebiet)?"),
+    ("WA", r"wa|allg(?:em)?(?:eine[sn]?)? ?wohngebiet"),
+    ("WS", r"ws|kleinsiedlung(?:sgebiet)?"),
+    ("WR", r"wr|reine[sn]? ?wohngebiet"),
+    ("WA?", r"wb|besondere[sn]? ?wohngebiet|wohnbauflaeche"),
+    ("Kur", r"kur(?:gebiet|klinik)?|sanatorium"),
+    ("Krankenhaus", r"krankenh(?:aus|aeuser)|klinik(?:um|gebiet)?|hospital"),
+    ("Pflege", r"pflege(?:anstalt|heim)?|(?:alten|senioren)(?:pflege)?heim"),
+)
+_NAME = re.compile("|".join(rf"\b({pattern})(?:e|en|n)?\b" for _, pattern in _SPELLINGS))
+_FILLER = re.compile(r"(?:\s|\b(?:und|oder|fuer|nach|so|sondergebiet|baunvo|baugb|eingeschraenktes|[a-g])\b)*")
+_LETTER = re.compile(r"(?:(?:ta laerm|nr|buchst(?:abe)?) )*([a-g])(?: ta laerm)?")
+
+
+def _named_areas(text: str) -> list[str]:
+    """The classes that a text such as 'WA 2' or 'Kern-, Dorf- und Mischgebiete' names; none if it says more."""
+    if (code := text.strip().casefold()) in _BY_CODE:
+        return [_BY_CODE[code]]
+    spelled = code.translate(str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"}))
+    words = " ".join(re.findall(r"[^\W\d_]+", spelled))
+    if (letter := _LETTER.fullmatch(words)) and re.search(r"6\.1|\)", code):
+        return [letter[1]]
+    if not _FILLER.fullmatch(_NAME.sub("", words)):
+        return []
+    return [_SPELLINGS[(match.lastindex or 0) - 1][0] for match in _NAME.finditer(words)]
+
+
+def known_area(text: str) -> str | None:
+    """The class that a code, letter or name stands for, with GUESS where 6.1 does not list it; else None."""
+    found = _named_areas(text.removesuffix(GUESS))
+    if len({AREAS[area.rstrip(GUESS)] for area in found}) != 1:
+        return None
+    return found[0].rstrip(GUESS) + GUESS if text.endswith(GUESS) else found[0]
+
+
+def area_class(text: str) -> str:
+    """The same, or an error."""
+    if found := known_area(text):
+        return found
+    if several := _named_areas(text):
+        names = ", ".join(area.rstrip(GUESS) for area in several)
+        raise InputError(
+            "'{text}' names area classes with different guide values: {names}. Give one.", text=text, names=names
+        )
+    raise unknown("area class", text, AREAS)
 
 
 def area_name(text: str) -> str:
     """The code of an area, such as WA, or its letter in 6.1, in our spelling."""
-    return choose("area class", text, AREAS)
+    return area_class(text).rstrip(GUESS)
