@@ -9,106 +9,132 @@ import rasterio.warp
 from affine import Affine
 from scipy import ndimage
 
+from ..account import new_entry
 from ..kernels import Array
-from ..messages import InputError, Note, blamed, listed
+from ..messages import InputError, Note, listed
 from ..propagation.relief import Relief
-from .files import Source, members
-from .georeference import transformer
+from .files import Source, short_name
 from .layers import Window
-from .terrain_tiles import MOST_CELLS, SUFFIXES, Tile, read_tile
+from .terrain_files import Patch, read_patches
+from .terrain_tiles import MOST_CELLS
 
 SMALL_HOLE_AREA = 2500.0  # m²
 SMALL_HOLE_CELLS = 9  # of a coarse model
-SEA_LEVEL_CLIFF = 5.0  # m; exact zeros in a model that otherwise lies above this are nodata
+# Two tiles disagree where they differ by more than so many metres, plus that share of the coarser one's cell,
+TOLERANCE = (2.0, 0.2)
+DISAGREEING_SHARE = 0.02  # in more than this share of their common cells, or along half of their seam.
+SURVEYS_APART = 5.0  # m; a smaller disagreement may be that of two surveys, and is only doubted
+_LEAST_COMPARED = 10  # cells
 
 
 def read_terrain(sources: Sequence[Source], window: Window, warnings: list[Note]) -> Relief:
-    """Where tiles overlap, the first holds."""
-    tiles = []
-    for source in sources:
-        with members(source, SUFFIXES) as files:
-            for path, name in files:
-                with blamed(name):
-                    tile = read_tile(path, source, window)
-                if tile is not None:
-                    tiles.append(_thinned(_without_false_zeros(tile, name, warnings), window))
-    if not tiles:
+    """The ground within the window, with an account of each source. Where sources overlap, the first holds."""
+    entries = [new_entry("terrain model", source.path.name, "files") for source in sources]
+    patches = [
+        patch
+        for source, entry in zip(sources, entries, strict=True)
+        for patch in read_patches(source, window, entry, warnings)
+    ]
+    if not patches:
         raise InputError(
-            "the site lies outside the terrain model {names}. Give a model that covers it, "
+            "the site lies outside the terrain model {names}, or on its nodata. Give a model that covers it, "
             "and check the ranges' coordinates and the model's coordinate system.",
             names=listed([source.path for source in sources]),
         )
-    heights, transform, spacing = _mosaic(tiles, window)
+    heights, transform, spacing = _mosaic(patches, window)
     if filled := _fill_small_holes(heights, max(SMALL_HOLE_AREA, SMALL_HOLE_CELLS * spacing**2) / transform.a**2):
         warnings.append(Note("Small holes in the terrain model were filled from their rims: {count}.", count=filled))
+    west, south, east, north = window.bounds
+    share = np.isfinite(heights).sum() * transform.a**2 / ((east - west) * (north - south))
+    if share < 0.99:
+        template = "ground for about {percent} % of the rectangle around ranges, receivers and grid"
+        entries[-1].remark(Note(template, percent=int(100 * share)))
     return Relief(heights, transform.c, transform.f, transform.a)
 
 
-def _without_false_zeros(tile: Tile, name: str, warnings: list[Note]) -> Tile:
-    zeros = tile.heights == 0
-    others = tile.heights[~zeros & np.isfinite(tile.heights)]
-    # A model of heights above the range has true zeros too, but then they are most of it.
-    if zeros.any() and len(others) > zeros.sum() and others.min() > max(SEA_LEVEL_CLIFF, np.ptp(others) / 100):
-        steps = ndimage.binary_dilation(zeros) & ~zeros & np.isfinite(tile.heights)
-        if steps.any() and tile.heights[steps].min() > 2 * SEA_LEVEL_CLIFF:
-            tile.heights[zeros] = np.nan
-            warnings.append(
-                Note("{name}: {count} cells of height 0 are taken as nodata.", name=name, count=zeros.sum())
-            )
-    return tile
-
-
-def _extent(tile: Tile, window: Window) -> tuple[Array, float]:
-    """The tile's bounds in the study's system, and the side of its cells there."""
-    rows, columns = tile.heights.shape
-    corners = np.array([tile.transform @ (column, row) for column in (0, columns) for row in (0, rows)])
-    move = transformer(tile.crs, window.crs)
-    (west, south), (east, north) = corners.min(axis=0), corners.max(axis=0)
-    bounds = np.array(move.transform_bounds(west, south, east, north, densify_pts=8))
-    origin, below, beside, _ = np.transpose(move.transform(*corners.T))
-    return bounds, float(min(math.dist(origin, beside) / columns, math.dist(origin, below) / rows))
-
-
-def _thinned(tile: Tile, window: Window) -> Tile:
-    """Many fine tiles together could fill the memory, so each keeps only its share of the cells."""
-    west, south, east, north = window.bounds
-    step = int(math.sqrt((east - west) * (north - south) / MOST_CELLS) / _extent(tile, window)[1])
-    if step < 2 or tile.heights.size < MOST_CELLS / 100 or any(size % step for size in tile.heights.shape):
-        return tile
-    rows, columns = tile.heights.shape
-    heights = tile.heights.reshape(rows // step, step, columns // step, step).mean(axis=(1, 3))
-    return Tile(heights, tile.transform @ Affine.scale(step), tile.crs)
-
-
-def _mosaic(tiles: Sequence[Tile], window: Window) -> tuple[Array, Affine, float]:
-    extents = [_extent(tile, window) for tile in tiles]
-    bounds = np.array([extent for extent, _ in extents])
+def _mosaic(patches: Sequence[Patch], window: Window) -> tuple[Array, Affine, float]:
+    """The heights on one grid, its transform, and the side of the finest cells. Counts the tiles that are used."""
+    bounds = np.array([patch.bounds for patch in patches])
     (west, south), (east, north) = bounds[:, :2].min(axis=0), bounds[:, 2:].max(axis=0)
-    finest = spacing = min(side for _, side in extents)
+    finest = spacing = min(patch.side for patch in patches)
     # A grid in the study's system is kept as it is. Another is sampled finely enough to lose no shape.
-    if any(not tile.crs.equals(window.crs, ignore_axis_order=True) for tile in tiles):
+    if any(not patch.crs.equals(window.crs, ignore_axis_order=True) for patch in patches):
         spacing = finest / 3 if finest > 3 else finest
     spacing *= math.ceil(math.sqrt((east - west) * (north - south) / MOST_CELLS) / spacing - 1e-9)
     shape = (math.ceil((north - south) / spacing - 1e-6), math.ceil((east - west) / spacing - 1e-6))
     heights = np.full(shape, np.nan, "f4")
+    owners = np.zeros(shape, np.min_scalar_type(len(patches)))  # the number of the patch that gives each height
     transform = Affine(spacing, 0, west, 0, -spacing, north)
-    for tile, (left, bottom, right, top) in zip(tiles, bounds, strict=True):
+    for number, patch in enumerate(patches):
+        left, bottom, right, top = patch.bounds
         column, row = int((left - west) / spacing + 1e-6), int((north - top) / spacing + 1e-6)
-        target = heights[row : math.ceil((north - bottom) / spacing), column : math.ceil((right - west) / spacing)]
-        warped = np.full_like(target, np.nan)
-        rasterio.warp.reproject(
-            tile.heights,
-            warped,
-            src_transform=tile.transform,
-            src_crs=tile.crs.to_wkt(),
-            src_nodata=np.nan,
-            dst_transform=transform @ Affine.translation(column, row),
-            dst_crs=window.crs.to_wkt(),
-            dst_nodata=np.nan,
-            resampling=rasterio.warp.Resampling.bilinear,
-        )
-        np.copyto(target, warped, where=np.isnan(target))
+        part = np.s_[row : math.ceil((north - bottom) / spacing), column : math.ceil((right - west) / spacing)]
+        target = heights[part]
+        warped = _warped(patch, transform @ Affine.translation(column, row), target.shape, window)
+        common = np.isfinite(target) & np.isfinite(warped)
+        for other in np.unique(owners[part][common]):
+            _compare(patches[other], patch, (warped - target)[common & (owners[part] == other)], DISAGREEING_SHARE)
+        is_new = np.isnan(target) & np.isfinite(warped)
+        target[is_new], owners[part][is_new] = warped[is_new], number
+        if is_new.any():
+            patch.entry.used += 1
+            patch.entry.span("height of the ground", (warped[is_new].min(), warped[is_new].max()), "m")
+        else:
+            patch.entry.leave_out(Note("covered by other tiles"), [short_name(patch.name)], is_expected=True)
+    if len(patches) > 1:
+        _compare_at_seams(patches, heights, owners)
     return heights, transform, finest
+
+
+def _warped(patch: Patch, transform: Affine, shape: tuple[int, ...], window: Window) -> Array:
+    warped = np.full(shape, np.nan, "f4")
+    rasterio.warp.reproject(
+        patch.heights,
+        warped,
+        src_transform=patch.transform,
+        src_crs=patch.crs.to_wkt(),
+        src_nodata=np.nan,
+        dst_transform=transform,
+        dst_crs=window.crs.to_wkt(),
+        dst_nodata=np.nan,
+        resampling=rasterio.warp.Resampling.bilinear,
+    )
+    return warped
+
+
+def _compare_at_seams(patches: Sequence[Patch], heights: Array, owners: Array) -> None:
+    """Compares neighbouring tiles by the step between them, less the slope that leads up to it."""
+    for along, numbers in ((heights, owners), (heights.T, owners.T)):
+        row, column = np.nonzero((numbers[:, 1:-1] != numbers[:, 2:]) & (numbers[:, :-2] == numbers[:, 1:-1]))
+        steps = along[row, column + 2] - 2 * along[row, column + 1] + along[row, column]
+        pairs = np.column_stack([numbers[row, column + 1], numbers[row, column + 2]])[np.isfinite(steps)]
+        steps = steps[np.isfinite(steps)]
+        for pair in np.unique(pairs, axis=0):
+            _compare(patches[pair.min()], patches[pair.max()], steps[(pairs == pair).all(axis=1)], 0.5)
+
+
+def _compare(first: Patch, second: Patch, differences: Array, most_share: float) -> None:
+    """Refuses or doubts tiles that disagree. If the user has put them in an order, only a shift of most is doubted."""
+    is_apart = np.abs(differences) > TOLERANCE[0] + TOLERANCE[1] * max(first.side, second.side)
+    is_ordered = first.entry is not second.entry or (first.is_ordered and second.is_ordered)
+    if len(differences) < _LEAST_COMPARED or is_apart.mean() <= (0.5 if is_ordered else most_share):
+        return
+    difference = float(np.median(np.abs(differences[is_apart])))
+    names = {"one": short_name(first.name), "other": short_name(second.name)}
+    problem = Note(
+        "{one} and {other} disagree by about {difference:.0f} m where they meet. One may be a surface model or a "
+        "picture, or have another unit or height datum.",
+        difference=difference,
+        **names,
+    )
+    if not is_ordered and difference > SURVEYS_APART:
+        raise InputError(
+            "{name}: {disagreement} Remove the wrong one, or list the files under terrain, first the one that holds.",
+            name=first.entry.name,
+            disagreement=problem,
+        )
+    if not any(own.template == problem.template and own.values.items() >= names.items() for own in second.entry.doubts):
+        second.entry.doubt(problem)
 
 
 def _fill_small_holes(heights: Array, most_cells: float) -> int:
