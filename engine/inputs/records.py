@@ -1,6 +1,7 @@
 """The rows below a header as records: without sums and notes, and with what is written only once filled in."""
 
 import itertools
+import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,13 +12,14 @@ from ..messages import InputError, Note, listed
 from . import cells
 from .headers import Column, Header
 from .rows import Layout, Row
+from .units import split_cell
 from .workbooks import UNCALCULATED, Merged
 
 Lines = Iterator[tuple[int, Sequence[Any]]]  # line numbers and cells
 
 _SUM_WORDS = (
     r"(?:gesamt|zwischen|tages|monats|jahres)?summen?|(?:ins)?gesamt(?:ergebnis)?|(?:sub|grand )?totals?|sum|[Σ∑]"
-    r"|mittel(?:wert)?|durchschnitt|mean|average"
+    r"|mittelwert|durchschnitt|mean|average"
 )
 _SUM = re.compile(f"(?:{_SUM_WORDS}) ?:?", re.IGNORECASE)
 _NAMED_SUM = re.compile(rf"(?:{_SUM_WORDS})\b.*|.* (?:ergebnis|summe|gesamt|total)", re.IGNORECASE)
@@ -25,7 +27,7 @@ _FOOTNOTE = re.compile(
     r"[*#¹²³†]|//|\(?\d\) |(?:hinweis|anmerkung|bemerkung|quelle|legende|stand|erstellt|note|source)\w*:", re.IGNORECASE
 )
 _ERROR = re.compile(r"#(?:[A-ZÜ/0]+[!?]|N/A|NV|#+)|(?:Err|Fehler):5\d\d")
-_NO_VALUE = frozenset(("-", "--", "–", "—", "k.a.", "k. a.", "n/a", "n.a.", "n.v.", "null", "nan"))
+_NO_VALUE = frozenset(("k.a.", "k. a.", "n/a", "n.a.", "n.v.", "null", "nan"))
 _DITTO = frozenset(('"', "〃", '-"-', "„", "“", "dto.", "dto", "dito", "ditto", "s.o.", "s. o."))
 
 
@@ -61,7 +63,7 @@ class Body:
         last = max((line.number for line in lines if len(line.filled) > 1), default=0)
         kept: list[_Line] = []
         for line in lines:
-            if found := self._no_record(line, line.number > last):
+            if found := self._no_record(line, kept, line.number > last):
                 entry.leave_out(found[0], [self._label(line.number)], is_expected=found[1])
             else:
                 kept.append(line)
@@ -109,8 +111,11 @@ class Body:
                 value = values[place] if place < len(values) else None
                 if place < len(raw) and isinstance(raw[place], Merged) and (len(filled) > 1 or raw[place].is_below):
                     value = self._merged(raw[place], number, name)
-                if isinstance(value, str) and value.casefold() in _NO_VALUE:
+                if isinstance(value, str) and not value.strip("-–—"):
                     entry.remark(Note("'{text}' is read as an empty cell", text=value))
+                elif isinstance(value, str) and value.casefold() in _NO_VALUE:
+                    template = "'{text}' under '{title}' is read as an empty cell."
+                    entry.doubt(Note(template, text=value, title=self.layout.titles[name]))
                 elif value is not None:
                     own[name] = value
             lines.append(_Line(number, own, filled, follows_gap))
@@ -128,7 +133,7 @@ class Body:
                 )
         return cells.cleaned(cell.value)
 
-    def _no_record(self, line: _Line, is_below_all: bool) -> tuple[Note, bool] | None:
+    def _no_record(self, line: _Line, above: list[_Line], is_below_all: bool) -> tuple[Note, bool] | None:
         """Why a line is no row of data, and whether that is beyond doubt; None for a row of data."""
         first, columns = line.filled[0], self.layout.columns
         if not line.cells:
@@ -137,7 +142,7 @@ class Body:
             len(line.cells) == len(self.places) > 1
         ):
             return Note("repeated headers"), True
-        if _is_sum(line, columns):
+        if _is_sum(line, above, columns):
             return Note("rows of sums or means"), True
         if _is_footnote(line.filled):
             return Note("notes"), True
@@ -185,16 +190,29 @@ def _is_footnote(filled: list[Any]) -> bool:
     return not any(map(cells.is_number, filled))
 
 
-def _is_sum(line: _Line, columns: Mapping[str, Column]) -> bool:
+def _is_sum(line: _Line, above: list[_Line], columns: Mapping[str, Column]) -> bool:
     """A complete row may well be that of an exercise 'Gesamt', or of a receiver 'Total Tankstelle'."""
-    labels = [cell for cell in (line.filled[0], *line.cells.values()) if isinstance(cell, str)]
-    labels = [label for label in labels if _NAMED_SUM.fullmatch(label) or _SUM.fullmatch(label)]
-    if not labels:
+    texts = (cell for cell in (line.filled[0], *line.cells.values()) if isinstance(cell, str))
+    label = next((text for text in texts if _NAMED_SUM.fullmatch(text) or _SUM.fullmatch(text)), None)
+    if label is None:
         return False
+    if any(columns[name].quantity and cell == label for name, cell in line.cells.items()):
+        return True
+    others = {name: cell for name, cell in line.cells.items() if cell not in (label, UNCALCULATED)}
+    words = sum(not cells.is_number(cell) for cell in others.values())
     lacking = [column for name, column in columns.items() if column.required and name not in line.cells]
-    names = [line.cells.get(name) for name in ("name", "exercise", "receiver")]
-    if any(_SUM.fullmatch(label) and (lacking or label not in names) for label in labels):
-        return bool(lacking) or any(label in line.cells.values() for label in labels)
-    is_in_place_of_value = any(columns[name].quantity and cell in labels for name, cell in line.cells.items())
-    has_number = any(map(cells.is_number, line.filled)) or UNCALCULATED in line.filled
-    return has_number and (is_in_place_of_value or any(not column.carries for column in lacking))
+    if lacking and _SUM.fullmatch(label):
+        return words <= 1
+    if any(not column.carries for column in lacking):
+        return not words and len(line.cells) > 1
+    return bool(others) and len(above) > 1 and all(_adds_up(name, cell, above) for name, cell in others.items())
+
+
+def _adds_up(column: str, cell: object, above: list[_Line]) -> bool:
+    """Whether a cell is the sum of those above it."""
+    try:
+        values = [cell, *(line.cells.get(column, 0) for line in above)]
+        total, *parts = (cells.number(split_cell(own)[0], "," if "," in str(own) else ".") for own in values)
+    except InputError:
+        return False
+    return math.isclose(total, sum(parts), abs_tol=0.01)

@@ -128,6 +128,10 @@ def _time(row: Row, sheet: Sheet) -> datetime.datetime:
     titles = " ".join(sheet.titles.get(column, "") for column in ("date", "time")).upper()
     local, text = zoneinfo.ZoneInfo("Europe/Berlin"), " ".join(texts)
     with row.blamed("time" if "time" in sheet.titles else "date"):
+        if len(texts) == 1 and not text.isdigit() and cells.is_number(text):
+            if re.fullmatch(r"\d[.,]\d{1,6}E\+\d+", text, re.IGNORECASE):
+                raise InputError("a spreadsheet has rounded the time to {text}. Use the file as it came.", text=text)
+            text = f"{cells.number(text, None):.0f}"
         try:
             if stamp := re.fullmatch(r"(\d{4})(\d\d)(\d\d)(\d\d):?(\d\d)?", text):
                 year, month, day, hour, minute = (int(part or 0) for part in stamp.groups())

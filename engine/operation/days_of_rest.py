@@ -6,14 +6,14 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import cache
 
-import holidays
+from holidays.countries.germany import Germany
 
 from ..messages import Note, choose, listed
 
 
 def state_named(text: str) -> str:
     """The code of a federal state, from itself or its name. Augsburg has a holiday of its own."""
-    names = {code: code for code in holidays.Germany.subdivisions} | holidays.Germany.subdivisions_aliases
+    names = {code: code for code in Germany.subdivisions} | Germany.subdivisions_aliases
     names |= {"NRW": "NW"}
     return names[choose("federal state", text.removeprefix("DE-"), names)]
 
@@ -22,7 +22,7 @@ def state_named(text: str) -> str:
 def _holidays(year: int, state: str | None, with_local: bool = False) -> frozenset[datetime.date]:
     """`with_local` adds those of only some municipalities, such as Assumption Day in Bavaria."""
     categories = ("public", "catholic") if with_local else ("public",)
-    return frozenset(holidays.Germany(subdiv=state, years=year, categories=categories))
+    return frozenset(Germany(subdiv=state, years=year, categories=categories))
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Calendar:
 
     def warnings(self, dates: Iterable[datetime.date]) -> list[Note]:
         """Of the days that count as working days, but are holidays somewhere that the range could be."""
-        states = [self.state] if self.state else holidays.Germany.subdivisions
+        states = [self.state] if self.state else Germany.subdivisions
         unsure = [
             date.isoformat()
             for date in sorted(set(dates))
