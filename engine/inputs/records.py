@@ -201,7 +201,8 @@ def _is_sum(line: _Line, above: list[_Line], columns: Mapping[str, Column]) -> b
     others = {name: cell for name, cell in line.cells.items() if cell not in (label, UNCALCULATED)}
     words = sum(not cells.is_number(cell) for cell in others.values())
     lacking = [column for name, column in columns.items() if column.required and name not in line.cells]
-    if lacking and _SUM.fullmatch(label):
+    is_name = any(line.cells.get(name) == label for name in ("name", "exercise", "receiver"))
+    if _SUM.fullmatch(label) and (lacking or not (is_name or words)):
         return words <= 1
     if any(not column.carries for column in lacking):
         return not words and len(line.cells) > 1

@@ -11,7 +11,7 @@ from ..account import Entry
 from ..messages import InputError, Note, blamed
 from . import cells
 from .headers import Column
-from .units import FACTORS, compass_bearing, converted, split_cell, split_title
+from .units import compass_bearing, converted, split_cell, split_title
 
 # What a title says of a reference system is for the reader of that table to judge.
 _REFERENCE = re.compile(r"utm|etrs|epsg|gk|gau|zone|nn\b|nhn|gok|grund|gel[aä]|boden|agl|ground|netto|brutto", re.I)
@@ -37,11 +37,13 @@ class Layout:
             if rest and ours and not _REFERENCE.search(rest):
                 template = "'{text}' in the title '{title}' is not understood. The numbers are read in {unit}."
                 self.entry.doubt(Note(template, text=rest, title=title, unit=unit or ours))
-            self._units[column] = unit if ours or self.columns[column].quantity or unit not in FACTORS else ""
+            self._units[column] = unit
         return self._units[column]
 
     def in_our_unit(self, column: str, value: float, unit: str) -> float:
         ours = self.columns[column].unit
+        if not (ours or self.columns[column].quantity) and unit in ("m", "dB", "dB(A)"):  # coordinates, guide values
+            return value
         if (result := converted(value, unit, ours)) != value:
             template = "'{title}' is converted from {unit}"
             self.entry.remark(Note(template, title=self.titles[column], unit=unit))
@@ -91,12 +93,8 @@ class Row:
             digits = re.sub("[.,]", "", str(digits))
         if not self.layout:
             return cells.number(self.cells[column], mark)
-        titled = self.layout.unit_of(column)
-        if (
-            own
-            and titled
-            and converted(1, own, (ours := self.layout.columns[column].unit)) != converted(1, titled, ours)
-        ):
+        titled, ours = self.layout.unit_of(column), self.layout.columns[column].unit
+        if own and titled and converted(1, own, ours or own) != converted(1, titled, ours or titled):
             raise InputError("the cell is in {unit}, but its title says {other}. Use one unit.", unit=own, other=titled)
         return self.layout.in_our_unit(column, cells.number(digits, mark), own or titled)
 

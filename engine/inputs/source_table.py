@@ -1,6 +1,7 @@
 """The Table 4 list as a file, and points in the range frame to go with it."""
 
 import io
+import re
 from pathlib import Path
 
 import numpy as np
@@ -162,7 +163,14 @@ def _grouped(frame: pd.DataFrame, bands: Array) -> SourceList:
 
 def read_points(path: Path) -> tuple[list[str], Array]:
     """Names and (n, 3) coordinates of points in the range frame."""
-    rows = open_table(path, POINT_COLUMNS, purpose="points").rows(MOST_POINTS)
+    sheet = open_table(path, POINT_COLUMNS, purpose="points")
+    if re.search(r"\b(ü?NH?N|DHHN\d*|a?m?sl)\b", sheet.titles["z"], re.IGNORECASE):
+        raise InputError(
+            "{path}: '{title}' is a height above sea level. Give z above the range's ground.",
+            path=sheet.path,
+            title=sheet.titles["z"],
+        )
+    rows = sheet.rows(MOST_POINTS)
     points = np.array([(row.number("x"), row.number("y"), row.number("z", 0, 5000)) for row in rows])
     for row, point in zip(rows, points, strict=True):
         if np.hypot(*point[:2]) > MAX_DISTANCE:

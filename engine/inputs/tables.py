@@ -4,7 +4,7 @@ import csv
 import itertools
 import re
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
@@ -31,7 +31,6 @@ class Sheet:
     entry: Entry  # `rows` counts what it reads and hands on. A reader that drops rows reports them, and sets `used`.
     unknown_titles: list[str]
     text: str = ""  # of a text file
-    notes: list[Note] = field(default_factory=list)
 
     @property
     def titles(self) -> dict[str, str]:

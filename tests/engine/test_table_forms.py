@@ -25,7 +25,7 @@ from leitgestand.operation.quota_input import read_approval, read_log
 from leitgestand.rating.weather import estimate
 from leitgestand.study import load_study
 
-from .support import HEADER, shared, write_study
+from .support import EAST, HEADER, NORTH, shared, surroundings_of, write_study
 
 COLUMNS = {
     "name": Column(carries=True),
@@ -169,6 +169,14 @@ def test_a_complete_row_is_a_sum_only_if_it_adds_up(tmp_path):
     assert read_points(text_file(tmp_path, "name,x,y,z\nA,1,2,3\nB,1,2,3\nTotal,2,5,6"))[0] == ["A", "B", "Total"]
     study = load_study(write_study(tmp_path, exercises=HEADER + "Gesamt,R,G,Z50,mittel,ES,1,8:00,9:00,1"))
     assert [each.name for each in study.situations] == ["R/G/Z50/M"]
+
+
+def test_units_in_the_tables_of_points_and_receivers(tmp_path):
+    with pytest.raises(InputError, match="above sea level"):
+        read_points(text_file(tmp_path, "name;x;y;Höhe [m ü. NHN]\nA;1;2;312"))
+    text_file(tmp_path, f"Name;Ost [m];Nord;Höhe;IRW tags [dB(A)];IRW nachts\nA;{EAST + 300};{NORTH};4 m;55;40 dB(A)")
+    found = surroundings_of(tmp_path, around='receivers = "t.csv"').receivers
+    assert found[["height", "guide_day", "guide_night"]].values.tolist() == [[4, 55, 40]]
 
 
 def test_exercises_in_words(tmp_path):
