@@ -24,7 +24,7 @@ def read(path: Path) -> tuple[gpd.GeoDataFrame, str | None]:
         first = next(documents)
         transform = first.get("transform", {})
         scale, shift = transform.get("scale", 1.0), transform.get("translate", 0.0)
-        rows = []
+        rows: list[tuple[object, ...]] = []
         for document in (first, *documents):
             vertices = np.array(document["vertices"], float).reshape(-1, 3) * scale + shift
             rows += _rows(document["CityObjects"], vertices)

@@ -95,8 +95,11 @@ def tidied(entities: gpd.GeoDataFrame, kind: int, entry: Entry) -> gpd.GeoDataFr
         return entities[~is_out]
 
     entities = without((entities["PaperSpace"] == 1).to_numpy(), Note("on a layout, not in the model"))
-    is_text = (entities["Text"].notna() | entities["SubClasses"].astype(str).str.contains("Dimension")).to_numpy()
-    if kind == POINTS and is_text.all():
+    is_point = entities.geom_type == "Point"  # a hatch has its pattern's name as its text
+    is_text = (
+        (entities["Text"].notna() & is_point) | entities["SubClasses"].astype(str).str.contains("Dimension")
+    ).to_numpy()
+    if kind == POINTS and (is_text & is_point).any() and is_text.all():
         entities = entities.assign(name=entities["Text"])
     else:
         entities = without(is_text, Note("lettering"))

@@ -1,5 +1,6 @@
 """Geodata as a study names it: a file, a folder or an archive, with options after '|' as QGIS writes them."""
 
+import codecs
 import contextlib
 import re
 import tempfile
@@ -11,7 +12,7 @@ import pyproj
 
 from ..account import Entry
 from ..inputs.text import local_path, missing
-from ..messages import InputError, Note, blamed, choose, listed
+from ..messages import InputError, Note, blamed, choose, listed, unknown
 from .archives import PACKED, SIDECARS, Unpacker, is_litter, split_name
 from .crs_texts import crs_in
 from .gdal_paths import link
@@ -38,6 +39,12 @@ class Source:
         )
         if not source.path.exists():
             raise missing(source.path)
+        try:
+            codecs.lookup(source.options.get("encoding") or "utf-8")
+        except LookupError:
+            if source.options["encoding"].casefold() != "system":  # QGIS's word for no choice
+                raise unknown("encoding", source.options["encoding"], ("utf-8", "cp1252", "cp850")) from None
+            del source.options["encoding"]
         return source
 
     def crs(self, found: object, file: object, likely: str = "EPSG:25832") -> pyproj.CRS:

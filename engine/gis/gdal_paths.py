@@ -29,17 +29,17 @@ def link(file: Path, other: Path) -> None:
 
 
 @contextlib.contextmanager
-def readable(path: Path) -> Iterator[Path]:
-    """The path itself, or a link or copy under a plain name, with the file's sidecars beside it."""
+def readable(path: Path, without: str | None = None) -> Iterator[Path]:
+    """The path itself, or a link or copy under a plain name, with its sidecars beside it but `without` one."""
     path = path.absolute()
-    if _is_plain(path):
+    if _is_plain(path) and not without:
         yield path
         return
     with tempfile.TemporaryDirectory(prefix="leitgestand-") as folder:
         for file in path.parent.iterdir():
             # On Windows SQLite keeps its index locked, and it can rebuild it.
             is_locked = sys.platform == "win32" and file.suffix.endswith("-shm")
-            if file.stem == path.stem and file.is_file() and not is_locked:
+            if file.stem == path.stem and file.is_file() and not is_locked and file.suffix.lower() != without:
                 link(file, Path(folder) / (plain_stem(path) + file.suffix))
         yield Path(folder) / (plain_stem(path) + path.suffix)
 

@@ -82,7 +82,7 @@ def _roughly(source: pyproj.CRS, target: pyproj.CRS) -> pyproj.Transformer:
 def _likely_code(crs: pyproj.CRS) -> str:
     """The German Gauss-Krüger system with a system's ellipsoid and central meridian."""
     parameters = crs.coordinate_operation.params if crs.coordinate_operation else []
-    zone = round(next((own.value for own in parameters if own.name == "Longitude of natural origin"), 9) / 3)
+    zone = round(next((float(own.value) for own in parameters if own.name == "Longitude of natural origin"), 9) / 3)
     if _radius(crs) == _KRASSOWSKY_RADIUS and zone in (3, 4, 5):
         return f"EPSG:{2394 + zone}"
     return f"EPSG:{31464 + (zone if zone in (2, 3, 4, 5) else 3)}"

@@ -15,12 +15,13 @@ from ..messages import InputError, Note
 from . import solids, xml_files
 
 
-def read(path: Path, stem: str, entry: Entry) -> dict[str, gpd.GeoDataFrame]:
+def read(path: Path, stem: str, is_packed: bool, entry: Entry) -> dict[str, gpd.GeoDataFrame]:
     """The placemarks of each folder. Those outside any folder go by the document's name, or else by `stem`."""
     folders: dict[str, list[dict[str, object]]] = {}
     for mark in xml_files.elements(path, "end", ("{*}Placemark", "{*}NetworkLink")):
         if mark.tag.endswith("NetworkLink"):
-            entry.doubt(Note("Its links to other files are not followed. Save their places in the file itself."))
+            if not is_packed or "://" in mark.findtext(".//{*}href", ""):  # an archive's other files are read anyway
+                entry.doubt(Note("Its links to other files are not followed. Save their places in the file itself."))
             continue
         names = (parent.findtext("{*}name", "").strip() for parent in mark.iterancestors("{*}Folder", "{*}Document"))
         folders.setdefault(next(filter(None, names), stem), []).append(_row(mark))

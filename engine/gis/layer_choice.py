@@ -16,10 +16,10 @@ from .layer_files import Layer
 # Parcels, districts and land use, as ALKIS, ATKIS and Geofabrik call them
 _LAND = (
     r".*(flur_?st(ue|ü|u)c?k|flst|grundst(ue|ü)ck|parcel|parzelle|gemarkung|katasterbezirk|verwaltungs).*",
-    r".*(nutzung|land_?use).*|flur|(sie|veg|gew|ver|geb|rel)\d\d_[a-z]",
+    r".*(nutzung|land_?use).*|flur|(sie0[12]|(veg|gew|ver|geb|rel)\d\d)_[a-z]",
 )
-_BUILDINGS = (r".*(building|geb(ae|ä|aue)u?d|hausumring).*",)
-_OTHER_THEMES = (*_LAND, *_BUILDINGS, r"gis[_.]osm_.*|a[xpa]_.*|[bfx]p_.*|so_.*")
+_BUILDINGS = (r".*(building|geb(ae|ä|aue)u?d|hausumring|h(ae|ä)user|houses).*",)
+_OTHER_THEMES = (*_LAND, *_BUILDINGS, r"gis[_.]osm_.*|sie\d\d_[a-z]|a[xpa]_.*|[bfx]p_.*|so_.*")
 
 
 def _matches(name: str, patterns: Sequence[str]) -> bool:
@@ -60,7 +60,12 @@ def chosen(layers: Sequence[Layer], source: Source, preferred: Sequence[str], en
                 first=fitting[0].name,
             )
         taken = _likely(possible, source, preferred)
-    _report(layers, taken, fitting if not is_named else [], entry)
+    rivals = [
+        layer
+        for layer in fitting
+        if not _matches(layer.name, _OTHER_THEMES) or (for_buildings and _matches(layer.name, _BUILDINGS))
+    ]
+    _report(layers, taken, [] if is_named else rivals, entry)
     return taken
 
 
@@ -133,14 +138,13 @@ def check_overlap(frame: gpd.GeoDataFrame, source: Source, entry: Entry) -> None
         entry.doubt(Note(template, names=listed(sorted([name, other]))))
 
 
-def _report(layers: Sequence[Layer], taken: list[Layer], fitting: list[Layer], entry: Entry) -> None:
+def _report(layers: Sequence[Layer], taken: list[Layer], rivals: list[Layer], entry: Entry) -> None:
     """Says which layers are used. A file of the right kind that is passed over for its name alone is in doubt."""
     files, used = {layer.file for layer in taken}, set(_names(taken))
     if len(used) > 1:
         entry.remark(Note("layers used: {names}", names=listed(_names(taken), 12)))
     if others := [name for name in _names(layers) if name not in used]:
         entry.remark(Note("layers not used: {names}", names=listed(others, 12)))
-    passed = [layer.file for layer in fitting if layer.file not in files and not _matches(layer.name, _OTHER_THEMES)]
-    if passed:
+    if passed := [layer.file for layer in rivals if layer.file not in files]:
         template = "These files are not used, since others have the usual names: {names}. Choose with |layername=."
         entry.doubt(Note(template, names=listed(list(dict.fromkeys(map(short_name, passed))))))

@@ -106,7 +106,9 @@ def layers_in(path: Path, file: str, request: Request, stack: contextlib.ExitSta
             Layer("Building", file, request.kind == POLYGONS, partial(_city_model, path, request), other_names=(stem,))
         ]
     if root == "kml":
-        return _in_memory(kml.read(path, stem, request.entry), file, "EPSG:4326", request, (stem,))
+        return _in_memory(
+            kml.read(path, stem, ".kmz: " in file.lower(), request.entry), file, "EPSG:4326", request, (stem,)
+        )
     if suffix == ".dxf":
         settings = dxf.options_for(path, request.kind, request.source.options.get("encoding"))
         with gdal_paths.readable(path) as plain, _gdal(settings):
@@ -117,6 +119,8 @@ def layers_in(path: Path, file: str, request: Request, stack: contextlib.ExitSta
     if root == "osm":
         folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="leitgestand-"))
         plain, options = osm.tidied(path, Path(folder), request.entry), osm.OPTIONS
+    elif suffix == ".shp" and (projection := _projection(path)) is not None and not crs_in(projection):
+        plain = stack.enter_context(gdal_paths.readable(path, without=".prj"))  # GDAL would fail on it, or guess
     else:
         plain, options = stack.enter_context(xml_files.isolated(path))
     plain = stack.enter_context(gdal_paths.readable(plain))
@@ -210,10 +214,7 @@ class _GdalLayer:
 
     def _about(self) -> dict[str, Any]:
         encoding = {"encoding": "cp1252"} if self._lacks_code_page() else {}
-        try:
-            return dict(pyogrio.read_info(self.plain, **self.arguments, **encoding))
-        except pyogrio.errors.CRSError:
-            return {"fields": [], "features": -1, "crs": None}
+        return dict(pyogrio.read_info(self.plain, **self.arguments, **encoding))
 
     def _lacks_code_page(self) -> bool:
         return self.path.suffix.lower() == ".shp" and not self.path.with_suffix(".cpg").exists()

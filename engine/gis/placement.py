@@ -3,6 +3,7 @@
 import contextlib
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pyproj
@@ -80,7 +81,7 @@ class Placement:
 def _utm_zone(crs: pyproj.CRS) -> tuple[int, int] | None:
     """The zone of a UTM system, and the millions in front of its eastings."""
     conversion = ((crs.source_crs if crs.is_bound else None) or crs).coordinate_operation
-    values = {own.name: own.value for own in conversion.params} if conversion else {}
+    values: dict[str, Any] = {own.name: own.value for own in conversion.params} if conversion else {}
     if values.get("Scale factor at natural origin") != 0.9996 or values.get("False easting", 0) % 1e6 != 500_000:
         return None
     return round((values.get("Longitude of natural origin", 0) + 183) / 6), int(values["False easting"] // 1e6)

@@ -14,6 +14,7 @@ from lxml import etree
 from ..messages import InputError
 
 _SAFE = {"resolve_entities": False, "no_network": True, "load_dtd": False, "remove_comments": True}
+_NAS_TRANSACTIONS = ("AX_NutzerbezogeneBestandsdatenaktualisierung_NBA", "AX_Einrichtungsauftrag")
 _STANDARD_SYSTEM = (  # NAS lists its systems, and marks the one that holds where a geometry names none
     rb"crs\s[^>]*href=[\"']([^\"']+)(?:(?!Koordinatenreferenzsystemangaben).){0,500}?standard>\s*(?:true|1)"
 )
@@ -66,8 +67,24 @@ def isolated(path: Path) -> Iterator[tuple[Path, dict[str, str]]]:
         return
     with tempfile.TemporaryDirectory(prefix="leitgestand-") as folder:
         copy = Path(folder) / f"{path.stem}.gml"
+        if root_name(path) in _NAS_TRANSACTIONS:
+            _write_inserted(path, copy)
+            yield copy, {"DOWNLOAD_SCHEMA": "NO"}
+            return
         # Listing layers takes no options, so the addresses of schemas are taken out of GDAL's sight.
         with path.open("rb") as original, copy.open("wb") as file:
             file.write(original.read(1 << 20).replace(b"schemaLocation", b"schemaLocatio_"))
             shutil.copyfileobj(original, file)
         yield copy, {"DOWNLOAD_SCHEMA": "NO"}
+
+
+def _write_inserted(path: Path, copy: Path) -> None:
+    """Writes the features that a NAS transaction inserts as a collection, the only form in which GDAL finds them."""
+    with copy.open("wb") as file:
+        file.write(b'<FeatureCollection xmlns:gml="http://www.opengis.net/gml/3.2">')
+        for action in elements(path, "end", ("{*}Insert", "{*}Replace", "{*}Delete", "{*}Update")):
+            if not action.tag.endswith("Insert"):
+                raise InputError("this NAS file holds changes to earlier data. Give a complete extract.")
+            file.writelines(b"<gml:featureMember>%s</gml:featureMember>" % etree.tostring(own) for own in action)
+            action.clear()
+        file.write(b"</FeatureCollection>")
