@@ -152,7 +152,8 @@ def classify(fields: Fields, chosen: str | None, mapping: AreaMapping) -> tuple[
     blank = "" if schemes[0].table in (area_codes.OSM, area_codes.OSM_CARE) else f"{schemes[-1].names[0]} = NULL"
 
     def judged(values: tuple[str, ...]) -> tuple[str, str]:
-        unknown, is_settled = [], False
+        unknown: list[str] = []
+        is_settled = False
         for scheme, own, value in zip(schemes, keys, values, strict=True):
             if not value:
                 continue

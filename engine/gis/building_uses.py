@@ -11,7 +11,7 @@ FUNCTIONS = (
     *("gfkzshh", "GFK", "Gebäudefunktion", "function", "building", "Funktion", "Gebäudeart", "Gebäudetyp"),
     *("Gebäudenutzung", "type", "Nutzung", "usage", "currentUse"),
 )
-CARE_TAGS = ("amenity", "healthcare", "social_facility")
+CARE_TAGS = ("amenity", "healthcare", "social_facility", "building:use")
 
 # ALKIS: stores, car parks and garages, utilities, farm buildings, greenhouses; and structures that are no buildings.
 _UNINHABITED = re.compile(
@@ -26,6 +26,8 @@ _NO_BLOCK = re.compile(
     r"|(?!.*(wohn|\bmit\b)).*(tiefgarage|(ü|ue)berdachung|carport|vordach|schutzdach|flugdach|parkdeck|offene halle"
     r"|unterirdisch|klärbecken).*"
 )
+_UNSPECIFIED = ("", "yes", "9998", "31001_9998", "Nach Quellenlage nicht zu spezifizieren")
+_STRUCTURE = re.compile(r"turm|.*bauwerk.*")
 _UNDERGROUND = re.compile(r"1200|unter ?der ?erd.*|unterirdisch|underground")
 _ON_STILTS = re.compile(r"1400|aufgest(ä|ae)ndert")
 _OPEN_HALL = re.compile(r"4000|offene ?halle")
@@ -68,16 +70,18 @@ def uses_of(fields: Fields) -> dict[str, pd.Series]:
     functions = fields.take("use", fields_named(layer, FUNCTIONS))
     uses = pd.Series("", layer.index, object)
     for field in functions:  # the first field that says something
-        uses = uses.mask(uses.isin(["", "yes", "9998", "31001_9998"]), as_text(layer[field]))
+        uses = uses.mask(uses.isin(_UNSPECIFIED), as_text(layer[field]))
     structure = fields.text("kind of structure", ("bauwerksfunktion", "BWF"))
     place = fields.text("place above or below the ground", ("rellage", "lageZurErdoberflaeche", "OFL", "location"))
     is_unused = _matching(uses, _UNINHABITED) | ((structure != "") & (uses == ""))
+    is_unused |= _matching(fields.text("kind of structure", ["gebnutzbez"]), _STRUCTURE)
     is_sunk = is_unused & (as_numbers(first_text(layer, fields_named(layer, ["layer"]))) < 0)
     is_sunk |= uses.isin(["", "yes", "parking", "garage", "garages"]) & (
         fields.text("kind of car park", ["parking"]) == "underground"
     )
     is_open = _matching(uses, _NO_BLOCK) | _matching(structure, _NO_BLOCK) | _matching(place, _UNDERGROUND) | is_sunk
     is_airy = _matching(place, _ON_STILTS) | _matching(fields.text("construction", ("bauweise", "BAW")), _OPEN_HALL)
+    is_airy |= as_numbers(fields.text("place above or below the ground", ("min_height", "building:min_level"))) >= 1
     inhabited = ~(is_unused | is_open)
     care = care_classes(layer, functions + fields.take("care", fields_named(layer, CARE_TAGS)))
     return {"inhabited": inhabited, "solid": ~(is_open | is_airy), "care": care.where(inhabited, NO_AREA)}

@@ -23,7 +23,7 @@ _NO_VALUE = re.compile(
 _STOREY_WORDS = re.compile(
     r"\s*-?(\b(voll)?geschoss(e|ig)?|geschossig|stöckig|stockwerke?|etagen?|floors?|storeys?|levels?)$"
 )
-_ROMAN = "i ii iii iv v vi vii viii ix x xi xii xiii xiv xv xvi xvii xviii xix xx"
+_ROMAN = "i ii iii iv v vi vii viii ix"  # an X more often stands for unknown
 _STOREY_NAMES = (
     {name: count for names in (_ROMAN, "ein zwei drei vier fünf sechs") for count, name in enumerate(names.split(), 1)}
     | dict.fromkeys(("e", "eg", "og", "d", "dg", "sg"), 1)  # ground floor, upper floor, attic, recessed top floor

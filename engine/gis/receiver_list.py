@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
 
 from ..account import Entry
 from ..inputs.tables import Row
@@ -132,8 +133,15 @@ def account_for_buildings(entry: Entry, buildings: gpd.GeoDataFrame, made: pd.Da
     rows, names, inhabited = np.arange(len(buildings)), buildings["name"].to_numpy(), buildings["inhabited"].to_numpy()
     reason = Note("garages, sheds, roofs and the like, which get no receiver")
     entry.leave_out(reason, int((~inhabited).sum()), is_expected=True)
-    reason = Note("no receiver, since other buildings cover all their facades")
-    entry.leave_out(reason, list(names[inhabited & ~np.isin(rows, made["owner"])]))
+    has_receiver, shapes = np.isin(rows, made["owner"]), buildings.geometry.to_numpy()
+    lacking = np.flatnonzero(inhabited & ~has_receiver)
+    part, whole = shapely.STRtree(shapes[has_receiver]).query(shapes[lacking], "intersects")
+    shared = shapely.area(shapely.intersection(shapes[lacking[part]], shapes[has_receiver][whole]))
+    is_part = np.bincount(part, shared, len(lacking)) > shapely.area(shapes[lacking]) / 2
+    entry.leave_out(
+        Note("parts of other buildings, which have receivers"), list(names[lacking[is_part]]), is_expected=True
+    )
+    entry.leave_out(Note("no receiver, since other buildings cover all their facades"), list(names[lacking[~is_part]]))
     _account_for(entry, names, rows, made, points[points["origin"] == "building"])
 
 
