@@ -23,10 +23,12 @@ from .enclosed.notes import hall_assumptions, halls_of, is_derived, opening_warn
 from .gis.georeference import frame_of, parse_crs
 from .inputs.catalogues import fire_modes_of, surfaces_of
 from .inputs.exercises import read_exercises
+from .inputs.idle_keys import idle_keys
 from .inputs.measurements import Measurement, read_measurements
 from .inputs.ranges import build_range
 from .inputs.schema import MOST_BODIES, StudySpec
 from .inputs.sections import read_spec
+from .inputs.tables import table_file
 from .inputs.text import local_path
 from .inputs.weapons import weapons_of
 from .inputs.weather import read_corrections, read_wind
@@ -188,7 +190,7 @@ def study_of(spec: StudySpec, path: Path) -> Study:
 
 
 def _read(spec: StudySpec, path: Path) -> Study:
-    warnings: list[Note] = []
+    warnings = idle_keys(spec)
     with blamed(path):
         with blamed("crs"):
             crs = parse_crs(spec.crs)
@@ -231,6 +233,7 @@ def _read(spec: StudySpec, path: Path) -> Study:
         measurements = read_measurements(
             files[-1], exercises, lambda name: parse_situation(name, scenes, weapons), warnings
         )
+    files = list(map(table_file, files))
     study = Study(path, spec, crs, scenes, weapons, exercises, corrections, measurements, files, warnings)
     for warnings_of in (ceiling_warnings, opening_warnings, vent_warnings):
         warnings += warnings_of(study.situations)

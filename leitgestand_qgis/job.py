@@ -86,7 +86,7 @@ class Job:
                 path = path.with_suffix(Path(value).suffix.lower())
                 shutil.copyfile(value, path)
                 self.inputs.append(Path(value))
-                self.names[str(path)] = value
+                self.names |= {str(path): value, path.name: Path(value).name, "|sheet=": "|layername="}
                 return path
         source = self.source(name)
         write_table(source, path, may_be_empty)

@@ -11,7 +11,7 @@ from ..messages import Note, Words
 _DIMENSIONS = re.compile(r"Range (.+) has assumed dimensions and surfaces: .*")
 _FACES = re.compile(r"(.+) \(([a-z]+)\)")
 _BODY = re.compile(r"(?:^|(?<=→ ))([a-z]+(?: [a-z]+)*?)(?: (left|right|front|rear))?( \d+)?(?= \()")
-_OUR_COLUMNS = ("route", "fed_by", "measure", "kind", "basis", "period", "quality", "clear", "go", "exceeded")
+_OUR_COLUMNS = ("route", "fed_by", "measure", "kind", "basis", "period", "day", "quality", "clear", "go", "exceeded")
 
 
 def in_brief(notes: Iterable[object]) -> list[str]:

@@ -3,6 +3,7 @@
 import json
 
 import geopandas as gpd
+import pandas as pd
 import shapely
 
 from leitgestand import german
@@ -47,3 +48,20 @@ def test_check_the_log_the_record_and_the_report_give_the_same_account(tmp_path)
     closing_sections.provenance(out := Blocks(tmp_path), run(study, tmp_path / "out"))
     assert "2 von 3 verwendet" in str(out.items)
     assert "Wandhöhe von 3 bis 4,5 m" in str(out.items)
+
+
+def test_a_sheet_can_be_named_and_a_key_without_effect_is(tmp_path):
+    study = write_study(tmp_path, around="building_height = 9\nreceivers = 'plan.xlsx|sheet=Neu'")
+    study.write_text(study.read_text("utf-8").replace("exercises.csv", "plan.xlsx|sheet=2026"), "utf-8")
+    with pd.ExcelWriter(tmp_path / "plan.xlsx") as workbook:
+        for sheet, shots in (("2025", 1), ("2026", 7)):
+            pd.read_csv(tmp_path / "exercises.csv").assign(shots=shots).to_excel(
+                workbook, sheet_name=sheet, index=False
+            )
+        for sheet in ("Alt", "Neu"):
+            point = {"name": [sheet], "easting": EAST + 400, "northing": NORTH, "height": 4}
+            pd.DataFrame(point).to_excel(workbook, sheet_name=sheet, index=False)
+    findings = run(study, tmp_path / "out")
+    assert (findings.study.exercises[0].series[0].shots, list(findings.receivers["name"])) == (7, ["Neu"])
+    assert set(findings.record["checksums"]) == {"study.toml", "plan.xlsx"}
+    assert any("building_height has no effect" in text for text in findings.record["warnings"])

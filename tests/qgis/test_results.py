@@ -79,6 +79,14 @@ def test_the_quota_from_a_file_and_a_scratch_table(tmp_path):
     assert values(results["YEARS"], "year", "shooting_days") == [(2026, 1)]
 
 
+def test_the_quota_knows_the_holidays_of_a_state_and_of_a_town(tmp_path, german):
+    (tmp_path / "z.csv").write_text("exercise,period,operating_number,sunday_operating_number\nP,day,40,10\n")
+    dates = ("2026-06-03", "2026-06-04", "2026-06-05")  # the second is Corpus Christi
+    log = layer("None", "Datum:date Übung:string Anzahl:integer", *((date, "P", 4) for date in dates))
+    results = run("daily_quota", NUMBERS=str(tmp_path / "z.csv"), LOG=log, STATE=2, HOLIDAYS="05.06.2026; ")
+    assert values(results["DAYS"], "day", "use_day") == [("Werktag", 0.1), ("Feiertag", 0.4), ("Feiertag", 0.4)]
+
+
 def test_a_shot_log_is_rated_by_the_rules(tmp_path, german):
     lines = [
         "2026-06-01T10:00:00,120,90,90,4,0",
