@@ -71,7 +71,7 @@ def read_buildings(source: Source, window: Window, spec: SurroundingsSpec) -> Bu
     storeys = pd.Series(np.nan, layer.index)
     for field in fields.take("storeys", floors):
         storeys = storeys.fillna(measures.understood(layer[field], measures.storeys, entry))
-    given = pd.DataFrame({own: _metres(layer[own], entry) for own in fields.take("height", tops)}, index=layer.index)
+    given = pd.DataFrame({own: _metres(layer[own], entry) for own in fields.take("heights", tops)}, index=layer.index)
     ground = pd.Series(np.nan, layer.index)
     for field in fields.take("ground level", heights.height_fields(layer, heights.GROUND_FIELDS)[:1] if tops else []):
         ground = _metres(layer[field], entry)
@@ -157,6 +157,8 @@ def with_heights(
     height = np.full(len(buildings), np.nan)
     for title, given in layer.given.loc[buildings.index].items():
         values, stated = np.where(np.isnan(height), given, np.nan), datum or heights.read_title(str(title)).datum
+        if stated == heights.SEA_LEVEL and terrain is not None and np.isnan(ground).all():
+            continue  # they all stand beyond the terrain that was read
         own = heights.above_ground(values, ground, names, str(title), stated, heights.BUILDINGS, entry)
         if (is_unfit := (own < LOWEST) | (own > HIGHEST)).any():
             template = (
@@ -165,5 +167,5 @@ def with_heights(
             unfit = [f"{name} ({value:g})" for name, value in zip(names[is_unfit], values[is_unfit], strict=True)]
             entry.doubt(Note(template, name=title, names=listed(unfit)))
         height = np.where(np.isnan(height) & ~is_unfit, own, height)
-    entry.span("height", height, "m")
+    entry.span("height above the ground", height, "m")
     return buildings.assign(height=np.where(np.isnan(height), buildings["storeys"] * STOREY_HEIGHT, height))

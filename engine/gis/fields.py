@@ -13,7 +13,10 @@ from ..messages import Note, Words, choose, listed
 
 SHAPEFILE_LETTERS = 10
 OUR_COLUMNS = ("geometry", "source_layer")
-_BOOKKEEPING = re.compile(r"[fo]?id|objectid|gmlid|uuid|origin|(lower|upper)corner|shape(leng(th)?|area)|othertags")
+_BOOKKEEPING = re.compile(
+    r"[fo]?id|objectid|gmlid|uuid|origin|(lower|upper)corner|shape(leng(th)?|area)|othertags"
+    r"|tessellate|extrude|visibility|altitudemode|draworder|subclasses|entityhandle|paperspace|linetype"  # KML, DXF
+)
 
 
 def own_fields(frame: pd.DataFrame) -> list[str]:

@@ -145,7 +145,7 @@ def _from_layer(source: Source, window: Window) -> tuple[list[Row], Array, list[
 
     labels = fields_named(layer, NAME_FIELDS)  # cut to ten letters, Immissionshöhe is Immissionsort
     tops = heights.height_fields(layer, (*_HEIGHTS, *_ABOVE_GROUND, *_Z))
-    tops = fields.take("height", [own for own in tops if own not in labels])
+    tops = fields.take("heights", [own for own in tops if own not in labels])
     usual = heights.GROUND if marked else None  # a layer that this program has written
     given = [_Heights(own, heights.read_title(own).datum or usual, numbers(own)) for own in tops]
     if (z := layer.geometry.z.to_numpy()).any(where=np.isfinite(z)):
@@ -218,5 +218,5 @@ def with_heights(named: Named, terrain: Relief | None, spec: SurroundingsSpec, w
         template = "{path}: receivers whose height is assumed, not known: {count}."
         warnings.append(Note(template, path=rows[0].path.name, count=assumed))
     height = np.nan_to_num(height, nan=spec.receiver_height)
-    entry.span("height", height, "m")
+    entry.span("height above the ground", height, "m")
     return found.assign(height=height)
