@@ -13,6 +13,7 @@ from qgis.core import (
     QgsLayoutItemLegend,
     QgsLayoutItemMapGrid,
     QgsProcessing,
+    QgsSettings,
     QgsUnitTypes,
     QgsWkbTypes,
 )
@@ -34,6 +35,13 @@ OWN_FORM = Qgis.AttributeFormLayout.DragAndDrop if hasattr(Qgis, "AttributeFormL
 GRID_SIDES = getattr(Qgis, "MapGridBorderSide", None) or QgsLayoutItemMapGrid.BorderSide
 GRID_DIRECTIONS = getattr(Qgis, "MapGridAnnotationDirection", None) or QgsLayoutItemMapGrid.AnnotationDirection
 TEXT_AS_TEXT = Qgis.TextRenderFormat.AlwaysText
+_PROXY_KEYS = {"proxyEnabled": "proxy-enabled", "authcfg": "auth-cfg"}
+
+
+def proxy_option(name: str, kind: type) -> Any:
+    """An option of the proxy, by its name in QGIS 3. QGIS 4.2 moves each to a new key, and removes the old one."""
+    settings, new = QgsSettings(), f"proxy/{_PROXY_KEYS[name]}"
+    return settings.value(new if settings.contains(new) else f"proxy/{name}", kind(), kind)
 
 
 def group_box(title: str) -> QgsAttributeEditorContainer:

@@ -15,11 +15,11 @@ from qgis.core import (
     QgsNetworkAccessManager,
     QgsProcessingException,
     QgsProcessingFeedback,
-    QgsSettings,
 )
 from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtNetwork import QNetworkProxy, QNetworkProxyQuery, QNetworkRequest
 
+from .compat import proxy_option
 from .main_thread import on_main_thread
 from .process import check_cancelled
 from .words import tr
@@ -52,7 +52,7 @@ def download(url: str, feedback: QgsProcessingFeedback, advance: Callable[[int],
 def _login(proxy: QNetworkProxy, feedback: QgsProcessingFeedback) -> str:
     """The part of the proxy's URL before its host. The authentication store goes first, as it does in QGIS."""
     user, password = proxy.user(), proxy.password()
-    if key := QgsSettings().value("proxy/authcfg", "", str):
+    if key := proxy_option("authcfg", str):
         config = QgsAuthMethodConfig()
         QgsApplication.authManager().loadAuthenticationConfig(key, config, True)
         if config.config("username"):
@@ -69,7 +69,7 @@ def _login(proxy: QNetworkProxy, feedback: QgsProcessingFeedback) -> str:
 
 def _proxy_variables(feedback: QgsProcessingFeedback) -> dict[str, str]:
     """The proxy that QGIS would take to the packages, and the hosts that it would reach without one."""
-    if not QgsSettings().value("proxy/proxyEnabled", False, bool):
+    if not proxy_option("proxyEnabled", bool):
         return {}  # pip then follows the system
     manager = QgsNetworkAccessManager.instance()
     urls = [os.environ["PIP_INDEX_URL"]] if os.environ.get("PIP_INDEX_URL") else PYPI
