@@ -1,5 +1,6 @@
 """The tiles of one file, folder or archive of terrain, and the account of all its files."""
 
+import contextlib
 import math
 import re
 from collections.abc import Iterator
@@ -76,6 +77,15 @@ def read_patches(source: Source, window: Window, entry: Entry, warnings: list[No
     for problem, file in unfit:
         entry.leave_out(problem.reason, [short_name(file.name)], is_expected=problem.is_expected)
     return _without_blank_tiles(patches, entry)
+
+
+def files_behind(source: Source) -> list[Path]:
+    """Every file that a source consists of, with those that its virtual rasters name, for checksums."""
+    files = source.all_files()
+    for path in [own for own in files if own.suffix.lower() == ".vrt"]:
+        with contextlib.suppress(InputError):  # which reading it reports
+            files += [file for piece in pieces_of(path) for file in Source(piece.path).all_files()]
+    return list({file.resolve(): file for file in files}.values())
 
 
 def _head(path: Path) -> bytes:

@@ -19,6 +19,7 @@ from leitgestand.account import keeping_account, warnings_in
 from leitgestand.gis.files import Source
 from leitgestand.gis.layers import Window
 from leitgestand.gis.terrain import read_terrain
+from leitgestand.gis.terrain_files import files_behind
 from leitgestand.propagation.relief import heights_at
 
 from .support import CRS, EAST, NORTH, command, write_study, write_terrain
@@ -155,6 +156,7 @@ def test_a_virtual_raster_gives_its_tiles_a_place_and_a_scale(tmp_path):
 def test_a_virtual_raster_as_gdal_writes_it(tmp_path):
     rasterio.shutil.copy(write(tmp_path / "a.tif", nodata=-9999), tmp_path / "dgm.vrt", driver="VRT")
     assert_reads_the_slope(tmp_path / "dgm.vrt")
+    assert files_behind(Source(tmp_path / "dgm.vrt")) == [tmp_path / "dgm.vrt", tmp_path / "a.tif"]
 
 
 @pytest.mark.parametrize(
