@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
 
 from .gis.grid import Grid
 from .gis.surroundings import Surroundings
@@ -31,9 +30,7 @@ def _unfit_places(study: Study, surroundings: Surroundings, places: Array) -> It
     yield "inside a range body", study.is_inside_range(places)
     yield _NO_GROUND, ~np.isfinite(heights_at(surroundings.outdoors.relief, places))
     if study.spec.surroundings.building_screening and surroundings.buildings is not None:
-        is_inside = np.zeros(len(places), bool)
-        is_inside[surroundings.buildings.sindex.query(shapely.points(places), "intersects")[0]] = True
-        yield "inside a building", is_inside
+        yield "inside a building", surroundings.is_in_block(places)
 
 
 def cells_beyond_reach(study: Study, grid: Grid) -> Iterator[Note]:

@@ -117,10 +117,15 @@ def write_vector(
         if field.name().lower() not in ("geometry", *map(str.lower, kinds)):
             is_whole = "int" in field.typeName().lower()
             kinds[field.name()] = str if not field.isNumeric() else int if is_whole else float
+    own_name = source.sourceName().rpartition(" — ")[2]  # without the file's. In NAS, it tells the land use.
+    origin = {} if "source_layer" in kinds else {"source_layer": own_name}
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName, options.layerName = "GPKG", path.stem
     options.layerOptions = ["FID=leitgestand_row", "GEOMETRY_NAME=leitgestand_shape", "SPATIAL_INDEX=NO"]
-    shape, fields = QgsWkbTypes.multiType(QgsWkbTypes.linearType(source.wkbType())), fields_of(kinds)
+    shape, fields = (
+        QgsWkbTypes.multiType(QgsWkbTypes.linearType(source.wkbType())),
+        fields_of(kinds | dict.fromkeys(origin, str)),
+    )
     writer = QgsVectorFileWriter.create(str(path), fields, shape, crs, transforms, options)
     request, boxes = QgsFeatureRequest().setDestinationCrs(crs, transforms), []
     total, copied = source.featureCount(), 0
@@ -136,7 +141,8 @@ def write_vector(
                 if near is None or near.intersects(geometry.boundingBox()):
                     boxes.append(geometry.boundingBox())
             values = {name: plain(feature[name]) for name in kinds}
-            copy.setAttributes([v if v is None or kinds[name] is not str else str(v) for name, v in values.items()])
+            row = [value if value is None or kinds[name] is not str else str(value) for name, value in values.items()]
+            copy.setAttributes([*row, *origin.values()])
             if not writer.addFeature(copy):
                 raise OSError(0, writer.errorMessage(), str(path))
     finally:

@@ -122,7 +122,7 @@ def _read(layer: Layer, request: Request, is_one_of_several: bool) -> gpd.GeoDat
     if not request.is_whole:
         is_near = shapely.intersects(frame.geometry.to_numpy(), shapely.box(*window.bounds))
         frame = without(frame, ~is_near, _FAR, entry, is_expected=True)
-    return frame.assign(source_layer=layer.name)
+    return frame if "source_layer" in frame else frame.assign(source_layer=layer.name)  # the plugin's copy has it
 
 
 def _is_finite(shapes: Array) -> Array:

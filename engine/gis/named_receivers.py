@@ -16,6 +16,7 @@ from ..propagation.relief import Relief, heights_at
 from ..rating.ta_laerm import GUESS, NO_AREA, area_class
 from . import heights, measures
 from .area_classes import CLASS_FIELDS
+from .archives import PACKED
 from .fields import Fields, as_flags, as_text, fields_named, first_text
 from .files import Source
 from .georeference import transformer
@@ -75,7 +76,8 @@ class Named(NamedTuple):
 
 
 def _from_table(source: Source, window: Window) -> tuple[list[Row], Array, list[_Heights], Array, Entry]:
-    sheet = open_table(source.path, COLUMNS, purpose="receivers")
+    named = source.options.get("sheet") or source.options.get("layername")
+    sheet = open_table(source.path, COLUMNS, purpose="receivers", sheet=named)
     rows = sheet.rows(MOST_RECEIVERS)
 
     def numbers(column: str) -> Array:
@@ -158,7 +160,7 @@ def _from_layer(source: Source, window: Window) -> tuple[list[Row], Array, list[
 
 
 def read_named(source: Source, window: Window) -> Named:
-    is_layer = source.path.is_dir() or source.path.suffix.lower() in (*SUFFIXES, ".zip")
+    is_layer = source.path.is_dir() or source.path.suffix.lower() in (*SUFFIXES, *PACKED)
     rows, points, given, ground, entry = (_from_layer if is_layer else _from_table)(source, window)
     by_name: dict[str, Row] = {}
     areas = []

@@ -238,7 +238,11 @@ def classed(points: pd.DataFrame, areas: Areas, warnings: list[Note], assumption
     if guessed.any() or (areas.polygons is not None and areas.polygons["guessed"].any()):
         template = "Area classes are guessed, not taken from a binding plan. Receivers with a guess: {count}."
         assumptions.append(Note(template, count=int(points["guessed"].sum())))
-    if unclassed := int(((points["area"] == NO_AREA) & points[list(receivers.GUIDE_COLUMNS)].isna().any(axis=1)).sum()):
+    lacking = points[points["area"] == NO_AREA].set_index("name")[list(receivers.GUIDE_COLUMNS)].isna().sum(axis=1)
+    if partly := list(lacking.index[lacking == 1]):
+        template = "These receivers have a guide value for the day or the night alone, and only that is rated: {names}."
+        warnings.append(Note(template, names=listed(partly)))
+    if unclassed := int((lacking == 2).sum()):
         template = "Receivers without an area class have no conflict and limit no exercise: {count}. Set default_area."
         warnings.append(Note(template, count=unclassed))
     return points

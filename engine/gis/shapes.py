@@ -78,6 +78,8 @@ def _flat_and_valid(frame: gpd.GeoDataFrame, entry: Entry) -> gpd.GeoDataFrame:
         field = next((name for name in frame.columns if name.casefold() == SOLID_HEIGHT.casefold()), SOLID_HEIGHT)
         stated = frame[field].astype(object) if field in frame else pd.Series(None, frame.index, object)
         frame = frame.assign(**{field: stated.where(stated.notna(), heights).infer_objects()})
+    if np.nan_to_num(shapely.get_coordinates(shapes[~np.isfinite(heights)], include_z=True)[:, 2]).any():
+        entry.remark(Note("the Z values of outlines are not used, since they may be of the ground or of a roof"))
     shapes = shapely.force_2d(shapes)
     invalid = ~shapely.is_valid(shapes)
     shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)

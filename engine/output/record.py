@@ -49,7 +49,7 @@ def understood(study: Study, surroundings: Surroundings) -> dict[str, Any]:
                 "grade": scene.range.grade,
                 **dataclasses.asdict(scene.range.frame),
                 "bodies": len(scene.range.bodies),
-                "traced_with": [other.name for other in (*scene.neighbours, *scene.walls)],
+                "traced_with": [other.name for other in scene.neighbours] + [wall.name for wall in scene.walls],
                 "dimensions": scene.range.dimensions,
                 "assumed": list(scene.range.assumed),
                 **({"ceiling": ceiling_facts(scene.range.ceiling)} if scene.range.ceiling else {}),

@@ -43,6 +43,7 @@ def test_a_guide_value_for_the_day_alone_counts_and_the_night_is_called_unrated(
     assert receiver["conflict_db"] == pytest.approx(receiver["rating_day_db"] - 55, abs=0.011)
     assert figures_of(findings, 0)["receivers_in_conflict"] == 1
     assert not any("limit no exercise" in str(note) for note in findings.warnings)
+    assert any("or the night alone, and only that is rated: P" in str(note) for note in findings.warnings)
     out = Blocks(tmp_path)
     for section in (result_sections.verdict, closing_sections.conditions):
         section(out, findings)

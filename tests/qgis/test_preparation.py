@@ -128,6 +128,11 @@ def test_area_classes_mark_guesses_and_name_what_is_unknown():
     assert "landuse = military" in feedback
 
 
+def test_land_use_that_only_its_layers_name_tells():
+    nas = layer("Polygon", "gml_id:string", (box(0, 0, 9, 9), "DE1"), name="Auszug — AX_Wohnbauflaeche")
+    assert values(run("area_classes", INPUT=nas)["OUTPUT"], "area", "guessed") == [("WA", True)]
+
+
 def test_a_model_chains_them_and_no_guess_is_lost_on_the_way(project, tmp_path):
     zoning = layer("Polygon", "landuse:string", (box(150, -100, 400, 100), "residential"))
     drawn, houses = (

@@ -29,6 +29,7 @@ from qgis.PyQt.QtCore import QEventLoop
 from support import ROOT, Feedback
 
 from leitgestand_qgis import engine, fetched_python, installer, network, process, pythons, session
+from leitgestand_qgis.compat import proxy_option
 from leitgestand_qgis.main_thread import on_main_thread
 
 PASSWORD = "g@heim:/ 1"
@@ -288,6 +289,15 @@ def test_pip_passes_by_the_proxy_where_qgis_does(python, wheels, serve, use_prox
     monkeypatch.setenv("http_proxy", proxy.url)
     installer.install(tmp_path / "engines", None, python("usual"), Log())
     assert not proxy.asked
+
+
+def test_the_proxy_is_found_under_the_keys_of_qgis_4_2(use_proxy):
+    use_proxy()
+    settings, stored = QgsSettings(), QgsSettings().value("proxy/authcfg")
+    for old, new in (("proxyEnabled", "proxy-enabled"), ("authcfg", "auth-cfg")):
+        settings.setValue(f"proxy/{new}", settings.value(f"proxy/{old}"))
+        settings.remove(f"proxy/{old}")
+    assert (proxy_option("proxyEnabled", bool), proxy_option("authcfg", str)) == (True, stored)
 
 
 def test_the_systems_proxy_gets_the_stored_login(use_proxy, tmp_path, monkeypatch):
