@@ -15,8 +15,8 @@ from ..messages import InputError, Note, listed
 from ..propagation.relief import Relief, heights_at
 from ..rating.ta_laerm import GUESS, NO_AREA, area_class
 from . import heights, measures
-from .area_classes import CLASS_FIELDS
 from .archives import PACKED
+from .area_classes import CLASS_FIELDS
 from .fields import Fields, as_flags, as_text, fields_named, first_text
 from .files import Source
 from .georeference import transformer
