@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
+
+from .machine_code import compiled
 
 Array = NDArray[Any]
 Record = Any  # one element of a structured array, as numba hands it to a kernel
@@ -18,7 +19,6 @@ Result = TypeVar("Result")
 
 # Infinity and NaN keep their meaning, which plain `fastmath=True` would give up.
 _OPTIONS: dict[str, Any] = {
-    "cache": True,
     "nogil": True,
     "error_model": "numpy",
     "fastmath": {"contract", "reassoc", "nsz", "arcp"},
@@ -27,13 +27,12 @@ _OPTIONS: dict[str, Any] = {
 
 def kernel(function: Function) -> Function:
     """Compile a function that may allocate arrays."""
-    return cast(Function, numba.njit(**_OPTIONS)(function))
+    return cast(Function, compiled(function, _OPTIONS))
 
 
 def inner(function: Function) -> Function:
     """Compile a function that allocates nothing, without the reference counts that dominate short calls."""
-    options: dict[str, Any] = _OPTIONS | {"_nrt": False, "forceinline": True}
-    return cast(Function, numba.njit(**options)(function))
+    return cast(Function, compiled(function, _OPTIONS | {"_nrt": False, "forceinline": True}))
 
 
 def concatenated(parts: Sequence[Array]) -> Array:

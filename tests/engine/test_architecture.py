@@ -9,7 +9,7 @@ import leitgestand
 ENGINE = Path(leitgestand.__file__).parent
 # A module imports from its own layer and those before it. It belongs to the longest name that it begins with.
 LAYERS = [
-    "messages account progress kernels lanes cache german cancelling console locks",
+    "messages account progress machine_code kernels lanes cache german cancelling console locks",
     "acoustics",
     "emission enclosed",
     "propagation",
