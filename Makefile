@@ -13,7 +13,7 @@ APT := $(SUDO) apt-get update -qq && $(SUDO) env DEBIAN_FRONTEND=noninteractive 
 
 .PHONY: demo test lint test-engine test-qgis test-window test-buttons test-qgis-3.40 test-qgis-3.44 test-windows validate bench zip wheels screenshots plugin qgis screen clean
 
-demo: .venv/fresh
+demo: .venv/installed
 	$(BIN)/python examples/make_example.py demo
 	$(BIN)/leitgestand show demo/study.toml --out demo/drawings
 	$(BIN)/leitgestand run demo/study.toml --out demo/results
@@ -21,11 +21,11 @@ demo: .venv/fresh
 	@echo "The map is demo/lafmax.png; its layers for QGIS are in demo/results."
 
 # At once, since installing QGIS, mypy and compiling the kernels each keep only one core busy.
-test: .venv/fresh
+test: .venv/installed
 	$(MAKE) --jobs=3 --output-sync=target lint test-engine test-qgis
 	$(MAKE) test-window
 
-lint: .venv/fresh plugin
+lint: .venv/installed plugin
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	MYPYPATH=.links $(BIN)/mypy -p leitgestand -p leitgestand_qgis -p benchmarks -p examples
@@ -61,10 +61,10 @@ test-qgis-3.40: zip
 	@command -v mmdebstrap >/dev/null || { $(APT) mmdebstrap; }
 	$(SUDO) .ci/qgis-3.40 $(QGIS_ROOT)
 
-validate: .venv/fresh
+validate: .venv/installed
 	$(BIN)/python -m benchmarks.validate $(REFERENCE)
 
-bench: .venv/fresh
+bench: .venv/installed
 	$(BIN)/pip install --quiet --constraint constraints.txt embreex
 	$(BIN)/python -m benchmarks.speed $(STUDY)
 
@@ -107,12 +107,7 @@ screen: qgis
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[dev]"
 	@touch $@
 
-# numba notices a change in a kernel's own file, but not in one that the kernel calls.
-.venv/fresh: .venv/installed $(shell find engine -name '*.py')
-	@find engine -name '*.nb[ic]' -delete
-	@touch $@
-
-.venv/compiled: .venv/fresh
+.venv/compiled: .venv/installed $(shell find engine -name '*.py')
 	$(BIN)/python -m tests.engine.compile_kernels
 	@touch $@
 

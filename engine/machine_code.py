@@ -27,7 +27,8 @@ def compiled(function: Any, options: dict[str, Any]) -> Any:
     dispatcher = numba.njit(**options)(function)
     if dispatcher is not function:  # as it is with NUMBA_DISABLE_JIT
         dispatcher.options_in_words = repr(list(_described(options, set())))
-        with contextlib.suppress(RuntimeError):  # no folder can be written, which only costs time
+        # No folder can be written, or numba has rebuilt its cache. Either only costs time.
+        with contextlib.suppress(RuntimeError, AttributeError):
             dispatcher._cache = _Cache(dispatcher)
     return dispatcher
 

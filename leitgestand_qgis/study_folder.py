@@ -23,6 +23,8 @@ REACH = 5000.0  # m, where the method ends
 TERRAIN_MARGIN = 600.0  # m around all that needs ground: the engine's own margin, and some cells
 INPUTS = "inputs"
 AREA_CLASSES = ("GI", "GE", "MU", "MK", "MD", "MI", "WA", "WS", "WR", "Kur", "Krankenhaus", "Pflege")
+TERRAIN_UNITS = (None, "m", "dm", "cm", "mm", "ft")
+DATUMS = (None, "ground", "sea_level")
 _RECEIVER_LAYERS = ("buildings", "receivers", "settlements", "building_edges")
 _LAYERS = (*_RECEIVER_LAYERS, "areas", "walls", "ground")
 INPUT_FILES = [
@@ -50,6 +52,19 @@ def add_surroundings(algorithm: Algorithm, *, advanced_edges: bool) -> None:
         algorithm.add(field, advanced=True, hint=tr("Usual names are found.", "Übliche Namen werden erkannt."))
 
 
+def add_readings(algorithm: Algorithm) -> None:
+    """The parameters that say how the layers' heights are meant. Their titles hold the keys that messages name."""
+    found = tr("as the data tell", "wie aus den Daten erkennbar")
+    title = tr("Unit of the terrain's heights", "Einheit der Geländehöhen")
+    algorithm.add_choice("TERRAIN_UNIT", f"{title} (unit)", [unit or found for unit in TERRAIN_UNITS], advanced=True)
+    datums = (found, f"{tr('the ground', 'Grund')} (ground)", f"{tr('sea level', 'NHN')} (sea_level)")
+    for key, title in (
+        ("building_datum", tr("Buildings' heights count from", "Gebäudehöhen zählen ab")),
+        ("receiver_datum", tr("Receivers' heights count from", "Höhen der Immissionsorte zählen ab")),
+    ):
+        algorithm.add_choice(key.upper(), f"{title} ({key})", datums, advanced=True)
+
+
 def add_points(algorithm: Algorithm, name: str, *, optional: bool) -> None:
     hint = tr("The fields name, height and area are optional.", "Die Felder name, height und area sind optional.")
     title = tr("Receivers (points)", "Immissionsorte (Punkte)")
@@ -75,8 +90,11 @@ def write_surroundings(job: Job, site: Site, folder: Path, mapped: core.QgsRecta
         needed.combineExtentWith(mapped or needed)
         window = needed.intersect(site.around(REACH)).buffered(TERRAIN_MARGIN)
         write_raster(terrain, folder / INPUTS / "terrain.tif", (window, site.crs), transforms, job.feedback)
-        keys["terrain"] = f"{INPUTS}/terrain.tif"
+        unit = TERRAIN_UNITS[job.get("Enum", "TERRAIN_UNIT")]
+        keys["terrain"] = f"{INPUTS}/terrain.tif" + (f"|unit={unit}" if unit else "")
         job.call(folder / INPUTS / "terrain.tif", terrain.name())
+    for key in (key for key in ("building_datum", "receiver_datum") if job.has(key.upper())):
+        keys[key] = DATUMS[job.get("Enum", key.upper())]
     keys["default_area"] = (None, *AREA_CLASSES)[job.get("Enum", "DEFAULT_AREA")]
     keys["receiver_height"] = job.get("Double", "RECEIVER_HEIGHT") if job.has("RECEIVER_HEIGHT") else None
     return keys | {key: job.get("String", key.upper()) or None for key in ("height_field", "storeys_field")}

@@ -19,6 +19,7 @@ from ..study_folder import (
     INPUT_FILES,
     INPUTS,
     add_points,
+    add_readings,
     add_run_outputs,
     add_surroundings,
     run_into,
@@ -80,7 +81,11 @@ class NoiseMap(Algorithm):
     def _define_advanced(self) -> None:
         more: dict[str, Any] = {"advanced": True}
         self.add_number("HEIGHT", tr("Height of the map in m", "Höhe der Karte in m"), 4.0, (0.1, 300.0), **more)
-        hint = tr("With a field height, above the ground.", "Mit einem Feld height, über Grund.")
+        add_readings(self)
+        hint = tr(
+            "With a field height, above the ground. Near a range, the fields kind (berm), thickness and surface count.",
+            "Mit einem Feld Höhe, über Grund. Nahe am Stand zählen die Felder Art (Erdwall), Dicke und Oberfläche.",
+        )
         self.add_layer("WALLS", tr("Walls and berms", "Wände und Wälle"), LINES, optional=True, hint=hint, **more)
         title = tr("Ground, with a field G", "Boden, mit einem Feld G")
         self.add_layer("GROUND", title, POLYGONS, optional=True, **more)

@@ -10,6 +10,7 @@ from typing import Any
 
 from ..cache import code_digest, digest
 from ..gis.files import Source
+from ..gis.terrain_files import files_behind
 from ..inputs.advice import FILE_KEYS
 from ..messages import blamed
 from ..output.folder import FILES
@@ -33,7 +34,7 @@ def input_files(study: Study) -> list[Path]:
         if key not in ("cmet", "wind"):  # which are among the study's own
             with blamed(f"{study.path}: surroundings, {key}"):
                 for text in value if isinstance(value, list) else [value] * isinstance(value, str):
-                    files += Source.parse(text, study.path.parent).all_files()
+                    files += files_behind(Source.parse(text, study.path.parent))
     return files
 
 

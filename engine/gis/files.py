@@ -20,7 +20,7 @@ from .georeference import parse_crs
 
 MOST_GIGABYTES = 8  # of one file, or of all that an archive holds
 MOST_FILES = 10_000
-OPTIONS = ("layername", "layerid", "subset", "crs", "encoding", "geometrytype", "sheet")
+OPTIONS = ("layername", "layerid", "subset", "crs", "encoding", "geometrytype", "sheet", "unit", "nodata")
 # Files that may hold what the user meant, unlike the texts and pictures that come with a download
 _UNREAD_GEODATA = (".dwg", ".dgn", ".tab", ".mif", ".gdbtable", ".sqlite", ".ifc", ".7z", ".rar")
 

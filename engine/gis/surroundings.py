@@ -28,6 +28,7 @@ from .files import Source
 from .grid import Grid
 from .layers import Window
 from .terrain import read_terrain
+from .terrain_files import files_behind
 
 MOST_RESULT_ROWS = 10_000_000
 MARGIN = 100.0  # m around all that needs terrain
@@ -134,7 +135,7 @@ def _read(study: Study, with_facades: bool) -> Surroundings:
                     "the study has no receiver '{name}'. Add it to its receivers.", name=measurement.receiver
                 )
     outdoors = _outdoors(study, sources, (reach, window), relief, buildings, warnings, assumptions)
-    files = [file for entry in (*tiles, *sources.values()) for file in entry.all_files()]
+    files = [file for entry in (*tiles, *sources.values()) for file in files_behind(entry)]
     return Surroundings(outdoors, areas, points, buildings, grid, bool(tiles), files, warnings, assumptions)
 
 
