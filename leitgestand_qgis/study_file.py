@@ -58,7 +58,8 @@ def _key(field: str) -> str:
 
 def unused_fields(source: QgsProcessingFeatureSource, role: str) -> str | None:
     """A warning about the fields of a layer of ranges or weapons that are filled in and have no effect."""
-    known, names = {*columns(role), "fid", "ogc_fid", "id", "title"}, {}
+    known = {*columns(role), "fid", "ogc_fid", "id", "title"}
+    names: dict[str, None] = {}
     for values in map(attributes, features_of(source)):
         has_figures = role == "ranges" or any(key in values for key in (*WEAPON_FIGURES, *OCTAVES))
         is_blank = not has_figures and values.get("name") in WEAPONS

@@ -1,8 +1,7 @@
 """Zips, tars and compressed files, also inside each other, unpacked within limits."""
 
-import bz2
+import contextlib
 import gzip
-import lzma
 import re
 import tarfile
 import zipfile
@@ -16,9 +15,15 @@ from ..messages import InputError
 
 MOST_DEPTH = 5
 SIDECARS = (".shx", ".dbf", ".prj", ".cpg", ".tfw", ".tifw", ".wld", ".tif.aux.xml", ".tiff.aux.xml", ".asc.aux.xml")
-_COMPRESSED: dict[str, Callable[[Path], Any]] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
+_COMPRESSED: dict[str, Callable[[Path], Any]] = {".gz": gzip.open}
+_DAMAGE: tuple[type[Exception], ...] = (zipfile.BadZipFile, tarfile.TarError, gzip.BadGzipFile, zlib.error, EOFError)
+with contextlib.suppress(ImportError):  # a Python may lack their libraries, and then knows no such files
+    import bz2
+    import lzma
+
+    _COMPRESSED |= {".bz2": bz2.open, ".xz": lzma.open}
+    _DAMAGE += (lzma.LZMAError,)
 PACKED = (".zip", ".kmz", ".tar", ".tgz", *_COMPRESSED)
-_DAMAGE = (zipfile.BadZipFile, tarfile.TarError, gzip.BadGzipFile, lzma.LZMAError, zlib.error, EOFError)
 
 
 def split_name(name: str) -> tuple[str, str]:

@@ -3,7 +3,6 @@
 import contextlib
 import mmap
 import re
-import sqlite3
 import tempfile
 import warnings
 from collections.abc import Callable, Iterator, Mapping
@@ -17,7 +16,6 @@ import numpy as np
 import pandas as pd
 import pyogrio
 import shapely
-from pyogrio._geometry import GEOMETRY_TYPES
 
 from ..account import Entry
 from ..messages import InputError, Note
@@ -44,8 +42,10 @@ _SIGNS_OF_GEODATA = {
 }
 
 # pyogrio refuses a whole file in which a layer is declared as polyhedral surfaces, TINs or triangles.
-for _code in (base + flavour for base in (15, 16, 17) for flavour in (0, 1000, 2000, 3000)):
-    GEOMETRY_TYPES.setdefault(_code, "MultiPolygon Z")
+# Its table of types is not public. Without it, only such files are refused.
+with contextlib.suppress(AttributeError):
+    for _code in (base + flavour for base in (15, 16, 17) for flavour in (0, 1000, 2000, 3000)):
+        pyogrio._geometry.GEOMETRY_TYPES.setdefault(_code, "MultiPolygon Z")
 
 
 @dataclass(frozen=True)
@@ -154,14 +154,17 @@ def _counted(frame: gpd.GeoDataFrame, request: Request) -> gpd.GeoDataFrame:
     if not (subset := request.source.options.get("subset")) or frame.empty:
         return frame
     fields = pd.DataFrame(frame.drop(columns=["geometry", "BlockAttributes"], errors="ignore"))
-    with contextlib.closing(sqlite3.connect(":memory:")) as database:
+    fields = fields.apply(as_text).replace("", None)
+    for name in fields.columns:
+        with contextlib.suppress(ValueError):
+            fields[name] = pd.to_numeric(fields[name])
+    with tempfile.TemporaryDirectory(prefix="leitgestand-") as folder, warnings.catch_warnings(action="ignore"):
         try:
-            columns = ", ".join('"{}" NUMERIC'.format(name.replace('"', '""')) for name in fields.columns)
-            database.execute(f"CREATE TABLE layer ({columns})")
-            rows = fields.apply(as_text).replace("", None).to_numpy().tolist()
-            database.executemany(f"INSERT INTO layer VALUES ({', '.join('?' * fields.shape[1])})", rows)
-            kept = [row for (row,) in database.execute(f"SELECT _rowid_ - 1 FROM layer WHERE {subset}")]
-        except sqlite3.Error as error:
+            with gdal_paths.writable(table := Path(folder) / "fields.gpkg") as plain:
+                pyogrio.write_dataframe(fields, plain, layer_options={"FID": "leitgestand_row"})
+            with gdal_paths.readable(table) as plain:
+                kept = pyogrio.read_dataframe(plain, where=subset, fid_as_index=True).index - 1
+        except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, ValueError) as error:
             raise InputError("the subset cannot be applied ({reason}). Correct it.", reason=error) from None
     request.entry.leave_out(_NOT_IN_SUBSET, len(frame) - len(kept), is_expected=True)
     return frame.iloc[kept]

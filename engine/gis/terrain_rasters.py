@@ -3,18 +3,19 @@
 import contextlib
 import math
 import re
-import sqlite3
 import warnings
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pyogrio
 import pyproj
 import rasterio
 from affine import Affine
 
 from ..account import Entry
 from ..messages import InputError, Note, choose
+from . import gdal_paths
 from .crs_texts import crs_in
 from .files import Source
 from .layers import Window
@@ -107,10 +108,11 @@ def _part(raster: Any, transform: Affine, bounds: tuple[float, float, float, flo
 def _table(path: Path, source: Source) -> str:
     """The name of the raster of heights in a GeoPackage."""
     try:
-        with contextlib.closing(sqlite3.connect(path)) as database:
-            kinds = dict(database.execute("SELECT table_name, data_type FROM gpkg_contents ORDER BY table_name"))
-    except sqlite3.Error as error:
+        with gdal_paths.readable(path) as readable, warnings.catch_warnings(action="ignore"):
+            contents = pyogrio.read_dataframe(f"SQLite:{readable}", layer="gpkg_contents").sort_values("table_name")
+    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
         raise InputError("cannot be read ({reason}). Download or export it again.", reason=error) from None
+    kinds = dict(zip(contents["table_name"], contents["data_type"], strict=True))
     heights = [str(name) for name, kind in kinds.items() if kind == "2d-gridded-coverage"]
     if not heights and "tiles" in kinds.values():
         raise picture()

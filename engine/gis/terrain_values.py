@@ -55,7 +55,9 @@ def heights_of(tile: Tile, side: float, source: Source, window: Window, entry: E
     zeros = _blank_sentinels(values, abs(tile.scale) * metres, entry)
     heights = values * np.float32(tile.scale * metres) + np.float32(tile.offset * metres)
     if "unit" not in source.options:
-        _check_unit(heights, side, bool(tile.bits) and (tile.scale, tile.unit) == (1, ""), source, window, entry)
+        known = _sample(heights)  # an export from QGIS may store whole numbers as floats
+        is_whole = bool(tile.bits) or bool((known == known.round()).all() and len(np.unique(known)) > _FEW)
+        _check_unit(heights, side, is_whole and (tile.scale, tile.unit) == (1, ""), source, window, entry)
     lowest, highest = PLAUSIBLE_HEIGHTS
     if (is_impossible := (heights < lowest) | (heights > highest)).any():
         heights[is_impossible] = np.nan

@@ -178,7 +178,11 @@ class Body:
             if cell == UNCALCULATED:
                 with self._at(line.number).blamed(name):
                     raise InputError("the formula has no saved result. Open the workbook in Excel, and save it.")
-            if isinstance(cell, str) and _ERROR.fullmatch(cell):
+            if not (isinstance(cell, str) and _ERROR.fullmatch(cell)):
+                continue
+            if name in ("name", "exercise"):  # which may be any text
+                self.layout.entry.doubt(Note("the name {text} looks like a formula's error. Check it.", text=cell))
+            else:
                 with self._at(line.number).blamed(name):
                     raise InputError("the cell holds the error {text}. Correct its formula.", text=cell)
 

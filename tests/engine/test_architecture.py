@@ -2,6 +2,7 @@
 
 import ast
 import graphlib
+import re
 from pathlib import Path
 
 import leitgestand
@@ -44,6 +45,12 @@ def imports():
 
 def layer_of(module):
     return LAYER_OF.get(module, LAYER_OF[module.split(".")[0]])
+
+
+def test_the_engine_needs_no_module_whose_library_only_osgeo4w_finds():
+    """An environment made of that Python lacks the folder of its DLLs."""
+    uses = re.compile(r"^\s*(import|from) (sqlite3|ssl)\b", re.MULTILINE)
+    assert [file.name for file in ENGINE.rglob("*.py") if uses.search(file.read_text("utf-8"))] == []
 
 
 def test_imports_point_one_way():
