@@ -191,6 +191,22 @@ def renamed(text: str, names: Mapping[str, str]) -> str:
     return re.sub(rf"({paths})(?:(, (?:row|Zeile) )(\d+))?", replace, text) if names else text
 
 
+def in_terms_of_qgis(text: str) -> str:
+    """A message about a layer, with QGIS's way to do what the engine advises for a study file."""
+    ways = {
+        "|unit=": tr(
+            "choose the unit under the advanced parameters",
+            "wählen Sie die Einheit in den fortgeschrittenen Parametern",
+        ),
+        "|crs=": tr("assign the CRS in the layer's properties", "weisen Sie das KBS in den Layereigenschaften zu"),
+        "|nodata=": tr(
+            "enter the value under the layer's transparency", "tragen Sie den Leerwert unter Transparenz des Layers ein"
+        ),
+    }
+    found = [way for option, way in ways.items() if option in text and text.startswith("Layer ")]
+    return " ".join([text, *(tr("In QGIS, {}.", "In QGIS {}.").format(way) for way in found)])
+
+
 def run_engine(
     arguments: Sequence[object], feedback: QgsProcessingFeedback, names: Mapping[str, str] | None = None
 ) -> dict[str, Any]:
@@ -204,7 +220,7 @@ def run_engine(
     def hear(line: str) -> None:
         try:
             message = json.loads(line)
-            event, text = message.pop("event"), renamed(message.pop("text"), names or {})
+            event, text = message.pop("event"), in_terms_of_qgis(renamed(message.pop("text"), names or {}))
         except (ValueError, KeyError, TypeError, AttributeError):
             noise.append(line)
             return

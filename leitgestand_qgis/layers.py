@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import json
 from collections.abc import Callable
 from pathlib import Path
@@ -108,7 +107,8 @@ def place(
     (title, folder, study), root = group_of, project.layerTreeRoot()
     group = next((each for each in result_groups(project) if path_of(each, FOLDER) == folder), None)
     if group is None:
-        group = root.insertGroup(len(list(itertools.takewhile(_is_site_layer, root.children()))), title)
+        above = [index + 1 for index, node in enumerate(root.children()) if _is_site_layer(node)]
+        group = root.insertGroup(max(above, default=0), title)
     group.setName(title)
     group.setItemVisibilityChecked(True)
     group.setCustomProperty(FOLDER, str(folder))

@@ -17,6 +17,7 @@ MOST_DEPTH = 5
 SIDECARS = (".shx", ".dbf", ".prj", ".cpg", ".tfw", ".tifw", ".wld", ".tif.aux.xml", ".tiff.aux.xml", ".asc.aux.xml")
 _COMPRESSED: dict[str, Callable[[Path], Any]] = {".gz": gzip.open}
 _DAMAGE: tuple[type[Exception], ...] = (zipfile.BadZipFile, tarfile.TarError, gzip.BadGzipFile, zlib.error, EOFError)
+_DAMAGE += (RuntimeError, UnicodeDecodeError, OSError)
 with contextlib.suppress(ImportError):  # a Python may lack their libraries, and then knows no such files
     import bz2
     import lzma
@@ -68,7 +69,7 @@ class Unpacker:
             else:
                 for inner, packed in self._zipped(path) if suffix in (".zip", ".kmz") else _tarred(path):
                     self._take(packed, title, inner, depth)
-        except (*_DAMAGE, RuntimeError, UnicodeDecodeError, OSError) as error:
+        except _DAMAGE as error:
             if isinstance(error, OSError) and error.errno:  # the disk's fault, not the archive's
                 raise
             raise InputError(

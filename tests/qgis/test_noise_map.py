@@ -180,15 +180,15 @@ def test_cut_field_names_count_and_what_is_left_out_is_named(tmp_path):
     assert "2 of 4 features used" in feedback
 
 
-def test_decimetres_are_refused_until_the_unit_is_chosen_and_a_datum_can_be(tmp_path):
+def test_decimetres_are_refused_until_the_unit_is_chosen_and_a_datum_can_be(project, tmp_path):
     header = "ncols 80\nnrows 80\nxllcorner 498000\nyllcorner 5598000\ncellsize 50\n"
     cells = (" ".join(str(2960 + row + column) for column in range(80)) for row in range(80))
     (tmp_path / "dm.asc").write_text(header + "\n".join(cells) + "\n")
-    terrain = QgsRasterLayer(str(tmp_path / "dm.asc"), "DGM")
+    terrain = project.addMapLayer(QgsRasterLayer(str(tmp_path / "dm.asc"), "DGM"))
     terrain.setCrs(QgsCoordinateReferenceSystem("EPSG:25832"))
     given = {"RANGES": ranges(D1), "EXERCISES": exercises(), "TERRAIN": terrain, **QUICK}
     given["RECEIVERS"] = layer("Point", "name:string height:double", ("POINT (500275 5600025)", "P", 310.4))
-    with pytest.raises(QgsProcessingException, match=r"Layer 'DGM'.*decimetres.*unit"):
+    with pytest.raises(QgsProcessingException, match=r"Layer 'DGM'.*decimetres.*In QGIS, choose the unit"):
         run("noise_map", **given)
     receivers = run("noise_map", **given, TERRAIN_UNIT=2, RECEIVER_DATUM=2)["RECEIVERS"]
     assert values(QgsVectorLayer(receivers), "terrain", "height") == [(304.4, 6)]

@@ -43,6 +43,7 @@ def compute():
     yield from choose(moves.field_of(own, "QUALITY", QComboBox), "Entwurf")
     yield from choose(moves.field_of(own, "DEFAULT_AREA", QComboBox), "WA")
     yield from moves.run(own)
+    assert project.layerTreeRoot().children()[0].name() == layer("ranges").name()  # not under the map
     yield from picture("computed")
 
 
