@@ -16,7 +16,7 @@ from .sources import has_features
 
 PACKAGE = "site.gpkg"
 MOVED = "moved"  # a file in a draft whose content now lies beside a project
-IN_PROJECT = "in-project"  # a file in a draft that a project in a database refers to
+IN_PROJECT = "in-project"  # a file in a draft that a saved project still refers to, such as one in a database
 _locks: dict[Path, QLockFile] = {}
 
 

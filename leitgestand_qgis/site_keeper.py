@@ -141,30 +141,42 @@ class SiteKeeper(QObject):
 
     def _save(self) -> None:
         """QGIS calls this before it writes the layers' sources."""
-        try:
-            site_layers.upgrade(self._project)
-            if file := site_layers.project_file(self._project):
-                self._take_along(file)
-                self._file = file
-            for package in site_layers.packages(self._project):
-                for layer, _ in _layers_in(package, self._project):
-                    _commit(layer)
-                if draft := drafts.draft_of(package):
-                    (draft / drafts.IN_PROJECT).touch()
-        except OSError as error:
-            self._notices.warn_of("site", error)
+        before = self._drafts_in_use()
+        for step in (self._take_along, self._commit_all):
+            try:
+                step()
+            except OSError as error:
+                self._notices.warn_of("site", error)
+        with contextlib.suppress(OSError):
+            still = self._drafts_in_use()
+            for draft in before - still:
+                (draft / drafts.IN_PROJECT).unlink(missing_ok=True)
+            for draft in still:
+                (draft / drafts.IN_PROJECT).touch()
 
-    def _take_along(self, file: Path) -> None:
+    def _drafts_in_use(self) -> set[Path]:
+        files = filter(None, map(file_of, self._project.mapLayers().values()))
+        return set(filter(None, map(drafts.draft_of, files)))
+
+    def _commit_all(self) -> None:
+        for package in site_layers.packages(self._project):
+            for layer, _ in _layers_in(package, self._project):
+                _commit(layer)
+
+    def _take_along(self) -> None:
         """A draft moves beside the project. Under a new name, a project gets a package of its own."""
+        site_layers.upgrade(self._project)
+        if (file := site_layers.project_file(self._project)) is None:
+            return
         for package in site_layers.packages(self._project):
             draft = drafts.draft_of(package)
             if draft is not None or (file != self._file and package != site_layers.package_beside(file)):
                 self.tell_place(copy := _copy_beside(package, file, self._project))
                 if draft is not None:
                     (draft / drafts.MOVED).touch()
-                    (draft / drafts.IN_PROJECT).unlink(missing_ok=True)
                 elif self._file is not None:
                     rename_study(copy, file.stem)  # or the variant would replace the first project's results unasked
+        self._file = file
         for folder in {path_of(group, FOLDER).resolve() for group in result_groups(self._project)}:
             if drafts.draft_of(folder):
                 _move_results(folder, file, self._project)

@@ -10,7 +10,7 @@ from qgis import core
 from .algorithm import Algorithm
 from .compat import LINES, POINTS, POLYGONS
 from .earlier_results import archive_for, files_of_run
-from .export import write_raster, write_vector
+from .export import called, write_raster, write_vector
 from .job import Job
 from .layers import load_on_completion, raster_titles, record_of, result_layers, usual_files
 from .layout import outdate_layouts
@@ -91,6 +91,12 @@ def write_surroundings(job: Job, site: Site, folder: Path, mapped: core.QgsRecta
         window = needed.intersect(site.around(REACH)).buffered(TERRAIN_MARGIN)
         write_raster(terrain, folder / INPUTS / "terrain.tif", (window, site.crs), transforms, job.feedback)
         unit = TERRAIN_UNITS[job.get("Enum", "TERRAIN_UNIT")]
+        if unit not in (None, "m"):  # the dialog keeps it, also when the layer changes
+            text = tr(
+                "The heights of {layer} count as {unit}, as chosen under the advanced parameters.",
+                "Die Höhen von {layer} gelten als {unit}, wie in den fortgeschrittenen Parametern gewählt.",
+            )
+            job.feedback.pushWarning(text.format(layer=called(terrain.name()), unit=unit))
         keys["terrain"] = f"{INPUTS}/terrain.tif" + (f"|unit={unit}" if unit else "")
         job.call(folder / INPUTS / "terrain.tif", terrain.name())
     for key in (key for key in ("building_datum", "receiver_datum") if job.has(key.upper())):

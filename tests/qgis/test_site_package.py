@@ -15,6 +15,7 @@ from window import until
 from leitgestand_qgis import drafts
 from leitgestand_qgis.folders import file_name
 from leitgestand_qgis.layers import load_results
+from leitgestand_qgis.publish import aside
 from leitgestand_qgis.settings import keep, kept
 from leitgestand_qgis.site_layers import package_of
 from leitgestand_qgis.sources import file_of
@@ -144,6 +145,21 @@ def test_a_draft_and_its_results_move_beside_the_project_when_that_is_saved(wind
     assert all(own.isValid() for own in project.mapLayers().values())
     assert package_of(project) == tmp_path / "site_leitgestand.gpkg"
     assert suggested("study", project) == str(tmp_path / "results (2)" / "study.toml")
+
+
+def test_results_that_are_being_computed_stay_in_the_draft_until_the_next_save(window, project, mapped, tmp_path):
+    window.place()
+    load_results(folder := shutil.copytree(mapped, Path(suggested("map_folder", project))), project)
+    with aside(folder):
+        assert project.write(str(tmp_path / "site.qgz"))
+    project.clear()
+    assert drafts.abandoned() == []
+    reopen(project, tmp_path / "site.qgz")
+    assert suggested("study", project) == str(folder / "study.toml")
+    assert project.write()
+    assert suggested("study", project) == str(tmp_path / "results" / "study.toml")
+    project.clear()
+    assert (drafts.abandoned(), folder.parent.exists()) == ([], False)
 
 
 @pytest.mark.parametrize("button", ["Open them", "Delete them"])
