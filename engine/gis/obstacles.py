@@ -1,5 +1,7 @@
 """Walls, buildings and kinds of ground as the straight lines that propagation works with."""
 
+from collections.abc import Mapping
+
 import geopandas as gpd
 import numpy as np
 import shapely
@@ -7,6 +9,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from ..account import new_entry
+from ..emission.surfaces import Surface
 from ..kernels import Array
 from ..messages import InputError, Note, blamed, listed
 from ..propagation.relief import Relief, heights_at
@@ -56,11 +59,17 @@ def facades(buildings: gpd.GeoDataFrame, relief: Relief, default_height: float) 
 
 
 def read_walls(
-    source: Source, window: Window, needed: Window, relief: Relief, has_terrain: bool, warnings: list[Note]
+    source: Source,
+    window: Window,
+    needed: Window,
+    relief: Relief,
+    has_terrain: bool,
+    surfaces: Mapping[str, Surface],
+    warnings: list[Note],
 ) -> Array:
     """The sides of all walls. Those inside a range body are traced, and the paths pass over them."""
     layer, entry = read_wall_lines(source, window)
-    walls = walls_of(layer, entry, relief, has_terrain, None)
+    walls = walls_of(layer, entry, relief, has_terrain, surfaces)
     entry.remark(
         Note(
             "those near a range are traced with it, and the others screen only the path from the top of its range body"

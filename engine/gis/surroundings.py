@@ -12,6 +12,7 @@ import shapely
 from ..account import Entry, keeping_account, new_entry, warnings_in
 from ..enclosed.notes import adjoining_warnings
 from ..enclosed.own_building import without_halls
+from ..inputs.catalogues import surfaces_of
 from ..kernels import Array
 from ..messages import InputError, Note, blamed
 from ..propagation.arrivals import MAX_DISTANCE
@@ -185,7 +186,8 @@ def _outdoors(
     spec = study.spec.surroundings
     walls = facades = borders = np.zeros(0, SEGMENT)
     if "walls" in sources:
-        walls = obstacles.read_walls(sources["walls"], *windows, relief, bool(spec.terrain), warnings)
+        surfaces = surfaces_of(study.spec.surfaces, [])  # the study has given their warnings
+        walls = obstacles.read_walls(sources["walls"], *windows, relief, bool(spec.terrain), surfaces, warnings)
     if spec.building_screening or spec.building_reflection:
         if buildings is None:
             raise InputError(

@@ -13,7 +13,7 @@ from leitgestand import InputError
 from leitgestand.gis.surroundings import read_surroundings
 from leitgestand.study import load_study
 
-from .support import CRS, EAST, HEADER, NORTH, run_table, write_study
+from .support import CRS, EAST, HEADER, NORTH, run_table, write_study, write_terrain
 
 PISTOL = HEADER + "E1,R,P,ZII,H,ES,10,08:00,20:00,5\n"  # fired 25 m south of the reference point
 BESIDE = [(15, -40), (15, -10)]
@@ -108,3 +108,64 @@ def test_each_area_of_ground_is_used_or_reported(tmp_path_factory, easts):
     study = write_study(folder, around='ground = "g.gpkg"', points=[("P", 400, 0, 4, "WA")])
     (entry,) = (own for own in read_surroundings(load_study(study)).account if own.purpose == "ground factors")
     assert (entry.read, entry.used, entry.unexplained) == (len(shapes), 1 + easts.count(500), 0)
+
+
+def on_ground(folder, level, z=None, **fields):
+    """The body of a line beside the shooter on level ground, and the warnings."""
+    study = write_walls(folder, BESIDE, **{name: [value] for name, value in fields.items()})
+    if z is not None:
+        layer = gpd.read_file(folder / "w.gpkg")
+        layer.set_geometry(layer.force_3d(z)).to_file(folder / "w.gpkg")
+    write_terrain(folder / "t.tif", lambda *_: level, 600, 50)
+    loaded = load_study(write_study(folder, **study | {"around": study["around"] + '\nterrain = "t.tif"'}))
+    (body,) = (body for body in loaded.situations[0].scene.bodies if body.name.startswith("w.gpkg"))
+    return body, " ".join(map(str, read_surroundings(loaded).warnings))
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"hoehe_m": 4},
+        {"H_REL": 4},
+        {"Höhe [dm]": 40},
+        {"hoehe": "400 cm"},
+        {"hoehe_nn": 124},
+        {"hoehe": 0, "OK_NHN": 124},
+        {"OK über Gelände": 4},
+        {"height": "-", "Wandhöhe": 4},
+    ],
+)
+def test_a_height_with_its_unit_or_datum_on_a_line_that_is_draped_over_the_ground(tmp_path, fields):
+    body, said = on_ground(tmp_path, 120, 120.25, **fields)
+    assert (limits(body)[5], said) == (4, "")
+
+
+@pytest.mark.parametrize(
+    ("level", "z", "fields", "height", "words"),
+    [
+        (120, 120.25, {"id": 1}, 0.25, "If that is their foot"),
+        (120, 124, {"LSW_HOEHE": 2}, 4, "no effect: LSW_HOEHE"),
+        (120, 125, {"hoehe": 2}, 2, "stand on a berm"),
+        (15, None, {"hoehe": 19}, 19, "from sea level too"),
+        (120, None, {"hoehe": 4, "barrier": "fence"}, 4, "'fence' is taken for a wall"),
+    ],
+)
+def test_a_doubtful_wall_is_named(tmp_path, level, z, fields, height, words):
+    body, said = on_ground(tmp_path, level, z, **fields)
+    assert limits(body)[5] == height
+    assert words in said
+
+
+@pytest.mark.parametrize(
+    ("fields", "thickness", "words"),
+    [
+        ({"Dicke": "30 cm"}, 0.3, ""),
+        ({"Dicke": 0}, 0.25, ""),
+        ({"Dicke": 12}, 0.25, "thickness 12 m"),
+        ({"surface": "concrete"}, 0.25, "Beton is assumed"),
+    ],
+)
+def test_a_thickness_or_surface_that_is_not_understood_is_assumed(tmp_path, fields, thickness, words):
+    body, said = on_ground(tmp_path, 120, height=4, **fields)
+    assert limits(body)[3] - limits(body)[2] == pytest.approx(thickness)
+    assert words in said if words else not said
