@@ -137,6 +137,18 @@ def _own_classes(schemes: list[_Scheme], mapping: AreaMapping, fields: Fields) -
     return keys
 
 
+def _doubt_capitals(schemes: list[_Scheme], keys: list[dict[str, str]], fields: Fields) -> None:
+    """Warns of A to G, which more often label the parts of a plan than mean the small letters of 6.1."""
+    for scheme, own in zip(schemes, keys, strict=True):
+        letters = [value for value in "ABCDEFG" if value.lower() not in own and (scheme.values == value).any()]
+        if letters := [value for value in letters if scheme.built_in(value) == value.lower()]:
+            template = (
+                "in the field {name}, {text} count as the letters of TA Lärm 6.1, where a is an industrial area. "
+                "If they mean something else, set area_field or area_mapping; if not, write them in lower case."
+            )
+            fields.entry.doubt(Note(template, name=scheme.names[0], text=listed(letters, 7)))
+
+
 def classify(fields: Fields, chosen: str | None, mapping: AreaMapping) -> tuple[pd.Series, pd.Series] | None:
     """The class of each polygon, with GUESS where it is one, and the values that are unknown; None without a field."""
     layer = fields.layer
@@ -148,6 +160,7 @@ def classify(fields: Fields, chosen: str | None, mapping: AreaMapping) -> tuple[
     if not all(own.fields for own in schemes):
         fields.entry.remark(Note("area class from the feature type"))
     keys = _own_classes(schemes, mapping, fields)
+    _doubt_capitals(schemes, keys, fields)
     # In OpenStreetMap, other tags describe what has no land use.
     blank = "" if schemes[0].table in (area_codes.OSM, area_codes.OSM_CARE) else f"{schemes[-1].names[0]} = NULL"
 

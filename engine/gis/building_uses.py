@@ -4,21 +4,26 @@ import re
 
 import pandas as pd
 
+from ..messages import Note, listed
 from ..rating.ta_laerm import GUESS, NO_AREA
 from .fields import Fields, as_numbers, as_text, fields_named, first_text
 
 FUNCTIONS = (
     *("gfkzshh", "GFK", "Gebäudefunktion", "function", "building", "Funktion", "Gebäudeart", "Gebäudetyp"),
-    *("Gebäudenutzung", "type", "Nutzung", "usage", "currentUse"),
+    *("Gebäudenutzung", "type", "Nutzung", "usage", "currentUse", "GEBFKT", "BEZGFK", "FKT", "Art", "class"),
 )
 CARE_TAGS = ("amenity", "healthcare", "social_facility", "building:use")
+_OWN_NAMES = ("name", "NAM", "Bezeichnung", "Gebäudename")
 
 # ALKIS: stores, car parks and garages, utilities, farm buildings, greenhouses; and structures that are no buildings.
 _UNINHABITED = re.compile(
     r"(31001_)?(214\d|246\d|2[56]\d\d|272\d|274\d)|5\d{4}_\d+"
     r"|garages?|barn|shed|stable|cowshed|sty|farm_auxiliary|greenhouse|silo|storage_tank|hangar|parking"
     r"|transformer_tower|service|ruins|bunker"
-    r"|(?!.*wohn).*(garage|scheune|schuppen|\bstall|stall\b|treibhaus|gewächshaus|parkhaus|zum parken|umformer).*"
+    r"|gebäude (zur (versorgung|entsorgung|(energie|elektrizitäts|wasser|gas)versorgung|abwasserbeseitigung)"
+    r"|für vorratshaltung)|land- und forstwirtschaftliches betriebsgebäude"
+    r"|(?!.*(wohn|büro|hotel|gast|geschäft|\bmit\b)).*"
+    r"(garage|scheune|schuppen|\bstall|stall\b|treibhaus|gewächshaus|parkhaus|zum parken|umformer).*"
 )
 # Underground garages, parking decks, roofs; and all structures but towers, tanks, chimneys, monuments and walls.
 _NO_BLOCK = re.compile(
@@ -32,14 +37,15 @@ _UNDERGROUND = re.compile(r"1200|unter ?der ?erd.*|unterirdisch|underground")
 _ON_STILTS = re.compile(r"1400|aufgest(ä|ae)ndert")
 _OPEN_HALL = re.compile(r"4000|offene ?halle")
 _CARE = {
-    "Krankenhaus": r"(31001_)?3051|hospital|.*krankenh(aus|äuser).*|(?!.*(poli|tier|tages|zahn|kur|reha)).*klinik.*",
+    "Krankenhaus": r"(31001_)?3051|hospital|(?!.*tier).*krankenh(aus|äuser).*"
+    r"|(?!.*(poli|tier|tages|zahn|kur|reha)).*klinik.*",
     "Pflege": r"(31001_)?(1022|3052)|nursing[_ ]home|retirement[_ ]home|care[_ ]home|hospice|hospiz"
-    r"|.*((senioren|alten|alters)(wohn)?heim|pflege(heim|anstalt|station)|heilanstalt).*",
+    r"|.*((senioren|alten|alters)(wohn)?heim|pflege(heim|anstalt|station|zentrum)|heilanstalt).*",
     "Kur": r"(31001_)?324[012]|rehabilitation"
     r"|.*(sanatorium|\bkur(betrieb|haus|klinik|heim|mittelhaus)|\breha.*klinik|badegebäude für medizinische).*",
     # These may or may not have beds.
     "Krankenhaus" + GUESS: r"(31001_)?3050|geb(ä|ae)ude f(ü|ue)r gesundheitswesen",
-    "Pflege" + GUESS: r"assisted_living|group_home",
+    "Pflege" + GUESS: r"assisted_living|group_home|.*(altenpflege|(senioren|alten)(zentrum|residenz|stift)).*",
 }
 
 
@@ -84,4 +90,16 @@ def uses_of(fields: Fields) -> dict[str, pd.Series]:
     is_airy |= as_numbers(fields.text("place above or below the ground", ("min_height", "building:min_level"))) >= 1
     inhabited = ~(is_unused | is_open)
     care = care_classes(layer, functions + fields.take("care", fields_named(layer, CARE_TAGS)))
+    _doubt_names(fields, inhabited & (care == NO_AREA))
     return {"inhabited": inhabited, "solid": ~(is_open | is_airy), "care": care.where(inhabited, NO_AREA)}
+
+
+def _doubt_names(fields: Fields, is_ordinary: pd.Series) -> None:
+    """Warns of buildings that only their name marks as hospitals or care homes. A name may be a former use's."""
+    names = first_text(fields.layer, fields_named(fields.layer, _OWN_NAMES))[is_ordinary]
+    if found := sorted(name for name in set(names) if not name.isdigit() and care_class(name) != NO_AREA):
+        template = (
+            "by their names, these may be hospitals, care homes or spa buildings, but their function does not say so: "
+            "{names}. If they are, correct it to get the values of TA Lärm 6.1 g."
+        )
+        fields.entry.doubt(Note(template, names=listed(found)))

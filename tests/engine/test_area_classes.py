@@ -140,3 +140,11 @@ def test_every_polygon_is_classed_or_reported(tmp_path_factory, more):
     assert entry.used == len(found.areas.polygons) == codes.count("41001") + codes.count("41002")
     assert entry.read == entry.used + sum(own.count for own in entry.omissions) == len(codes)
     assert bool(found.warnings) == ("41008" in codes or None in codes)
+
+
+def test_capital_letters_may_be_the_parts_of_a_plan(tmp_path):
+    write_layer(tmp_path / "a.gpkg", strips(3), Gebiet=["A", "B", "e"])
+    names, said = classes(tmp_path, "a.gpkg", 3)
+    assert names == ["a", "b", "e"]
+    assert "A, B count as the letters of TA Lärm 6.1" in said
+    assert classes(tmp_path, "a.gpkg", 3, 'area_mapping = { A = "WA", B = "WR" }') == (["WA", "WR", "e"], "")

@@ -234,3 +234,28 @@ def test_every_building_is_used_or_reported(tmp_path_factory, kinds):
     entry = entry_of(found, "buildings")
     assert entry.used == len(found.receivers) == kinds.count("house")
     assert entry.read == entry.used + sum(own.count for own in entry.omissions) == len(kinds)
+
+
+@pytest.mark.parametrize(
+    ("field", "uses"),
+    [
+        ("GEBFKT", [3051, 2463, 2465]),
+        ("BEZGFK", ["Krankenhaus", "Gebäude zur Elektrizitätsversorgung", "Tiefgarage"]),
+        ("class", ["hospital", "garage", "roof"]),
+    ],
+)
+def test_other_names_of_the_function(tmp_path, field, uses):
+    found = read(tmp_path, houses(3), **{field: uses}).buildings
+    expected = [["Krankenhaus", True, True], ["", False, True], ["", False, False]]
+    assert found[["care", "inhabited", "solid"]].to_numpy().tolist() == expected
+
+
+def test_a_word_within_a_function_does_not_decide_alone(tmp_path):
+    uses = {"Hotel mit Tiefgarage": "MI", "Gaststätte Alte Scheune": "MI", "Tierkrankenhaus": "MI"}
+    uses |= {"Pflegezentrum": "Pflege", "Seniorenresidenz": "Pflege"}
+    assert read(tmp_path, houses(5), Funktion=list(uses)).receivers["area"].tolist() == list(uses.values())
+
+
+def test_a_hospital_by_its_name_alone_is_doubted(tmp_path):
+    found = read(tmp_path, houses(3), name=["Kreiskrankenhaus", "Klinikum Süd", "1022"], GFK=[3000, 3051, 1000])
+    assert "their function does not say so: Kreiskrankenhaus. If" in said(found)
