@@ -27,7 +27,7 @@ SUFFIXES = (".tif", ".tiff", ".asc", ".xyz", ".txt", ".csv", ".dat", ".vrt", ".g
 _POINT_CLOUDS = (".las", ".laz")
 _SURFACE = re.compile(r"(?<![a-z])[bin]?d[os]m(?![a-z])|oberfl(ä|ae)che", re.IGNORECASE)
 _TERRAIN = re.compile(r"d[gt]m|gel(ä|ae)nde", re.IGNORECASE)
-_SHADED = re.compile(r"schummer|hillshade|shaded|hangneigung", re.IGNORECASE)
+_SHADED = re.compile(r"schummer|hillshade|shaded|neigung|exposition", re.IGNORECASE)
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,7 @@ from .terrain_tiles import MOST_CELLS, Tile, no_terrain, projection_beside, syst
 MOST_MEGABYTES = 1000
 MOST_HEADER_LINES = 100
 LEAST_COORDINATE = 1e5  # m; of a projected system, and more than any height or class
+MOST_CODES = 20  # distinct values in a column of classes
 SAME_HEIGHT = 0.5  # in the file's unit, for two rows of one place
 _NUMBER = re.compile(r"[-+]?\d+(?:[.,]\d*)?(?:[eE][-+]?\d+)?")
 _HEIGHT_TITLE = re.compile(r"(z|h|h(ö|oe|o)he|gel(ä|ae)nde\w*|height|elev\w*|dgm\d*)(?![a-zäöü])", re.IGNORECASE)
@@ -29,6 +30,7 @@ class _Layout(NamedTuple):
     separator: str
     columns: tuple[int, int, int]  # of the two coordinates and the height
     width: int
+    has_rival: bool  # no title marks the height, and another number follows it
 
 
 def read_points(path: Path, source: Source, window: Window, entry: Entry, is_named: bool) -> Tile | None:
@@ -57,6 +59,12 @@ def read_points(path: Path, source: Source, window: Window, entry: Entry, is_nam
         template = "of {count} columns, number {number} is taken for the height"
         entry.remark(Note(template, count=layout.width, number=layout.columns[2] + 1))
     first, second, heights = points[is_whole].T
+    if layout.has_rival and (heights == heights.round()).all() and len(np.unique(heights)) <= MOST_CODES:
+        template = (
+            "Column {number} is taken for the height, but holds only a few whole numbers, as a point's class does. "
+            "Add a header in which z marks the height."
+        )
+        entry.doubt(Note(template, number=layout.columns[2] + 1))
     tile = _gridded(path, (first, second, heights), source, window, is_swapped=False)
     if tile is None and (tile := _gridded(path, (second, first, heights), source, window, is_swapped=True)):
         entry.remark(Note("the northing comes before the easting"))
@@ -90,7 +98,8 @@ def _layout(lines: list[str], is_named: bool) -> _Layout:
         titled = [place for place in titled if place not in (start, start + 1) and len(titles) == len(cells)]
         height = titled[0] if titled else start + 2
         if height < len(values) and (titled or not np.isnan(values[height])):
-            return _Layout(number, separator, (start, start + 1, height), len(cells))
+            has_rival = not titled and not np.isnan(values[height + 1 :]).all()
+            return _Layout(number, separator, (start, start + 1, height), len(cells), has_rival)
     raise no_terrain()
 
 

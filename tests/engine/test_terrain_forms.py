@@ -306,3 +306,17 @@ def test_every_file_is_used_or_reported(centres, extras):
     assert heights == pytest.approx(slope(*PLACES.T), abs=0.01)
     assert (entry.read, entry.used) == (len(centres) + len(extras), len(centres))
     assert {str(own.reason): own.count for own in entry.omissions} == {own: extras.count(own) for own in extras}
+
+
+def test_a_column_of_classes_before_the_height_is_doubted_until_a_title_marks_it(tmp_path):
+    steps = range(-400, 401, 50)
+    text = "".join(f"{EAST + x} {NORTH + y} 2 {slope(x, y):.3f}\n" for x in steps for y in steps)
+    (path := tmp_path / "dgm.xyz").write_text(text)
+    assert "Column 3 is taken for the height" in read(path, crs=CRS)[2]
+    path.write_text("x y Klasse z\n" + text)
+    assert_reads_the_slope(path, crs=CRS)
+
+
+def test_a_raster_of_slopes_is_no_ground(tmp_path):
+    with pytest.raises(InputError, match="a picture"):
+        read(write(tmp_path / "dgm_neigung.tif", lambda *_: 3.26))
