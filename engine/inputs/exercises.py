@@ -13,14 +13,17 @@ from .tables import Column, Row, open_table
 
 MOST_ROWS = 10_000
 COLUMNS = {
-    "exercise": Column(("Übung", "Betriebssituation", "Schießübung"), carries=True),
+    "exercise": Column(("Übung", "Betriebssituation"), carries=True, spare=("Schießübung",)),
     "range": Column(("Stand", "Schießstand", "Anlage"), carries=True),
-    "weapon": Column(("Waffe", "Waffenklasse", "Waffenart"), carries=True),
+    "weapon": Column(("Waffe", "Waffenklasse"), carries=True, spare=("Waffenart",)),
     "zone": Column(("Abstandszone", "Entfernung", "Schießentfernung", "distance", "position"), unit="m"),
     "stance": Column(("Anschlag", "Anschlagart", "Anschlagsart")),
     "fire_mode": Column(("Feuerart",)),
     "shots": Column(
-        ("Schuss", "Schüsse", "Schusszahl", "Schussanzahl", "Anzahl Schüsse"), quantity="shots", adds_up=True
+        ("Schuss", "Schüsse", "Schusszahl", "Schussanzahl", "Anzahl Schüsse"),
+        quantity="shots",
+        adds_up=True,
+        spare=("Anzahl Schuss",),
     ),
     "start": Column(("Beginn", "Anfang", "von"), unit="h", quantity="time of the start"),
     "end": Column(("Ende", "bis"), unit="h", quantity="time of the end"),

@@ -12,6 +12,7 @@ from .units import FACTORS, split_title, unit_named
 from .workbooks import Merged
 
 LONGEST_TITLE = 200
+_NO_MISSPELLINGS = ("gebaeudehoehe", "stunde")  # words of their own that are close to a title
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 
 
@@ -23,6 +24,7 @@ class Column:
     quantity: str = ""  # a word of ours, under which the account shows the range of its numbers
     carries: bool = False  # a value may be written once, above empty cells
     adds_up: bool = False  # so that a cell merged over several rows could hold for each, or for all together
+    spare: tuple[str, ...] = ()  # further titles, which give way to a column with one of the aliases
 
 
 def header_key(text: object) -> str:
@@ -35,7 +37,12 @@ def _letters(text: str) -> str:
 
 
 def known_headers(columns: Mapping[str, Column]) -> dict[str, str]:
-    return {header_key(alias): name for name, column in columns.items() for alias in (name, *column.aliases)}
+    return {header_key(title): name for name, own in columns.items() for title in (name, *own.aliases, *own.spare)}
+
+
+def _is_alias(title: str, name: str, column: Column) -> bool:
+    """Whether a title names a column outright: not as a spare one, and with no unit but in brackets."""
+    return bool({_letters(title), header_key(title)} & set(map(header_key, (name, *column.aliases))))
 
 
 class Header(NamedTuple):
@@ -80,6 +87,8 @@ def _stacked(upper: list[str], lower: list[str], columns: Mapping[str, Column], 
         top, bottom = (row[place] if place < len(row) else "" for row in (upper, lower))
         group = top or (group if bottom else "")
         stem, unit, _ = split_title(group[:LONGEST_TITLE])
+        if re.fullmatch(r"\d\s*[^\s\[(]+", group[len(stem) - 1 : LONGEST_TITLE]):
+            unit = ""  # a caption such as 'up to 5 km' gives no column its unit
         if not bottom or (top and _is_unit(bottom) and not _name(bottom, known)):
             titles.append(_with_unit(top, bottom))
         elif _name(f"{stem} {bottom}", known) and stem:
@@ -117,10 +126,14 @@ def find_header(head: Sequence[Sequence[Any]], columns: Mapping[str, Column]) ->
 def places_of(
     header: Header, columns: Mapping[str, Column], ignored: Collection[str], hidden: Collection[int]
 ) -> dict[str, int]:
-    """The place of each known column. Of two with one name, a hidden one gives way."""
+    """The place of each known column. Of two with one name, a hidden one gives way, or else one with a spare title."""
     places: dict[str, int] = {}
-    for place, name in sorted(enumerate(header.names), key=lambda pair: pair[0] in hidden):
-        if name in places and (place in hidden) == (places[name] in hidden):
+    ranks = [
+        (place in hidden, not (name and _is_alias(header.titles[place], name, columns[name])))
+        for place, name in enumerate(header.names)
+    ]
+    for place, name in sorted(enumerate(header.names), key=lambda pair: ranks[pair[0]]):
+        if name in places and ranks[place] == ranks[places[name]]:
             raise InputError(
                 "the column '{name}' is there twice, as '{first}' and '{second}'. Remove one.",
                 name=name,
@@ -131,7 +144,7 @@ def places_of(
             places.setdefault(name, place)
     absent = {key: name for key, name in known_headers(columns).items() if name not in places}
     for title, name in zip(header.titles, header.names, strict=True):
-        is_unknown = title and not name and header_key(title) not in ignored
+        is_unknown = title and not name and header_key(title) not in (*ignored, *_NO_MISSPELLINGS)
         if is_unknown and (guess := nearest(header_key(title), absent, cutoff=0.8)):
             raise InputError("unknown column '{title}'. Did you mean '{guess}'?", title=title, guess=absent[guess])
     needed = [name for name, column in columns.items() if column.required]

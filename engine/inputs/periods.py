@@ -7,11 +7,12 @@ from .tables import Column, Row, header_key
 _NAMES = {"day": "day", "night": "night", "Tag": "day", "tags": "day", "Nacht": "night", "nachts": "night"}
 _SPELLINGS = {
     **dict.fromkeys(("t", "tagsueber", "tagzeit", "amtag", "daytime", "622", "0622", "06002200"), ("day",)),
+    **dict.fromkeys(("vormittag", "vormittags", "mittags", "nachmittag", "nachmittags"), ("day",)),
     **dict.fromkeys(("n", "nachtzeit", "nighttime", "226", "2206", "22000600"), ("night",)),
     **dict.fromkeys(("tagnacht", "tagundnacht", "tagsundnachts", "beide", "both", "dayandnight"), PERIODS),
 }
-_TITLES = ("Beurteilungszeit", "Beurteilungszeitraum", "Zeitraum", "Zeitbereich", "Tageszeit", "Periode")
-PERIOD_COLUMN = Column((*_TITLES, "Tag/Nacht", "tags/nachts", "Tag oder Nacht", "T/N", "day/night"), False)
+_SPARE = ("Zeitbereich", "Tageszeit", "Periode", "Tag/Nacht", "tags/nachts", "Tag oder Nacht", "T/N", "day/night")
+PERIOD_COLUMN = Column(("Beurteilungszeit", "Beurteilungszeitraum", "Zeitraum"), False, spare=_SPARE)
 
 
 def periods_of(row: Row) -> tuple[str, ...]:

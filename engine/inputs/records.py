@@ -23,6 +23,11 @@ _SUM_WORDS = (
 )
 _SUM = re.compile(f"(?:{_SUM_WORDS}) ?:?", re.IGNORECASE)
 _NAMED_SUM = re.compile(rf"(?:{_SUM_WORDS})\b.*|.* (?:ergebnis|summe|gesamt|total)", re.IGNORECASE)
+_STATISTIC = re.compile(
+    rf"(?:\S+ )?(?:{_SUM_WORDS}|mittel|mittelungspegel|(?:max|min)(?:imum|imalwert|\.)|median|standardabw\w*\.?|[Ø⌀])"
+    r"(?: \S+)? ?:?",
+    re.IGNORECASE,
+)
 _FOOTNOTE = re.compile(
     r"[*#¹²³†]|//|\(?\d\) |(?:hinweis|anmerkung|bemerkung|quelle|legende|stand|erstellt|note|source)\w*:", re.IGNORECASE
 )
@@ -67,6 +72,7 @@ class Body:
                 entry.leave_out(found[0], [self._label(line.number)], is_expected=found[1])
             else:
                 kept.append(line)
+        self._doubt_statistics(kept)
         kept = self._filled_in(kept)
         for line in kept:
             self._refuse_errors(line)
@@ -93,6 +99,8 @@ class Body:
                 follows_gap = True
                 continue
             entry.read += 1
+            if self.delimiter and any("\n" in cell for cell in filled):
+                self._doubt_quotes(filled, number, self.delimiter)
             if len(lines) == most_rows:
                 with self._at(number).blamed():
                     raise InputError("more than the limit of {limit} rows. Split the table.", limit=most_rows)
@@ -124,6 +132,32 @@ class Body:
             entry.doubt(Note("cells without a title are not used, in the rows {names}.", names=listed(untitled)))
         return lines
 
+    def _doubt_quotes(self, filled: list[str], line: int, delimiter: str) -> None:
+        """A quote that is not closed takes the following rows into its cell."""
+        further = (part for cell in filled for part in cell.split("\n")[1:])
+        if any(part.count(delimiter) >= max(len(self.places) - 1, 2) for part in further):
+            template = (
+                "a quoted cell that ends in row {line} takes in lines that look like rows, and these are not used. "
+                "Check its quotes."
+            )
+            self.layout.entry.doubt(Note(template, line=line))
+
+    def _doubt_statistics(self, lines: list[_Line]) -> None:
+        """A row that looks like data can have Mittelwert in an unused column, such as that of the shots' numbers."""
+        if not any(self.layout.columns[name].adds_up for name in self.places):
+            return
+        marked = [
+            self._label(line.number)
+            for above, line in itertools.pairwise(lines)
+            if len(line.filled) > len(line.cells) and _is_statistic(line, above)
+        ]
+        if 0 < len(marked) < len(lines) - 1:
+            template = (
+                "the rows {names} are marked as a sum, mean or extreme, but are used like the others. "
+                "Delete them if they shall not count."
+            )
+            self.layout.entry.doubt(Note(template, names=listed(marked)))
+
     def _merged(self, cell: Merged, line: int, name: str) -> Any:
         if self.layout.columns[name].adds_up:
             with self._at(line).blamed(name):
@@ -145,7 +179,7 @@ class Body:
         if _is_sum(line, above, columns):
             return Note("rows of sums or means"), True
         if _is_footnote(line.filled):
-            return Note("notes"), True
+            return Note("notes"), len(line.cells) < 3
         if is_below_all and len(self.places) > 1 and isinstance(first, str) and len(first.split()) > 2:
             return Note("text below the table"), False
         return None
@@ -159,6 +193,7 @@ class Body:
             if self.layout.columns[name].carries
             and not any(name in upper.cells and upper.cells[name] == lower.cells.get(name) for upper, lower in pairs)
         ]
+        self._doubt_forgotten(lines, carrying)
         headings = set()
         for upper, lower in pairs:
             dittos = [name for name, cell in lower.cells.items() if isinstance(cell, str) and cell.lower() in _DITTO]
@@ -172,6 +207,18 @@ class Body:
                 headings.add(upper.number)
         entry.leave_out(Note("headings"), list(map(self._label, sorted(headings))), is_expected=True)
         return [line for line in lines if line.number not in headings]
+
+    def _doubt_forgotten(self, lines: list[_Line], carrying: list[str]) -> None:
+        """Where most exercises name their range or weapon, one that does not may well have another."""
+        firsts = [line for line in lines if "exercise" in line.cells and len(line.filled) > 1]
+        for name in (own for own in ("range", "weapon") if own in carrying):
+            empty = [self._label(line.number) for line in firsts if name not in line.cells]
+            if 0 < 2 * len(empty) < len(firsts):
+                template = (
+                    "'{title}' is empty in the rows {names}, and is taken from the exercise above. "
+                    "Fill it in if it was forgotten."
+                )
+                self.layout.entry.doubt(Note(template, title=self.layout.titles[name], names=listed(empty)))
 
     def _refuse_errors(self, line: _Line) -> None:
         for name, cell in line.cells.items():
@@ -191,7 +238,18 @@ def _is_footnote(filled: list[Any]) -> bool:
     first = filled[0]
     if not isinstance(first, str) or not _FOOTNOTE.match(first) or _ERROR.fullmatch(first):
         return False
+    if len(filled) == 1 and cells.is_number(first.lstrip("*†) ")):  # a value with a footnote's mark
+        return False
     return not any(map(cells.is_number, filled))
+
+
+def _is_statistic(line: _Line, above: _Line) -> bool:
+    """Max is a name too, so it counts only in the place of a number."""
+    texts = [cell for cell in line.filled if isinstance(cell, str) and cell not in line.cells.values()]
+    if any(_STATISTIC.fullmatch(text) for text in texts):
+        return True
+    is_extreme = any(text.casefold() in ("max", "min") for text in texts)
+    return is_extreme and sum(map(cells.is_number, line.filled)) < sum(map(cells.is_number, above.filled))
 
 
 def _is_sum(line: _Line, above: list[_Line], columns: Mapping[str, Column]) -> bool:

@@ -15,6 +15,7 @@ from .units import compass_bearing, converted, split_cell, split_title
 
 # What a title says of a reference system is for the reader of that table to judge.
 _REFERENCE = re.compile(r"utm|etrs|epsg|gk|gau|zone|nn\b|nhn|gok|grund|gel[aä]|boden|agl|ground|netto|brutto", re.I)
+_OTHER_BASIS = re.compile(r"woche|wöch|monat|j[aä]hr|stunde|selten|week|month|year|annual|hour|rare|p\. ?a\.", re.I)
 
 
 @dataclass(eq=False)
@@ -37,6 +38,12 @@ class Layout:
             if rest and ours and not _REFERENCE.search(rest):
                 template = "'{text}' in the title '{title}' is not understood. The numbers are read in {unit}."
                 self.entry.doubt(Note(template, text=rest, title=title, unit=unit or ours))
+            elif self.columns[column].quantity and "rare" not in column and _OTHER_BASIS.search(rest):
+                template = (
+                    "'{text}' in the title '{title}' has no effect: shots count for one run, "
+                    "and runs for one ordinary day."
+                )
+                self.entry.doubt(Note(template, text=rest, title=title))
             self._units[column] = unit
         return self._units[column]
 
@@ -44,6 +51,11 @@ class Layout:
         ours = self.columns[column].unit
         if not (ours or self.columns[column].quantity) and unit in ("m", "dB", "dB(A)"):  # coordinates, guide values
             return value
+        if unit == "Schuss" and not ours and column != "shots":
+            template = (
+                "'{title}' counts shots, but is read as runs of the exercise. That holds only if one run is one shot."
+            )
+            self.entry.doubt(Note(template, title=self.titles[column]))
         if (result := converted(value, unit, ours)) != value:
             template = "'{title}' is converted from {unit}"
             self.entry.remark(Note(template, title=self.titles[column], unit=unit))

@@ -9,7 +9,7 @@ from ..messages import InputError
 # For each unit of ours, what others are in it. The empty one is that of a count.
 _MONEY = {"€": 1.0, "T€": 1000.0}
 FACTORS: dict[str, dict[str, float]] = {
-    "": {"×": 1.0, "Tsd.": 1000.0},
+    "": {"×": 1.0, "Schuss": 1.0, "Tsd.": 1000.0},
     "m": {"m": 1.0, "km": 1000.0, "dm": 0.1, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "yd": 0.9144},
     "m/s": {"m/s": 1.0, "km/h": 1 / 3.6, "kn": 1852 / 3600, "mph": 0.44704, "0.1 m/s": 0.1, "cm/s": 0.01},
     "°": {"°": 1.0, "gon": 0.9, "rad": 180 / math.pi, "Strich": 360 / 6400},
@@ -22,7 +22,8 @@ FACTORS: dict[str, dict[str, float]] = {
     "€/m³": _MONEY | {"€/m³": 1.0},
 }
 _SPELLINGS = {
-    "×": "x mal stk stück st schuss schüsse shots anzahl",
+    "×": "x mal stk stück st anzahl",
+    "Schuss": "schüsse shots",
     "Tsd.": "tsd tausend 1000 x1000 thousands",
     "m": "meter metern metres meters",
     "km": "kilometer kilometern",

@@ -25,23 +25,30 @@ MOST_ROWS = 1_000_000
 FEWEST_HOURS = 2000  # 5.7.5.2 asks for several months
 USUAL_GAPS = 0.1  # the share of missing hours up to which there is no warning
 CORRECTION_COLUMNS = {
-    "direction": Column(("Richtung", "Himmelsrichtung", "direction_deg", "bearing"), True, "°", "direction", True),
+    "direction": Column(
+        ("Richtung", "direction_deg", "bearing"), True, "°", "direction", True, spare=("Himmelsrichtung",)
+    ),
     "distance": Column(("Abstand", "Entfernung", "distance_m"), unit="m", quantity="distance"),
     "period": PERIOD_COLUMN,
     "cmet": Column(("cmet_db", "Korrektur"), unit="dB", quantity="C'met"),
 }
-_SHARES = ("Häufigkeit", "relative Häufigkeit", "rel. Häufigkeit", "Anteil", "Zeitanteil", "Prozent", "Promille")
+_SHARES = ("relative Häufigkeit", "rel. Häufigkeit", "Zeitanteil", "Prozent", "Promille", "percent")
+_HOURS = ("stunden", "hours")
 WIND_COLUMNS = {
     "direction": Column(
-        ("D", "DD", "DD_10", "Windrichtung", "Richtung", "Sektor", "wind_direction"), True, "°", "direction"
+        ("D", "DD", "DD_10", "Windrichtung", "Richtung", "wind_direction"), True, "°", "direction", spare=("Sektor",)
     ),
     "speed": Column(
         ("F", "FF", "FF_10", "Windgeschwindigkeit", "Geschwindigkeit", "wind_speed"), False, "m/s", "speed"
     ),
     "date": Column(("Datum",), False),
-    "time": Column(("MESS_DATUM", "Zeitstempel", "Zeit", "Uhrzeit", "Datum/Uhrzeit", "timestamp", "datetime"), False),
+    "time": Column(
+        ("MESS_DATUM",), False, spare=("Zeitstempel", "Zeit", "Uhrzeit", "Datum/Uhrzeit", "timestamp", "datetime")
+    ),
     "period": PERIOD_COLUMN,
-    "share": Column((*_SHARES, "frequency", "percent", "Stunden", "hours"), False, "%", "share", adds_up=True),
+    "share": Column(
+        ("Häufigkeit", "Anteil", "frequency"), False, "%", "share", adds_up=True, spare=(*_SHARES, *_HOURS)
+    ),
     "station": Column(("STATIONS_ID",), False),
 }
 _DWD_COLUMNS = ("QN", "QN_3", "QN_8", "QUALITAETS_NIVEAU", "STRUKTUR_VERSION", "eor")
@@ -54,6 +61,16 @@ def _warn_of_periods(found: Collection[str], sheet: Sheet, warnings: list[Note])
     if lacking := [period for period in PERIODS if period not in found]:
         template = "{path} has no C'met for the {period}, so none is applied then."
         warnings.append(Note(template, path=sheet.path.name, period=Words(lacking)))
+
+
+def _doubt_empty_periods(sheet: Sheet, rows: list[Row]) -> None:
+    """An empty cell means both periods, but could be meant to repeat the one above."""
+    if 0 < len(lines := [row.line for row in rows if "period" not in row.cells]) < len(rows):
+        template = (
+            "the rows {names} have no period and count by day and by night, unlike the others. "
+            "Fill in the period of each row."
+        )
+        sheet.entry.doubt(Note(template, names=listed(lines)))
 
 
 def _refuse_sector_numbers(rows: list[Row], directions: list[float]) -> None:
@@ -72,6 +89,7 @@ def read_corrections(path: Path, warnings: list[Note]) -> dict[str, Correction]:
     sheet = open_table(path, CORRECTION_COLUMNS, purpose="C'met")
     values: dict[str, dict[float, dict[float, float]]] = {}
     rows = sheet.rows(MOST_ROWS)
+    _doubt_empty_periods(sheet, rows)
     for row in rows:
         direction, distance = row.direction("direction") % 360, row.number("distance", 0, 1e5)
         value = row.number("cmet", 0, 30)
@@ -148,12 +166,13 @@ def _time(row: Row, sheet: Sheet) -> datetime.datetime:
         return (datetime.datetime.combine(cells.date_of(date), datetime.time(), zone) + hours).astimezone(local)
 
 
-def _share(row: Row) -> float:
+def _share(row: Row, title: str) -> float:
     """Only the proportions count, so hours are as good as per cent."""
-    if row.unit("share") == "h":
-        return Row(row.path, row.line, {"share": split_cell(row.cells["share"])[0]}, row.decimal_mark).number(
-            "share", 0
-        )
+    if row.unit("share") == "h" and "share" in row.cells:
+        mark = row.decimal_mark if row.layout and row.layout.is_mark_proven else None
+        return Row(row.path, row.line, {"share": split_cell(row.cells["share"])[0]}, mark).number("share", 0)
+    if header_key(title) in _HOURS:
+        return row.count("share", 0, 1e9)
     return row.number("share", 0, 1e9)
 
 
@@ -167,7 +186,7 @@ def _wind(row: Row, sheet: Sheet, is_timed: bool) -> _Wind | None:
             return None
     direction = math.nan if _NO_DIRECTION.fullmatch(row.text("direction")) else row.direction("direction")
     speed = row.number("speed", 0, STRONGEST_WIND) if "speed" in row.cells else math.inf
-    share = _share(row) if "share" in titles else 1.0
+    share = _share(row, titles["share"]) if "share" in titles else 1.0
     if not is_timed:
         return _Wind(direction, speed, share, periods_of(row), None)
     time = _time(row, sheet)
@@ -176,6 +195,12 @@ def _wind(row: Row, sheet: Sheet, is_timed: bool) -> _Wind | None:
 
 
 def _check_rose(sheet: Sheet, rows: list[Row], winds: list[_Wind]) -> None:
+    _doubt_empty_periods(sheet, rows)
+    if {wind[1:] for wind in winds if wind.direction == 0 and wind.share} & {
+        wind[1:] for wind in winds if wind.direction == 360
+    } and "share" in sheet.titles:
+        template = "the rose has both 0° and 360°, so north counts twice. Remove one if it only closes the circle."
+        sheet.entry.doubt(Note(template))
     if "share" not in sheet.titles:
         if len({wind.direction for wind in winds}) < len(winds):
             sheet.entry.remark(Note("without shares, each row counts alike"))

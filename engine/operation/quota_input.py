@@ -25,7 +25,7 @@ def _numbers(*titles: str, required: bool = False) -> Column:
 
 APPROVAL_COLUMNS = {
     "exercise": EXERCISE_COLUMNS["exercise"],
-    "period": Column(PERIOD_COLUMN.aliases),
+    "period": Column(PERIOD_COLUMN.aliases, spare=PERIOD_COLUMN.spare),
     "operating_number": _numbers(*_NUMBER, *(f"{own} {day}" for own in _NUMBER for day in _WORKDAY), required=True),
     "rare_operating_number": _numbers(_RARE),
     "day": Column(("Tagesart", "Tagtyp", "Tagestyp", "Art des Tages", "Wochentag", "gilt für"), False),
@@ -40,10 +40,10 @@ _IS_DAY_OF_REST = {
     ),
 }
 LOG_COLUMNS = {
-    "date": Column(("Datum", "Schießtag"), quantity="date", carries=True),
-    "exercise": Column(EXERCISE_COLUMNS["exercise"].aliases),
+    "date": Column(("Datum",), quantity="date", carries=True, spare=("Schießtag",)),
+    "exercise": Column(EXERCISE_COLUMNS["exercise"].aliases, spare=EXERCISE_COLUMNS["exercise"].spare),
     "period": PERIOD_COLUMN,
-    "runs": Column(("Anzahl", "Durchgänge", "Anzahl Durchgänge", "count"), quantity="runs", adds_up=True),
+    "runs": Column(("Anzahl", "Durchgänge", "count"), quantity="runs", adds_up=True, spare=("Anzahl Durchgänge",)),
 }
 
 
