@@ -4,7 +4,7 @@ import itertools
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,7 +13,7 @@ from . import cells
 from .headers import Column, Header
 from .rows import Layout, Row
 from .units import split_cell
-from .workbooks import UNCALCULATED, Merged
+from .workbooks import UNCALCULATED, Merged, Worksheet
 
 Lines = Iterator[tuple[int, Sequence[Any]]]  # line numbers and cells
 
@@ -54,7 +54,7 @@ class Body:
     lines: Lines
     delimiter: str | None  # of a text file
     layout: Layout
-    hidden_rows: set[int] = field(default_factory=set)
+    worksheet: Worksheet  # an empty one for a text file
     is_one_of_several: bool = False
 
     def _label(self, line: int) -> str:
@@ -76,9 +76,15 @@ class Body:
         kept = self._filled_in(kept)
         for line in kept:
             self._refuse_errors(line)
-        if hidden := [self._label(line.number) for line in kept if line.number in self.hidden_rows]:
+        if hidden := [self._label(line.number) for line in kept if line.number in self.worksheet.hidden_rows]:
             template = "the hidden rows {names} are used like the others. Delete them if they shall not count."
             entry.doubt(Note(template, names=listed(hidden)))
+        if struck := [self._label(line.number) for line in kept if line.number in self.worksheet.struck_rows]:
+            template = (
+                "the rows {names} are struck through, but are used like the others. "
+                "Delete them if they shall not count."
+            )
+            entry.doubt(Note(template, names=listed(struck)))
         # Times such as 8.00 say nothing about the decimal mark, nor do names such as 1.2.
         silent = ("start", "end", "time", "date", "name", "exercise", "receiver")
         marks = cells.decimal_marks(cell for line in kept for name, cell in line.cells.items() if name not in silent)
@@ -149,7 +155,7 @@ class Body:
         marked = [
             self._label(line.number)
             for above, line in itertools.pairwise(lines)
-            if len(line.filled) > len(line.cells) and _is_statistic(line, above)
+            if self._has_sum_formula(line) or (len(line.filled) > len(line.cells) and _is_statistic(line, above))
         ]
         if 0 < len(marked) < len(lines) - 1:
             template = (
@@ -157,6 +163,12 @@ class Body:
                 "Delete them if they shall not count."
             )
             self.layout.entry.doubt(Note(template, names=listed(marked)))
+
+    def _has_sum_formula(self, line: _Line) -> bool:
+        columns, sums = self.layout.columns, self.worksheet.sums
+        return bool(sums) and any(
+            columns[name].adds_up and (line.number, at) in sums for name, at in self.places.items()
+        )
 
     def _merged(self, cell: Merged, line: int, name: str) -> Any:
         if self.layout.columns[name].adds_up:
@@ -178,6 +190,10 @@ class Body:
             return Note("repeated headers"), True
         if _is_sum(line, above, columns):
             return Note("rows of sums or means"), True
+        if self._has_sum_formula(line) and any(
+            own.required and name not in line.cells for name, own in columns.items()
+        ):
+            return Note("formulas that sum or average the rows above them"), False
         if _is_footnote(line.filled):
             return Note("notes"), len(line.cells) < 3
         if is_below_all and len(self.places) > 1 and isinstance(first, str) and len(first.split()) > 2:

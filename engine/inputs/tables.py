@@ -193,7 +193,14 @@ def _body(
     if hidden := [header.titles[place] for place in places.values() if place in worksheet.hidden_columns]:
         template = "the hidden columns {titles} are used like the others. Delete them if they shall not count."
         entry.doubt(Note(template, titles=", ".join(hidden)))
-    lines, hidden_rows = reading.lines, worksheet.hidden_rows
     return Body(
-        path, header, reading.header_line, places, lines, reading.delimiter, layout, hidden_rows, is_one_of_several
+        path,
+        header,
+        reading.header_line,
+        places,
+        reading.lines,
+        reading.delimiter,
+        layout,
+        worksheet,
+        is_one_of_several,
     )

@@ -1,5 +1,6 @@
 """The sheets of an XLSX workbook, with what Excel shows of their cells: merges, units, and what is hidden."""
 
+import contextlib
 import io
 import re
 import warnings
@@ -15,6 +16,9 @@ from .units import Quantity, unit_named
 
 MOST_UNPACKED_MEGABYTES = 500
 UNCALCULATED = "=…"  # stands for a formula whose result was not saved
+_AGGREGATE = re.compile(
+    r"(?:ROUND\()?(?:10\*LOG(?:10)?\()?(?:SUM|SUMPRODUCT|SUBTOTAL|AVERAGE|MEDIAN|MAX|MIN)\([^A-Z]*([A-Z]+)\d+:\1(\d+)"
+)
 
 
 class Merged(NamedTuple):
@@ -31,6 +35,8 @@ class Worksheet:
     rows: list[list[Any]]
     hidden_rows: set[int] = field(default_factory=set)  # counted from 1
     hidden_columns: set[int] = field(default_factory=set)  # counted from 0
+    struck_rows: set[int] = field(default_factory=set)  # whose first value is struck through
+    sums: set[tuple[int, int]] = field(default_factory=set)  # row and column of formulas over the cells above them
 
 
 def worksheets(data: bytes, path: Path) -> list[Worksheet]:
@@ -59,7 +65,8 @@ def _unit_shown(number_format: str) -> tuple[float, str] | None:
     if "%" in re.sub(literal, "", positive):
         return 100.0, "%"
     unit = unit_named("".join(map("".join, re.findall(literal, positive))))
-    return (1.0, unit) if unit else None
+    thousands = re.search(r"[0#](,+)[^0#]*$", re.sub(literal, "", positive))  # 0," T€" shows 5000 as 5 T€
+    return (0.001 ** len(thousands[1]) if thousands else 1.0, unit) if unit else None
 
 
 def _shown(cell: Any) -> Any:
@@ -70,10 +77,15 @@ def _shown(cell: Any) -> Any:
 
 def _read(sheet: Any) -> Worksheet:
     """openpyxl's streaming reader gives only the values. The rest comes from the sheet's XML."""
-    from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
+    from openpyxl.utils.cell import column_index_from_string, coordinate_to_tuple, range_boundaries
 
     sheet.reset_dimensions()
-    found = Worksheet(sheet.title, sheet.sheet_state != "visible", [list(map(_shown, row)) for row in sheet.rows])
+    found = Worksheet(sheet.title, sheet.sheet_state != "visible", [])
+    for row in sheet.rows:
+        found.rows.append(list(map(_shown, row)))
+        with contextlib.suppress(IndexError):  # some programs write no fonts
+            if next((cell.font.strike for cell in row if cell.value is not None), False):
+                found.struck_rows.add(len(found.rows))
     width = max(map(len, found.rows), default=0)
 
     def put(line: int, column: int, value: Any) -> None:
@@ -91,6 +103,9 @@ def _read(sheet: Any) -> Worksheet:
                     column = coordinate_to_tuple(cell.attrib["r"])[1] if "r" in cell.attrib else column + 1
                     if cell.find("{*}f") is not None and not cell.findtext("{*}v") and cell.get("t") != "str":
                         put(line, column, UNCALCULATED)
+                    over = _AGGREGATE.match((cell.findtext("{*}f") or "").replace("$", ""))
+                    if over and int(over[2]) < line and column_index_from_string(over[1]) == column:
+                        found.sums.add((line, column - 1))
                 if is_hidden:
                     found.hidden_rows.add(line)
                 element.clear()

@@ -1,6 +1,7 @@
 """Sheets, Excel's layouts, units and typed words; and the account that every table gives."""
 
 import datetime
+import re
 import zipfile
 
 import numpy as np
@@ -59,6 +60,45 @@ def read(path):
     sheet = open_table(path, COLUMNS)
     rows = [(row.text("name"), row.number("length"), row.count("shots", 0, 1e6)) for row in sheet.rows(100)]
     return rows, " ".join(map(str, sheet.entry.warnings()))
+
+
+@pytest.mark.parametrize("formula", ["=SUM(C2:C3)", "=AVERAGE($C$2:$C$3)", "=10*LOG10(SUMPRODUCT(10^(C2:C3/10))/2)"])
+def test_a_formula_over_the_rows_above_is_no_row(tmp_path, formula):
+    rows, warnings = read(workbook(tmp_path, plan=[TITLES, ["A", 1, 1], [None, 2, 2], [None, 3, formula]]))
+    assert rows == [("A", 1, 1), ("A", 2, 2)]
+    assert "1 left out: formulas that sum or average the rows above them (4)" in warnings
+
+
+def test_a_complete_row_with_a_sum_is_kept_with_a_warning(tmp_path):
+    rows = [TITLES, ["A", 1, 1], ["B", 2, 2], ["C", 4, "=SUM(C2:C3)"]]
+    with zipfile.ZipFile(workbook(tmp_path, plan=rows)) as source, zipfile.ZipFile(tmp_path / "s.xlsx", "w") as saved:
+        for name in source.namelist():
+            saved.writestr(name, re.sub(rb"</f><v ?(/>|></v>)", b"</f><v>3</v>", source.read(name)))
+    found, warnings = read(tmp_path / "s.xlsx")
+    assert found[-1] == ("C", 4, 3)
+    assert "the rows 4 are marked as a sum" in warnings
+
+
+@pytest.mark.parametrize("formula", ["=100-SUM(C2:C2)", "=SUM(B2:B2)"])
+def test_other_formulas_are_values(tmp_path, formula):
+    with pytest.raises(InputError, match="no saved result"):
+        read(workbook(tmp_path, plan=[TITLES, ["A", 1, 1], ["B", 2, formula]]))
+
+
+def test_a_row_that_is_struck_through_gives_a_warning(tmp_path):
+    def strike(sheet):
+        sheet["A3"].font = openpyxl.styles.Font(strike=True)
+
+    rows, warnings = read(workbook(tmp_path, strike, plan=[TITLES, ["A", 1, 1], ["B", 2, 2]]))
+    assert len(rows) == 2
+    assert "the rows 3 are struck through" in warnings
+
+
+def test_a_format_that_shows_metres_as_kilometres_changes_no_value(tmp_path):
+    def in_thousands(sheet):
+        sheet["B2"].number_format = '#,##0.0," km"'
+
+    assert read(workbook(tmp_path, in_thousands, plan=[TITLES, ["A", 1500, 1]])) == ([("A", 1500, 1)], "")
 
 
 def test_a_hidden_sheet_is_not_the_data(tmp_path):
