@@ -9,10 +9,11 @@ import shapely
 
 from ..kernels import Array
 from ..messages import Note, listed
-from .bodies import GAP, Body, range_body
+from .bodies import Body, range_body
 from .site import Range, Scene, Wall, scene_of
 
 STRAIGHT = 0.05  # m by which a crown may leave the straight line before a new body begins
+LOWEST = 0.05  # m; a wall that runs out into the floor ends at this height
 GroundHeights = Callable[[Array], Array]  # of the terrain at (n, 2) places on the site
 
 
@@ -33,17 +34,30 @@ def _straightened(crown: Array) -> Array:
     return np.concatenate([_straightened(crown[: worst + 1])[:-1], _straightened(crown[worst:])])
 
 
+def _cut(line: Array, margins: Array) -> list[Array]:
+    """The stretches of an (n, 3) line along which `margins`, linear between its points, are not negative."""
+    stretches: list[list[Array]] = [[line[0]]] if margins[0] >= 0 else []
+    for (start, before), (end, after) in itertools.pairwise(zip(line, margins, strict=True)):
+        if after >= 0 and not before >= 0:  # NaN stands where the terrain has no height
+            stretches.append([])
+        if before * after < 0:
+            stretches[-1].append(start + (end - start) * before / (before - after))
+        if after >= 0:
+            stretches[-1].append(end)
+    if len(stretches) > 1 and (stretches[0][0] == stretches[-1][-1]).all():  # a ring's end leads on to its start
+        stretches[0] = stretches.pop()[:-1] + stretches[0]
+    return [np.array(stretch) for stretch in stretches if len(stretch) > 1]
+
+
 def _crowns(wall: Wall, own: Range, zone: shapely.Geometry, floor: Callable[[Array], Array]) -> Iterator[Array]:
-    """The (n, 3) stretches of a wall's top that lie in the zone, in the range frame."""
-    plan = own.frame.to_range(wall.corners)
-    line, stations = shapely.LineString(plan), np.cumsum([0, *np.hypot(*np.diff(plan, axis=0).T)])
-    for part in shapely.get_parts(shapely.line_merge(shapely.intersection(line, zone))):
-        points = shapely.get_coordinates(part)
-        tops = np.interp(shapely.line_locate_point(line, shapely.points(points)), stations, wall.tops)
-        crown = np.column_stack([points, tops - floor(points)])
-        for stands, stretch in itertools.groupby(crown, lambda point: point[2] > GAP):
-            if stands and len(kept := np.array(list(stretch))) > 1:
-                yield _straightened(kept).round(6)
+    """The (n, 3) stretches of a wall's top that lie in the zone and above the floor, in the range frame."""
+    lines = [np.column_stack([own.frame.to_range(wall.corners), wall.tops])]
+    for axis, limit, side in zip((0, 1, 0, 1), zone.bounds, (1, 1, -1, -1), strict=True):
+        lines = [part for line in lines for part in _cut(line, side * (line[:, axis] - limit))]
+    for line in lines:
+        crown = np.column_stack([line[:, :2], line[:, 2] - floor(line[:, :2])])
+        for stretch in _cut(crown, crown[:, 2] - LOWEST):
+            yield _straightened(stretch).round(6)
 
 
 def _bodies(wall: Wall, crown: Array) -> Iterator[Array]:

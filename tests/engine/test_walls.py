@@ -169,3 +169,23 @@ def test_a_thickness_or_surface_that_is_not_understood_is_assumed(tmp_path, fiel
     body, said = on_ground(tmp_path, 120, height=4, **fields)
     assert limits(body)[3] - limits(body)[2] == pytest.approx(thickness)
     assert words in said if words else not said
+
+
+def drawn(folder, *corners):
+    """The limits of the bodies of a line 15 m east of the shooter, from the northing and Z of its corners."""
+    study = write_walls(folder, BESIDE, id=[1])
+    line = shapely.LineString([(EAST + 15, NORTH + north, z) for north, z in corners])
+    gpd.GeoDataFrame(geometry=[line], crs=CRS).to_file(folder / "w.gpkg")
+    return np.array(sorted(map(limits, traced(folder, **study))))[:, [0, 1, 5]]
+
+
+def test_a_wall_that_runs_out_into_the_ground_keeps_its_ramps(tmp_path):
+    assert drawn(tmp_path / "one", (-30, 0), (-20, 5)).tolist() == [[20, 29.9, 5]]  # 5 cm high after 10 cm
+    both = drawn(tmp_path / "both", (-40, 0), (-32, 4), (-18, 4), (-10, 0))
+    assert both.tolist() == [[10.1, 18.125, 4], [17.875, 32.125, 4], [31.875, 39.9, 4]]
+
+
+def test_a_wall_that_is_drawn_as_its_upright_outline(tmp_path):
+    found = drawn(tmp_path, (-40, 0), (-10, 0), (-10, 4), (-40, 4), (-40, 0))
+    covered = shapely.union_all([shapely.box(start, 0, end, top) for start, end, top in found])
+    assert covered.hausdorff_distance(shapely.box(10, 0, 40, 4)) <= 0.125  # half its thickness, at a bend
