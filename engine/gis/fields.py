@@ -15,7 +15,8 @@ SHAPEFILE_LETTERS = 10
 OUR_COLUMNS = ("geometry", "source_layer")
 _BOOKKEEPING = re.compile(
     r"[fo]?id|objectid|gmlid|uuid|origin|(lower|upper)corner|shape(leng(th)?|area)|othertags"
-    r"|tessellate|extrude|visibility|altitudemode|draworder|subclasses|entityhandle|paperspace|linetype"  # KML, DXF
+    r"|tessellate|extrude|visibility|altitudemode|draworder"  # KML
+    r"|subclasses|entityhandle|paperspace|linetype|layer"  # DXF
 )
 
 

@@ -114,7 +114,8 @@ def gathered(
     points = _on_ground(study, _within_reach(study, points, places.rows, warnings), places.rows, relief, warnings)
     for origin, (made, owners, entry) in places.edges.items():
         kept = points[points["origin"] == origin]
-        entry.leave_out(Note("too short or thin for a receiver"), list(owners.index[~owners.isin(made["owner"])]))
+        reason = Note("too short or thin for a receiver, or all around the range")
+        entry.leave_out(reason, list(owners.index[~owners.isin(made["owner"])]))
         _account_for(entry, owners.index.to_numpy(), owners.to_numpy(), made, kept)
     return points
 

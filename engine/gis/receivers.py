@@ -87,13 +87,17 @@ def _along(lines: Array, fewest: int | Array = 0) -> tuple[Array, Array, Array]:
 
 def _on_outlines(parts: Array, site: Array, height: float) -> pd.DataFrame:
     """Receivers on the outlines that face the site. A small polygon gets them closer together, so that it has one."""
-    rings, _ = outer_rings(parts)
+    rings, owner = shapely.get_rings(shapely.orient_polygons(parts), return_index=True)
+    is_around_site = shapely.intersects(shapely.polygons(rings), shapely.multipoints(site))
+    is_edge = shapely.is_ccw(rings) | is_around_site  # of the holes, only that in which a range lies
+    rings, owner = rings[is_edge], owner[is_edge]
     points, normals, ring = _along(rings)
     is_missed = ~np.isin(np.arange(len(rings)), ring[faces(points, normals, site)])
     points, normals, ring = _along(rings, 8 * is_missed)
     facing = faces(points, normals, site)
-    names = numbered(pd.Series([f"S{number + 1}" for number in ring[facing]], dtype=object))
-    return table(names, points[facing], (points - 0.1 * normals)[facing], height, "settlement", ring[facing])
+    owner = owner[ring[facing]]
+    names = numbered(pd.Series([f"S{number + 1}" for number in owner], dtype=object))
+    return table(names, points[facing], (points - 0.1 * normals)[facing], height, "settlement", owner)
 
 
 def on_settlements(

@@ -140,3 +140,18 @@ def test_every_settlement_and_edge_is_used_or_reported(tmp_path_factory, more):
         assert entry.used == len({name.split("-")[0] for name in names}) == count
         assert entry.read == entry.used + sum(own.count for own in entry.omissions) == len(items)
     assert any("military" in str(warning) for warning in found.warnings) == ("military" in kinds)
+
+
+def test_a_settlement_all_around_the_range_has_receivers_on_its_inner_edge(tmp_path):
+    hole, park = shapely.box(-100, -150, 100, 50), shapely.box(200, 0, 250, 50)
+    write_layer(tmp_path / "s.gpkg", [shapely.box(-300, -300, 300, 300) - hole - park])
+    found = surroundings_of(tmp_path, around='settlements = "s.gpkg"\ndefault_area = "WA"')
+    places = shapely.points(found.receivers[["easting", "northing"]].to_numpy() - (EAST, NORTH))
+    assert len(places) == hole.length / 25
+    assert shapely.dwithin(hole.boundary, places, 1e-6).all()
+    assert not found.warnings
+
+
+def test_the_layer_of_a_drawing_is_no_field_without_effect(tmp_path):
+    write_layer(tmp_path / "r.gpkg", [POINT], Layer=["IO"], height=[4])
+    assert read(tmp_path, "r.gpkg")[1] == ""
