@@ -22,7 +22,7 @@ from hands import (
 )
 from qgis import core, gui
 from qgis.PyQt import QtWidgets
-from qgis.PyQt.QtCore import QPoint
+from qgis.PyQt.QtCore import QPoint, QRect
 from qgis.utils import iface, plugins
 
 project, canvas = core.QgsProject.instance(), iface.mapCanvas()
@@ -99,7 +99,8 @@ def install():
         own.mainWidget().setParameters({"ENVIRONMENT": engine})
     yield from run(own)
     assert not messages()
-    yield from picture("0-leiste", iface.mainWindow().findChild(QtWidgets.QToolBar, "LeitGeStandToolbar"))
+    bar = iface.mainWindow().findChild(QtWidgets.QToolBar, "LeitGeStandToolbar")
+    bar.grab(QRect(QPoint(), bar.sizeHint())).save(str(OUT / "0-leiste.png"))
 
 
 def dialog(**parameters):
