@@ -10,7 +10,7 @@ from typing import Any
 from .messages import InputError
 from .progress import SILENT, Progress
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = ["InputError", "__version__", "run_study"]
 
 

@@ -31,18 +31,20 @@ def _per(unit: str) -> list[str]:
 COLUMNS = {
     "measure": Column(("kind", "Maßnahme", "Art")),
     "per_m2": Column(
-        ("per m²", "cost_per_m2", "je m2", "je m²", "pro m2", "pro m²", "Preis je m²", *_per("m²")),
+        ("per m²", "cost_per_m2", "je m2", "je m²", "pro m2", "pro m²", "Preis je m²"),
         False,
         "€/m²",
         "price",
+        spare=tuple(_per("m²")),
     ),
     "per_m3": Column(
-        ("per m³", "cost_per_m3", "je m3", "je m³", "pro m3", "pro m³", "Preis je m³", *_per("m³")),
+        ("per m³", "cost_per_m3", "je m3", "je m³", "pro m3", "pro m³", "Preis je m³"),
         False,
         "€/m³",
         "price",
+        spare=tuple(_per("m³")),
     ),
-    "fixed": Column(("fixed_cost", "pauschal", "Pauschale", "Fixkosten", "Festpreis"), False, "€", "price"),
+    "fixed": Column(("fixed_cost", "pauschal", "Pauschale"), False, "€", "price", spare=("Fixkosten", "Festpreis")),
 }
 
 

@@ -47,11 +47,11 @@ COLUMNS = {
     "name": Column(NAME_FIELDS[1:]),
     "easting": Column(("Rechtswert", "Ostwert", "Ost", "x")),
     "northing": Column(("Hochwert", "Nordwert", "Nord", "y")),
-    "height": Column((*_HEIGHTS[1:], *_ABOVE_GROUND, "relative Höhe"), False, "m"),
+    "height": Column(("Höhe", *_ABOVE_GROUND), False, "m", spare=(*_HEIGHTS[2:], "relative Höhe")),
     "elevation": Column(_ABOVE_SEA, False, "m"),
     "z": Column((), False, "m"),
     "terrain": Column(("Geländehöhe", "Bodenhöhe", "GOK"), False, "m"),
-    "area": Column(("Gebiet", "Gebietsart", "Gebietseinstufung", "Gebietsnutzung", "area_class"), False),
+    "area": Column(("Gebiet", "Gebietsart", "Gebietseinstufung", "area_class"), False, spare=("Gebietsnutzung",)),
     "guide_day": Column(("Richtwert tags", "Richtwert Tag", "IRW tags", "IRW Tag", "guide_day_db"), False),
     "guide_night": Column(("Richtwert nachts", "Richtwert Nacht", "IRW nachts", "IRW Nacht", "guide_night_db"), False),
 }

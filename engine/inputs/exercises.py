@@ -28,12 +28,10 @@ COLUMNS = {
     "start": Column(("Beginn", "Anfang", "von"), unit="h", quantity="time of the start"),
     "end": Column(("Ende", "bis"), unit="h", quantity="time of the end"),
     "per_day": Column(
-        (
-            *("pro Tag", "je Tag", "Anzahl pro Tag", "Anzahl je Tag", "Anzahl/Tag", "runs per day"),
-            *("Durchgänge", "Durchgänge pro Tag", "Durchgänge je Tag", "Durchgänge/Tag", "Übungen pro Tag"),
-        ),
+        ("pro Tag", "je Tag", "Anzahl pro Tag", "Anzahl je Tag", "Durchgänge", "Durchgänge pro Tag"),
         False,
         quantity="runs a day",
+        spare=("Anzahl/Tag", "runs per day", "Durchgänge je Tag", "Durchgänge/Tag", "Übungen pro Tag"),
     ),
     "lane": Column(("Bahn", "Schießbahn"), False, "m"),
 }

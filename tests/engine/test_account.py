@@ -13,7 +13,7 @@ from leitgestand.report import closing_sections
 from leitgestand.report.blocks import Blocks
 from leitgestand.run import run
 
-from .support import CRS, EAST, NORTH, command, write_study
+from .support import CRS, EAST, NORTH, command, surroundings_of, write_study
 
 
 def test_what_a_reader_drops_unsaid_is_a_warning():
@@ -65,3 +65,11 @@ def test_a_sheet_can_be_named_and_a_key_without_effect_is(tmp_path):
     assert (findings.study.exercises[0].series[0].shots, list(findings.receivers["name"])) == (7, ["Neu"])
     assert set(findings.record["checksums"]) == {"study.toml", "plan.xlsx"}
     assert any("building_height has no effect" in text for text in findings.record["warnings"])
+
+
+def test_a_further_column_of_a_like_title_gives_way_and_is_named(tmp_path):
+    header = "name,easting,northing,Höhe,Immissionshöhe,Gebiet,Gebietsnutzung\n"
+    (tmp_path / "p.csv").write_text(f"{header}P,{EAST + 400},{NORTH},4,9,WA,Wohnen\n", "utf-8")
+    found = surroundings_of(tmp_path, around='receivers = "p.csv"')
+    assert found.receivers[["height", "area"]].to_numpy().tolist() == [[4, "WA"]]
+    assert "Immissionshöhe, Gebietsnutzung" in " ".join(map(str, found.warnings))
