@@ -197,7 +197,7 @@ def test_decimetres_are_refused_until_the_unit_is_chosen_and_a_datum_can_be(proj
 def test_a_layer_without_a_datum_is_refused():
     houses = layer("Polygon", "id:integer", (box(200, 0, 209, 9), 1), crs="EPSG:31467")
     unknown = re.sub(r",AUTHORITY\[.*?\]|,TOWGS84\[.*?\]", "", houses.crs().toWkt())
-    unknown = unknown.replace("Deutsches_Hauptdreiecksnetz", "D_unknown").replace("DHDN", "unknown")
+    unknown = unknown.replace("Deutsches_Hauptdreiecksnetz", "D_unknown").replace("DHDN", "GCS_Bessel 1841")
     houses.setCrs(QgsCoordinateReferenceSystem.fromWkt(unknown))
     with pytest.raises(QgsProcessingException, match=r"without a known datum.*EPSG:31466"):
         run("noise_map", RANGES=ranges(D1), EXERCISES=exercises(), BUILDINGS=houses, **QUICK)
