@@ -104,6 +104,8 @@ def _fill(environment: Path, wheel: Path, wheels: Path | None, feedback: QgsProc
         if not run_program(command, feedback, hear, {} if wheels else pip_variables(Path(scratch), feedback)):
             return
     errors = ([line for line in lines if line.startswith("ERROR")] or lines)[-3:]
+    if errors and errors[-1].endswith("Exception:"):  # pip has crashed, and its traceback ends with the reason
+        errors.append(next(filter(None, reversed(lines))))
     unreached = [line for line in lines if any(words in line for words in _NO_NETWORK)]
     if not unreached and any(words in line for words in _NO_WHEEL for line in errors):
         raise _NoWheels(errors[-1])

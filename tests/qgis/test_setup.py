@@ -310,11 +310,13 @@ def test_the_systems_proxy_gets_the_stored_login(use_proxy, tmp_path, monkeypatc
 def test_pip_trusts_the_authorities_of_qgis(python, wheels, serve, store, tmp_path, monkeypatch):
     key, certificate = tmp_path / "key.pem", tmp_path / "office.pem"
     request = ["openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=office"]
-    request += ["-addext", "subjectAltName=IP:127.0.0.1", "-keyout", key, "-out", certificate]
+    request += ["-addext", "subjectAltName=DNS:localhost", "-keyout", key, "-out", certificate]
     subprocess.run(request, check=True, capture_output=True)
     (context := ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)).load_cert_chain(certificate, key)
     (index := serve(context)).offer_index(wheels)
-    monkeypatch.setenv("PIP_INDEX_URL", index.url.replace("http", "https"))
+    monkeypatch.setenv(
+        "PIP_INDEX_URL", index.url.replace("http://127.0.0.1", "https://localhost")
+    )  # some pips need a name
     monkeypatch.setenv("CURL_CA_BUNDLE", "/etc/ssl/certs/ca-certificates.crt")  # as OSGeo4W does
     with pytest.raises(QgsProcessingException, match="CERTIFICATE_VERIFY_FAILED"):
         installer.install(tmp_path / "engines", None, python("usual"), Log())
