@@ -124,7 +124,7 @@ class ReceiverResults:
             sunday = self._sunday_runs.get((name, period), load)
             regular, rare = self._regular_limits, self._rare_limits
             on_sunday = (self._study.rules.day, runs(sunday, regular), runs(sunday, rare))
-            rows.append((name, period, runs(load, regular), receiver, basis, runs(load, rare), guide, *on_sunday))
+            rows.append((name, period, number and number.runs, receiver, basis, runs(load, rare), guide, *on_sunday))
         columns = ["exercise", "period", "operating_number", "receiver", "basis", "rare_operating_number"]
         columns += ["guide_value_db", "day", "sunday_operating_number", "sunday_rare_operating_number"]
         return pd.DataFrame(rows, columns=columns, dtype=object).astype({"guide_value_db": float})

@@ -213,11 +213,11 @@ def _read(spec: StudySpec, path: Path) -> Study:
     if spec.surroundings.walls:
         from .study_walls import buried_walls, scenes_with_walls  # only then are the readers of geodata needed
 
-        fired = [series.situation for exercise in exercises for series in exercise.series]
-        scenes = scenes_with_walls(spec, path, crs, scenes, list(dict.fromkeys(fired)), surfaces)
+        fired = list(dict.fromkeys(series.situation for exercise in exercises for series in exercise.series))
+        scenes = scenes_with_walls(spec, path, crs, scenes, fired, surfaces)
         with blamed(path):
             warnings += [note for scene in scenes.values() for note in buried_walls(_checked(scene, []))]
-            moved = {each: parse_situation(each.name, scenes, weapons) for each in dict.fromkeys(fired)}
+            moved = {each: parse_situation(each.name, scenes, weapons) for each in fired}
         exercises = [
             replace(own, series=tuple(replace(each, situation=moved[each.situation]) for each in own.series))
             for own in exercises

@@ -13,12 +13,12 @@ from .emission.near_walls import with_near_walls
 from .emission.site import Scene
 from .emission.situations import Situation
 from .emission.surfaces import Surface
-from .gis.files import Source
+from .gis.files import sources_under
 from .gis.layers import Window
 from .gis.terrain import read_terrain
 from .gis.walls import read_wall_lines, walls_of
 from .inputs.schema import StudySpec
-from .messages import Note, blamed, listed
+from .messages import Note, listed
 from .propagation.arrivals import MAX_DISTANCE
 from .propagation.relief import heights_at, level_ground
 
@@ -34,24 +34,18 @@ def scenes_with_walls(
     surfaces: Mapping[str, Surface],
 ) -> dict[str, Scene]:
     outside, distance = spec.surroundings, spec.method.neighbour_distance
-
-    def source(key: str, text: str) -> Source:
-        with blamed(f"{path}: surroundings, {key}"):
-            return Source.parse(text, path.parent)
-
     muzzles = {name: [each.muzzle for each in situations if each.scene is scene] for name, scene in scenes.items()}
     site = shapely.union_all([scene.outline(*muzzles[name]) for name, scene in scenes.items()])
     window = Window(crs, site.buffer(1.5 * distance + MARGIN).bounds)
     with off_the_record():  # the surroundings read both again, and give the account
-        layer, entry = read_wall_lines(
-            source("walls", outside.walls or ""), Window(crs, site.buffer(2 * MAX_DISTANCE).bounds)
-        )
+        (source,) = sources_under("walls", outside.walls, path)
+        layer, entry = read_wall_lines(source, Window(crs, site.buffer(2 * MAX_DISTANCE).bounds))
         layer = layer[layer.dwithin(site, 1.5 * distance + 1)]
         if layer.empty:
             return dict(scenes)
-        names = [outside.terrain] if isinstance(outside.terrain, str) else outside.terrain or []
-        relief = read_terrain([source("terrain", name) for name in names], window, []) if names else level_ground()
-        walls = walls_of(layer, entry, relief, bool(names), surfaces)
+        tiles = sources_under("terrain", outside.terrain, path)
+        relief = read_terrain(tiles, window, []) if tiles else level_ground()
+        walls = walls_of(layer, entry, relief, bool(tiles), surfaces)
     ranges, ground = [scene.range for scene in scenes.values()], partial(heights_at, relief)
     return {
         name: with_near_walls(scene, ranges, walls, muzzles[name], distance, ground) for name, scene in scenes.items()

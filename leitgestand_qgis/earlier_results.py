@@ -12,6 +12,7 @@ from qgis.PyQt.QtWidgets import QApplication, QMessageBox
 from .folders import file_name, free_path
 from .layers import raster_titles, record_of, usual_files
 from .main_thread import is_main_thread, on_main_thread
+from .process import cancelled
 from .publish import earlier_folder
 from .words import tr
 
@@ -79,7 +80,5 @@ def ask_for_folder(folder: Path, name: str) -> Path | None:
         return {beside: own, replace: folder}.get(box.clickedButton())
 
     if (chosen := on_main_thread(ask)) is None:
-        raise QgsProcessingException(
-            tr("Cancelled. Earlier results are unchanged.", "Abgebrochen. Frühere Ergebnisse sind unverändert.")
-        )
+        raise cancelled()
     return chosen

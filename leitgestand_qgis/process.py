@@ -49,11 +49,15 @@ def python_command(python: Path, *arguments: object) -> list[str]:
     return [str(part) for part in (python, "-I", "-X", "utf8", *arguments)]
 
 
+def cancelled() -> QgsProcessingException:
+    return QgsProcessingException(
+        tr("Cancelled. Earlier results are unchanged.", "Abgebrochen. Frühere Ergebnisse sind unverändert.")
+    )
+
+
 def check_cancelled(feedback: QgsFeedback) -> None:
     if feedback.isCanceled():
-        raise QgsProcessingException(
-            tr("Cancelled. Earlier results are unchanged.", "Abgebrochen. Frühere Ergebnisse sind unverändert.")
-        )
+        raise cancelled()
 
 
 def start(

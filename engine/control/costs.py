@@ -21,29 +21,19 @@ GERMAN_KINDS = {
 }
 
 
-def _per(unit: str) -> list[str]:
-    """Titles such as 'Kosten pro m2' and 'Preis [€/m²]'."""
-    units = (unit, unit.translate(str.maketrans("²³", "23")), "qm" if unit == "m²" else "cbm")
+def _price_per(unit: str) -> Column:
+    """The column of a price for each m² or m³, also under titles such as 'Kosten pro m2' and 'Preis [€/m²]'."""
+    plain = unit.translate(str.maketrans("²³", "23"))
+    usual = (f"per {unit}", f"cost_per_{plain}", f"je {plain}", f"je {unit}", f"pro {plain}", f"pro {unit}")
+    units = (unit, plain, "qm" if unit == "m²" else "cbm")
     words = itertools.product(("", "Preis", "Kosten", "price", "cost"), ("€/", "EUR/", "je", "pro", "per"), units)
-    return [" ".join(each) for each in words]
+    return Column((*usual, f"Preis je {unit}"), False, f"€/{unit}", "price", spare=tuple(map(" ".join, words)))
 
 
 COLUMNS = {
     "measure": Column(("kind", "Maßnahme", "Art")),
-    "per_m2": Column(
-        ("per m²", "cost_per_m2", "je m2", "je m²", "pro m2", "pro m²", "Preis je m²"),
-        False,
-        "€/m²",
-        "price",
-        spare=tuple(_per("m²")),
-    ),
-    "per_m3": Column(
-        ("per m³", "cost_per_m3", "je m3", "je m³", "pro m3", "pro m³", "Preis je m³"),
-        False,
-        "€/m³",
-        "price",
-        spare=tuple(_per("m³")),
-    ),
+    "per_m2": _price_per("m²"),
+    "per_m3": _price_per("m³"),
     "fixed": Column(("fixed_cost", "pauschal", "Pauschale"), False, "€", "price", spare=("Fixkosten", "Festpreis")),
 }
 

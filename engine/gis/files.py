@@ -70,6 +70,12 @@ class Source:
         return [self.path, *_sidecars(self.path, _by_name(self.path.parent)).values()]
 
 
+def sources_under(key: str, texts: str | Sequence[str] | None, study: Path) -> list[Source]:
+    """The files that a key of a study's [surroundings] names: none, one or a list."""
+    with blamed(f"{study}: surroundings, {key}"):
+        return [Source.parse(text, study.parent) for text in ([texts] if isinstance(texts, str) else texts or [])]
+
+
 def _by_name(folder: Path) -> dict[str, Path]:
     """A folder's files by their names in lower case; none where it may not be listed."""
     try:

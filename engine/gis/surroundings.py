@@ -25,7 +25,7 @@ from . import obstacles, receiver_list, receivers
 from .area_classes import AreaMapping
 from .areas import Areas, classed_polygons, read_areas
 from .buildings import read_buildings, with_heights
-from .files import Source
+from .files import Source, sources_under
 from .grid import Grid
 from .layers import Window
 from .terrain import read_terrain
@@ -71,15 +71,9 @@ def _read(study: Study, with_facades: bool) -> Surroundings:
     spec = study.spec.surroundings
     warnings: list[Note] = []
     assumptions: list[Note] = []
-
-    def source(key: str, text: str) -> Source:
-        with blamed(f"{study.path}: surroundings, {key}"):
-            return Source.parse(text, study.path.parent)
-
-    sources = {key: source(key, text) for key in _LAYER_KEYS if isinstance(text := getattr(spec, key), str)}
-    tiles = [
-        source("terrain", text) for text in ([spec.terrain] if isinstance(spec.terrain, str) else spec.terrain or [])
-    ]
+    named = {key: text for key in _LAYER_KEYS if isinstance(text := getattr(spec, key), str)}
+    sources = {key: sources_under(key, text, study.path)[0] for key, text in named.items()}
+    tiles = sources_under("terrain", spec.terrain, study.path)
     with blamed(f"{study.path}: surroundings, default_area"):
         default_area = area_class(spec.default_area) if spec.default_area else NO_AREA
     with blamed(f"{study.path}: surroundings, area_mapping"):
