@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-import html
 from typing import Any
 
 from qgis.gui import QgsDockWidget
 from qgis.PyQt import QtWidgets
-from qgis.PyQt.QtCore import Qt, pyqtSignal
-from qgis.PyQt.QtGui import QColor
+from qgis.PyQt.QtCore import pyqtSignal
 
 from ..i18n import number, tr
 from .history_plot import HistoryPlot
-
-MOST_ROWS = 6  # that a table shows without scrolling
+from .widgets import Table, label
 
 
 def _level(value: float | None, sign: str = "") -> str:
@@ -29,53 +26,20 @@ def _aim(aim: dict[str, Any] | None) -> str:
     return "\n" + text.format(station=aim["station"], **angles)
 
 
-def _label(bold: bool = False) -> QtWidgets.QLabel:
-    label = QtWidgets.QLabel()
-    label.setTextFormat(Qt.TextFormat.PlainText)  # the user's names are no HTML
-    label.setWordWrap(True)
-    label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-    label.setStyleSheet("font-weight: bold" if bold else "")
-    return label
-
-
-class _Table(QtWidgets.QTreeWidget):
-    def __init__(self) -> None:
-        super().__init__()
-        self.setRootIsDecorated(False)
-        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.header().setStretchLastSection(False)
-
-    def fill(self, header: list[str], rows: list[list[str]]) -> None:
-        """Shows rows whose first column is text, and whose others are numbers."""
-        self.clear()
-        self.setColumnCount(len(header))
-        self.setHeaderLabels(header)
-        for row in rows:
-            item = QtWidgets.QTreeWidgetItem(self, row)
-            item.setToolTip(0, f"<qt>{html.escape(row[0])}</qt>")
-            for column in range(1, len(row)):
-                item.setTextAlignment(column, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        modes = QtWidgets.QHeaderView.ResizeMode
-        self.header().setSectionResizeMode(modes.ResizeToContents)
-        self.header().setSectionResizeMode(0, modes.Stretch)
-        self.setFixedHeight(self.header().sizeHint().height() + min(len(rows), MOST_ROWS) * self.sizeHintForRow(0) + 6)
-        self.setVisible(bool(rows))
-
-
 class Panel(QgsDockWidget):
     exercise_chosen = pyqtSignal(str)
 
     def __init__(self, parent: QtWidgets.QWidget) -> None:
         super().__init__(tr("Levels here"), parent)
         self.setObjectName("LeitGeStandPanel")
-        self.status, self.event_title, self.notes = _label(True), _label(True), _label()
+        self.status, self.event_title, self.notes = label(bold=True), label(bold=True), label()
         self.progress, self.height_box = QtWidgets.QProgressBar(), QtWidgets.QDoubleSpinBox()
         self.height_box.setRange(0, 300)
         self.height_box.setDecimals(1)
         self.height_box.setSuffix(" m")
         self.height_box.setSpecialValueText(tr("as on the map"))
         self.height_box.setKeyboardTracking(False)
-        self.totals, self.exercises, self.routes, self.plot = _Table(), _Table(), _Table(), HistoryPlot()
+        self.totals, self.exercises, self.routes, self.plot = Table(), Table(), Table(), HistoryPlot()
         self.exercises.itemClicked.connect(lambda item: self.exercise_chosen.emit(item.text(0)))
         self._answer = QtWidgets.QWidget()
         inner = QtWidgets.QVBoxLayout(self._answer)
@@ -130,7 +94,7 @@ class Panel(QgsDockWidget):
         for row, own in enumerate(periods.values()):
             for column, key in ((4, "k_eq"), (5, "k_max")):
                 if (own[key] or 0) > 0:
-                    self.totals.topLevelItem(row).setForeground(column, QColor("#d7191c"))
+                    self.totals.mark(row, column)
         rows = [[own["name"], *map(_level, (own["lafmax"], *own["ratings"].values()))] for own in answer["exercises"]]
         self.exercises.fill([tr("Exercise"), "LAFmax", *(f"Lr {words[period]}" for period in periods)], rows)
         event = answer["loudest"]

@@ -7,18 +7,16 @@ import itertools
 import math
 from typing import Any
 
-from qgis import core, gui
+from qgis import core
 from qgis.PyQt.QtCore import Qt, pyqtSignal
-from qgis.PyQt.QtGui import QColor
-from qgis.PyQt.QtWidgets import QLabel
 
 from ..backend.session import Session
-from ..common.compat import LINE_BAND, POLYGON_BAND
 from ..i18n import file_problem, number, tr, translatable
 from ..study import schema, site_layers, tables
 from ..study.study_file import SHORTEST_LINE, attributes, range_entry, study_crs, study_text
 from .body_follower import BodyFollower
 from .entry_form import EntryForm, new_entry
+from .hinted_tool import HintedTool
 from .notices import Notices
 
 _AT_THE_TARGETS = translatable("Click the middle of the targets.")
@@ -28,7 +26,7 @@ _FIRST_CLICK = {
 }
 
 
-class PlaceTool(gui.QgsMapTool):
+class PlaceTool(HintedTool):
     """Places a range. The first click is its reference point, about which it turns until the second."""
 
     packaged = pyqtSignal(object)  # the path of the package in which it has made layers
@@ -42,45 +40,14 @@ class PlaceTool(gui.QgsMapTool):
         self._crs = core.QgsCoordinateReferenceSystem()
         self._towards = core.QgsPointXY()
         self._plan: dict[str, Any] | None = None  # firing north
-        self._snap = gui.QgsSnapIndicator(self.canvas())
-        self.footprint = gui.QgsRubberBand(self.canvas(), POLYGON_BAND)
-        self.footprint.setFillColor(QColor(181, 37, 43, 50))
-        self.footprint.setStrokeColor(QColor(181, 37, 43))
-        self.footprint.setWidth(2)
-        self._lines = gui.QgsRubberBand(self.canvas(), LINE_BAND)
-        self._lines.setColor(QColor(181, 37, 43, 160))
-        self.hint = QLabel(self.canvas())  # the status bar has no room for a sentence
-        self.hint.setStyleSheet("background: #fffbe0; color: black; border: 1px solid gray; padding: 5px")
-        self.hint.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-        self.hint.hide()
-        self.setCursor(Qt.CursorShape.CrossCursor)
 
     def activate(self) -> None:
         super().activate()
-        self._reset()
         self._bodies.follow(tables.layer_for("ranges", core.QgsProject.instance()))  # the engine starts meanwhile
 
-    def deactivate(self) -> None:
-        self._reset()
-        self._snap.setVisible(False)
-        self.hint.hide()
-        super().deactivate()
-
-    def remove(self) -> None:
-        for band in (self.footprint, self._lines):
-            self.canvas().scene().removeItem(band)
-        self.hint.deleteLater()
-
-    def _tell(self, text: str) -> None:
-        self.hint.setText(text)
-        self.hint.adjustSize()
-        self.hint.move(8, self.canvas().height() - self.hint.height() - 8)
-        self.hint.setVisible(self.isActive())
-
     def _reset(self) -> None:
+        super()._reset()
         self._target = self._plan = None
-        self.footprint.reset(POLYGON_BAND)
-        self._lines.reset(LINE_BAND)
         self._tell(tr(_FIRST_CLICK.get(self.kind["type"], _AT_THE_TARGETS)))
 
     def _refuse(self, text: str) -> None:
@@ -90,13 +57,8 @@ class PlaceTool(gui.QgsMapTool):
     def _transform(self, source: Any, target: Any) -> core.QgsCoordinateTransform:
         return core.QgsCoordinateTransform(source, target, core.QgsProject.instance())
 
-    def keyPressEvent(self, event: Any) -> None:
-        if event.key() == Qt.Key.Key_Escape:
-            self._reset()
-
     def canvasMoveEvent(self, event: Any) -> None:
-        point = event.snapPoint()
-        self._snap.setMatch(event.mapPointMatch())
+        point = self._snapped(event)
         if self._target is not None and self._form.dialog is None:
             with contextlib.suppress(core.QgsCsException):
                 self._towards = self._transform(self.canvas().mapSettings().destinationCrs(), self._crs).transform(
