@@ -16,7 +16,7 @@ from ..backend.engine import PLUGIN
 from ..common.main_thread import is_main_thread, on_main_thread
 from ..i18n import file_problem, tr, translatable
 from ..study import schema
-from ..study.last_inputs import keep, kept, starting_value
+from ..study.last_inputs import declined, keep, kept, starting_value
 from .job import Job
 from .suggestions import suggested
 
@@ -119,7 +119,7 @@ class Algorithm(core.QgsProcessingAlgorithm):
             parameter.setFlags(parameter.flags() | core.QgsProcessingParameterDefinition.Flag.FlagAdvanced)
         if is_main_thread():
             project = core.QgsProject.instance()
-            suggestion = suggested(suggest, project) if suggest else None
+            suggestion = suggested(suggest, project, declined(self._kept, suggest)) if suggest else None
             value = starting_value(self._kept.get(parameter.name()), suggestion, parameter, project)
             if value is not None:
                 parameter.setGuiDefaultValueOverride(value)

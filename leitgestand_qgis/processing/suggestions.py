@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import csv
 import json
+from collections.abc import Collection
 from pathlib import Path
 
 from qgis.core import QgsProject
 
 from ..i18n import tr
 from ..results.layers import FOLDER, STUDY, path_of, result_groups
-from ..study import schema
+from ..study import fitting_layers, schema
 from ..study.drafts import draft_of
 from ..study.site_layers import package_of
 from ..study.study_file import attributes
@@ -33,7 +34,10 @@ def _rules(project: QgsProject) -> int | None:
     return list(schema.key("rating.rules").choices).index("civil") if is_civil else None
 
 
-def suggested(what: str, project: QgsProject) -> str | int | None:
+def suggested(what: str, project: QgsProject, declined: Collection[str] = ()) -> str | int | None:
+    """The value that a dialog offers for `what`. It is none of the layers whose ids are `declined`."""
+    if what in fitting_layers.ROLES:
+        return None if (layer := fitting_layers.best(what, project, declined)) is None else layer.id()
     if (layer := layer_for(what, project)) is not None:
         return layer.id()
     if what == "name":

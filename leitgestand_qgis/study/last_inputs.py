@@ -12,8 +12,11 @@ from typing import Any
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsMapLayer, QgsPathResolver, QgsProject
 
+from .fitting_layers import fitting
 from .site_layers import SCOPE, package_of
 from .site_package import Setting, read_settings, write_settings
+
+_DECLINABLE = ("terrain", "buildings", "areas", "receivers")  # roles, whose parameters have these names in capitals
 
 
 def _layer(value: Any, project: QgsProject) -> QgsMapLayer | None:
@@ -25,6 +28,7 @@ def _layer(value: Any, project: QgsProject) -> QgsMapLayer | None:
 
 
 def keep(algorithm: str, parameters: Mapping[str, Any], project: QgsProject) -> None:
+    """Keeps the inputs of a run, and the fitting layers that it did without."""
     values = {}
     for name, value in parameters.items():
         if hasattr(value, "selectedFeaturesOnly"):
@@ -35,6 +39,9 @@ def keep(algorithm: str, parameters: Mapping[str, Any], project: QgsProject) -> 
             value = layer.id()  # which stays when its file moves
         if isinstance(value, (str, float, int)) and value != "":
             values[name] = value
+    for role in (role for role in _DECLINABLE if role.upper() not in values):
+        if offered := fitting(role, project):
+            values[f"declined {role}"] = "|".join(layer.id() for layer in offered)
     if (package := package_of(project)) is None:
         project.writeEntry(SCOPE, algorithm, json.dumps(values))
         return
@@ -66,6 +73,11 @@ def kept(algorithm: str, project: QgsProject) -> dict[str, Any]:
             value = source if layer is None else layer.id()
         values[setting.parameter] = value
     return values
+
+
+def declined(inputs: Mapping[str, Any], role: str) -> list[str]:
+    """The ids of the layers that fitted a role when the run of these `kept` inputs did without any."""
+    return str(inputs.get(f"declined {role}", "")).split("|")
 
 
 def starting_value(value: Any, suggestion: Any, parameter: Any, project: QgsProject) -> Any:
