@@ -8,6 +8,8 @@ from typing import Any
 from leitgestand.acoustics.bands import NOMINAL_HZ
 from leitgestand.site.range_types import RANGE_TYPES
 from leitgestand.site.range_types.base import RangeType
+from leitgestand.site.range_types.layout import Layout
+from leitgestand.site.range_types.parameters import Dimensions
 from leitgestand.site.ranges import Frame
 from leitgestand.site.surfaces import SURFACES
 from leitgestand.study.advice import FILE_KEYS
@@ -16,10 +18,12 @@ from leitgestand.study.json_schema import Schema, dimension_schemas, section_sch
 from leitgestand.study.range_keys import RangeSpec
 from leitgestand.study.ranges import build_range
 from leitgestand.study.schema import StudySpec
+from leitgestand.study.structure_keys import ASSUMED
 
 ROOT = Path(__file__).parents[1]
 FOR_EDITORS = ROOT / "docs" / "study.schema.json"
 FOR_PLUGIN = ROOT / "leitgestand_qgis" / "study" / "schema.json"
+SHORT_RANGE = 10.0  # m
 _KINDS = {"string": "text", "number": "number", "integer": "whole", "boolean": "switch"}
 _OPERATORS = {"minimum": ">=", "exclusiveMinimum": ">", "maximum": "<=", "exclusiveMaximum": "<"}
 
@@ -62,6 +66,25 @@ def _stations(kind: RangeType) -> list[str]:
     return [name for name, position in built.positions.items() if not position.is_line]
 
 
+def _defaults(kind: RangeType, grade: str | None) -> dict[str, Any]:
+    """The dimensions that the guideline gives for a grade, and the defaults that differ between the grades."""
+    parameters, schemas = kind.parameters(grade), dimension_schemas(kind)
+    return {
+        "printed": [name for name, own in parameters.items() if not own.assumed],
+        "defaults": {name: own.default for name, own in parameters.items() if "default" not in schemas[name]},
+    }
+
+
+def _fitted(kind: RangeType) -> list[str]:
+    """The dimensions whose default gives way on a short range."""
+    parameters = kind.parameters(kind.grades[-1] if kind.grades else None)
+    if "length" not in parameters:
+        return []
+    size = Dimensions(parameters, {"length": SHORT_RANGE}, SURFACES)
+    kind.build(Layout(size, lambda name: None))
+    return [name for name, own in parameters.items() if name != "length" and size.peek(name) != own.default]
+
+
 def _keep_numbers(new: dict[str, Any], earlier: Mapping[str, Any]) -> None:
     """Moves new choices behind the earlier ones, since QGIS's models and scripts name a choice by its number."""
     for name, value in new.items():
@@ -90,6 +113,9 @@ def plugin_schema(earlier: Mapping[str, Any]) -> dict[str, Any]:
     directivity["properties"]["cosines"] |= {"type": "string"}  # a form holds them as text
     tables["directivity"] = _table(directivity, ("angles", "bands"))  # those belong into the table's file
     tables["calibration"] = _table(sections["calibration"])
+    tables |= {name: _table(sections[name]["items"]) for name in ("structures", "roofs")}
+    tables |= {name: _table(ranges["properties"][name]["items"]) for name in ("parts", "bodies", "openings", "linings")}
+    tables["ceiling"] = _table(ranges["properties"]["ceiling"])
     tables["ranges"]["ceiling"] = _key(ceiling)
     types = {
         name: {
@@ -98,11 +124,13 @@ def plugin_schema(earlier: Mapping[str, Any]) -> dict[str, Any]:
             "is_civil": own.is_civil,
             "needs_zone": own.needs_zone,
             "stations": _stations(own),
+            "by_grade": {grade or "": _defaults(own, grade) for grade in own.grades or [None]},
+            "fitted": _fitted(own),
             "dimensions": {dimension: _key(schema) for dimension, schema in dimension_schemas(own).items()},
         }
         for name, own in RANGE_TYPES.items()
     }
-    schema = {"octave_bands": list(NOMINAL_HZ), "tables": tables, "range_types": types}
+    schema = {"octave_bands": list(NOMINAL_HZ), "tables": tables, "range_types": types, "assumed": ASSUMED}
     _keep_numbers(schema, earlier)
     return schema
 

@@ -12,6 +12,7 @@ from . import choices
 from .advice import AdviceSpec
 from .calibration_keys import CalibrationSpec
 from .range_keys import RangeSpec
+from .structure_keys import MOST_DRAWN, RoofSpec, StructureSpec
 from .surroundings_keys import SurroundingsSpec
 from .weapon_keys import WeaponSpec
 
@@ -135,6 +136,12 @@ class StudySpec(Section):
     ranges: Annotated[list[RangeSpec], Field(min_length=1, max_length=MOST_RANGES)] = described(
         "Ranges", "Each entry places one."
     )
+    structures: Annotated[list[StructureSpec], Field(max_length=MOST_DRAWN)] = described(
+        "Walls, berms and baffles", "Each entry is a line on the site.", default=[]
+    )
+    roofs: Annotated[list[RoofSpec], Field(max_length=MOST_DRAWN)] = described(
+        "Roofs", "Each entry is an outline on the site, at a range.", default=[]
+    )
     weapons: list[WeaponSpec] = described(
         "Weapons", "Your own, and source data in place of the built-in estimates.", default=[]
     )
@@ -161,7 +168,7 @@ class StudySpec(Section):
         "Advice", "Written by `leitgestand advise`, for the report. It changes no level.", default=None
     )
 
-    @field_validator("ranges", "weapons", "surfaces", "fire_modes")
+    @field_validator("ranges", "structures", "roofs", "weapons", "surfaces", "fire_modes")
     @classmethod
     def _names_differ(cls, entries: list[Any]) -> list[Any]:
         names = [entry.name.casefold() for entry in entries]

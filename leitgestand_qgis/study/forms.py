@@ -1,4 +1,4 @@
-"""The forms of the range, exercise and weapon layers, and the look of the first."""
+"""The forms of the site's layers, and the look of the ranges."""
 
 from __future__ import annotations
 
@@ -27,7 +27,10 @@ from qgis.core import (
 from ..common.compat import OWN_FORM, fields_of, form_tab, group_box, plain
 from ..i18n import tr
 from . import schema
-from .tables import ROLE, Column, columns, is_of_type, layer_for
+from .built_tables import CEILING
+from .column import Column
+from .drawn_styles import draw_positions, draw_roofs, draw_structures
+from .tables import ROLE, columns, is_of_type, layer_for
 
 NO_VALUE = "{2839923C-8B7D-419E-B84B-CA2FE9B80EC7}"  # QGIS's mark for NULL in a list
 GIVEN_WEAPONS = "leitgestand/weapons"  # a custom property: the built-in ones that a table has been given, between /
@@ -40,7 +43,7 @@ _HALL = ("height", "wall_insulation", "roof_insulation")
 
 
 def dress(layer: QgsVectorLayer, role: str) -> None:
-    """Give a layer the form of its role, and ranges their look."""
+    """Give a layer the form of its role, and its look on the map."""
     layer.setCustomProperty(ROLE, role)
     if role == "weapons":
         _add_titles(layer)
@@ -52,6 +55,14 @@ def dress(layer: QgsVectorLayer, role: str) -> None:
     if role == "ranges":
         _group_fields(layer)
         _draw_as_arrow(layer)
+    elif role == "structures":
+        draw_structures(layer)
+        add_labels(layer, "name", QgsPalLayerSettings.Placement.Line)
+    elif role == "roofs":
+        draw_roofs(layer)
+        add_labels(layer, "name")
+    elif role == "positions" and layer.isSpatial():
+        draw_positions(layer)
 
 
 def dress_new_fields(layer: QgsVectorLayer, role: str) -> None:
@@ -76,7 +87,7 @@ def _dress_fields(layer: QgsVectorLayer, role: str, names: list[str]) -> None:
             layer.setConstraintExpression(index, column.rule[0].format(f'"{name}"'), column.rule[1])
         if column.required:
             layer.setFieldConstraint(index, QgsFieldConstraints.Constraint.ConstraintNotNull)
-        if name == "name" and role != "positions":
+        if name == "name" and role not in ("positions", "parts"):
             layer.setFieldConstraint(index, QgsFieldConstraints.Constraint.ConstraintUnique)
     table, titles = layer.attributeTableConfig(), layer.attributeAliases()
     for index, own in enumerate(table.columns()):
@@ -146,16 +157,20 @@ def _group_fields(layer: QgsVectorLayer) -> None:
         if name not in (*_SIZE, *_STRUCTURES, *_FIELD, *_HOUSE, *_HALL):
             others[types] = (*others.get(types, ()), name)
     further = [(tr("Type {types}").format(types=", ".join(types)), names) for types, names in others.items()]
+    ceiling = [(tr("Coffered ceiling; what is empty is assumed"), tuple(CEILING))]
+    types_of |= dict.fromkeys(CEILING, types_of["ceiling"])
     form = layer.editFormConfig()
     known = {*columns("ranges"), "fid"}
     further.append((tr("Your own fields"), tuple(name for name in _fields_in(form.tabs()) if name not in known)))
     form.clearTabs()
     form.setLayout(OWN_FORM)
-    for title, groups in ((tr("Main figures"), usual), (tr("Further dimensions"), further)):
+    for title, groups in ((tr("Main figures"), usual), (tr("Further dimensions"), further), (tr("Ceiling"), ceiling)):
         tab = form_tab(title)
         for heading, names in groups:
             if present := [name for name in names if layer.fields().lookupField(name) >= 0]:
                 tab.addChildElement(_box(layer, heading, present, types_of))
+        if groups is ceiling:
+            tab.setVisibilityExpression(QgsOptionalExpression(QgsExpression(_any_filled(["ceiling", *CEILING], layer))))
         if tab.children():
             form.addTab(tab)
     layer.setEditFormConfig(form)
@@ -169,14 +184,24 @@ def _fields_in(elements: Iterable[Any]) -> Iterator[str]:
             yield element.name()
 
 
+def _any_filled(names: Iterable[str], layer: QgsVectorLayer) -> str:
+    """The expression for a feature in which one of these fields has a value, or is switched on."""
+    present = (name for name in names if layer.fields().lookupField(name) >= 0)
+    return " OR ".join(f"""coalesce(to_string("{name}"), '') NOT IN ({_unset(name)})""" for name in present) or "false"
+
+
+def _unset(name: str) -> str:
+    return "'', 'false', '0'" if name in ("ceiling", "ceiling_replace_baffles") else "''"
+
+
 def _box(
     layer: QgsVectorLayer, title: str, names: list[str], types_of: dict[str, tuple[str, ...]]
 ) -> QgsAttributeEditorContainer:
     """A group of fields. It shows for the types that have one of them, and while it holds a value to be cleared."""
     box = group_box(title)
     if types := dict.fromkeys(own for name in names for own in types_of.get(name, ())):
-        filled = (f'"{name}"' if name == "ceiling" else f'"{name}" IS NOT NULL' for name in names)
-        box.setVisibilityExpression(QgsOptionalExpression(QgsExpression(" OR ".join([is_of_type(types), *filled]))))
+        shown = f"{is_of_type(types)} OR {_any_filled(names, layer)}"
+        box.setVisibilityExpression(QgsOptionalExpression(QgsExpression(shown)))
     for name in names:
         box.addChildElement(QgsAttributeEditorField(name, layer.fields().lookupField(name), box))
     return box
@@ -196,7 +221,7 @@ def _widget(name: str, column: Column) -> QgsEditorWidgetSetup:
 
 def link_forms(project: QgsProject) -> None:
     """Let the exercises and positions choose among the project's ranges and weapons."""
-    for table, field in (("exercises", "range"), ("exercises", "weapon"), ("positions", "range")):
+    for table, field in (("exercises", "range"), ("exercises", "weapon"), ("positions", "range"), ("parts", "range")):
         if (own := layer_for(table, project)) is not None and (names := layer_for(f"{field}s", project)) is not None:
             shown = _TITLE if names.fields().lookupField(_TITLE) >= 0 else "name"
             config = {"Layer": names.id(), "Key": "name", "Value": shown, "AllowNull": False, "OrderByValue": True}

@@ -81,6 +81,32 @@ def range_type(name: str) -> RangeType | None:
     return next((_range_type(known) for known in _SCHEMA["range_types"] if known.casefold() == name.casefold()), None)
 
 
+def assumed_for(kind: str) -> dict[str, Any]:
+    """The dimensions of a drawn wall, berm, baffle or roof, with the values that are assumed for them."""
+    return dict(_SCHEMA["assumed"].get(kind, {}))
+
+
+class Default(NamedTuple):
+    """What holds for a dimension of a range that is left empty."""
+
+    value: Any
+    is_assumed: bool  # the guideline does not give it
+    is_fitted: bool  # it gives way on a range that is too short for it
+
+
+def defaults_of(type_name: str, grade: str | None) -> dict[str, Default]:
+    """The defaults of a type's dimensions. Those that depend on the grade are missing without one."""
+    own = next((own for name, own in _SCHEMA["range_types"].items() if name.casefold() == type_name.casefold()), None)
+    if own is None:
+        return {}
+    of_grade = own["by_grade"].get(grade) or {**next(iter(own["by_grade"].values())), "defaults": {}}
+    values = {name: facts["default"] for name, facts in own["dimensions"].items() if "default" in facts}
+    return {
+        name: Default(value, name not in of_grade["printed"], name in own["fitted"])
+        for name, value in (values | of_grade["defaults"]).items()
+    }
+
+
 def dimensions() -> dict[str, dict[str, Key]]:
     """Each dimension of any range type, by the types that have it."""
     found: dict[str, dict[str, Key]] = {}

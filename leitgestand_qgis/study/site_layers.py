@@ -1,4 +1,4 @@
-"""The project's layers of ranges, exercises and weapons. They live in the site's package, never in memory."""
+"""The layers that a planner fills in and draws. They live in the site's package, never in memory."""
 
 from __future__ import annotations
 
@@ -6,14 +6,23 @@ from pathlib import Path
 
 from qgis import core
 
-from ..common.compat import WKB, plain
+from ..common.compat import plain
 from ..common.layer_sources import file_of, is_temporary, set_source
 from ..i18n import tr
 from . import drafts, forms, renewal, tables
-from .site_package import add_settings_table, add_table, free_table, source_of, table_names, without_geometry
+from .drawn_styles import draw_positions
+from .site_package import (
+    add_settings_table,
+    add_table,
+    free_table,
+    source_of,
+    table_names,
+    with_points,
+    without_geometry,
+)
 
 USUAL_ROLES = ("ranges", "exercises", "weapons")  # which come with the first range
-ROLES = (*USUAL_ROLES, "positions")
+ROLES = (*USUAL_ROLES, "positions", "structures", "roofs", "parts")
 PACKAGED = "leitgestand/packaged"  # a custom property of each layer in a site's package
 SCOPE = "leitgestand"  # of the project's entries
 _HAS_PACKAGE = "has_package"  # an entry, by which a project whose layers were removed differs from one that lost them
@@ -60,9 +69,9 @@ def _mark(layer: core.QgsVectorLayer, project: core.QgsProject) -> None:
 
 
 def add_empty_table(package: Path, role: str, crs: core.QgsCoordinateReferenceSystem | None = None) -> str:
-    """Writes a role's table as it starts, and returns its source. That of the ranges needs the CRS."""
+    """Writes a role's table as it starts, and returns its source. One that is drawn needs the CRS."""
     fields = tables.table_fields(role)
-    layout = (fields, WKB.LineString, crs) if role == "ranges" else without_geometry(fields)
+    layout = (fields, tables.SHAPES[role], crs) if role in tables.SHAPES else without_geometry(fields)
     return add_table(package, role, layout, tables.blank_weapons() if role == "weapons" else ())
 
 
@@ -82,23 +91,50 @@ def _load(package: Path, role: str, project: core.QgsProject) -> None:
         root.insertLayer(0, layer)
 
 
+def _site_crs(
+    project: core.QgsProject, crs: core.QgsCoordinateReferenceSystem | None
+) -> core.QgsCoordinateReferenceSystem:
+    """The CRS of a new layer: that of the ranges, else `crs`, else the project's."""
+    ranges = tables.layer_for("ranges", project)
+    return ranges.crs() if ranges is not None and ranges.crs().isValid() else project.crs() if crs is None else crs
+
+
+def _give_points(layer: core.QgsVectorLayer, crs: core.QgsCoordinateReferenceSystem) -> None:
+    """Lets a package's table of positions take points, which that of an earlier version cannot. Its rows stay."""
+    package = file_of(layer)
+    if layer.isSpatial() or not layer.isValid() or not layer.customProperty(PACKAGED) or package is None:
+        return
+    if layer.isEditable() and not layer.commitChanges():
+        raise OSError(0, " ".join(layer.commitErrors()), str(package))
+    source, subset = layer.source(), layer.subsetString()
+    table = core.QgsProviderRegistry.instance().decodeUri("ogr", source)["layerName"]
+    with_points(package, table, crs)
+    set_source(layer, source_of(package, table), "ogr")
+    layer.setSubsetString(subset)
+    draw_positions(layer)
+
+
 def ensure_layers(
     project: core.QgsProject, crs: core.QgsCoordinateReferenceSystem | None = None, also: str = ""
 ) -> Path | None:
     """Adds the layers that the project lacks, that of the ranges only with a `crs`. Returns their package, if any.
 
-    That of the positions comes only if it is `also` asked for, or with the ranges if their package has one.
+    A role beyond the usual ones comes only if it is `also` asked for, or with the ranges if their package has it.
     """
+    if also == "positions" and (positions := tables.layer_for(also, project)) is not None:
+        _give_points(positions, _site_crs(project, crs))
     wanted = [role for role in ROLES if role in (*USUAL_ROLES, also)]
     if not (missing := [role for role in wanted if tables.layer_for(role, project) is None]):
         return None
     package = _ensure_package(project)
     for role in missing:
         if role not in table_names(package) and (role != "ranges" or crs is not None):
-            add_empty_table(package, role, crs)
-    if "ranges" in missing and "positions" not in missing and tables.layer_for("positions", project) is None:
-        missing.append("positions")
+            add_empty_table(package, role, _site_crs(project, crs))
+    if "ranges" in missing:
+        missing = [role for role in ROLES if tables.layer_for(role, project) is None]
     load_package(package, project, missing)
+    if also == "positions" and (positions := tables.layer_for(also, project)) is not None:
+        _give_points(positions, _site_crs(project, crs))
     return package
 
 

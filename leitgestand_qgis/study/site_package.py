@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 from collections.abc import Iterable
 from pathlib import Path
@@ -58,6 +59,20 @@ def add_table(package: Path, table: str, layout: Layout, features: Iterable[core
         raise OSError(0, writer.errorMessage(), str(package))
     del writer  # closes the file
     return source_of(package, table)
+
+
+def with_points(package: Path, table: str, crs: core.QgsCoordinateReferenceSystem) -> None:
+    """Writes a table anew as a layer of points. A copy holds its rows until that has succeeded."""
+    earlier = core.QgsVectorLayer(source_of(package, table), "", "ogr", core.QgsVectorLayer.LayerOptions(False))
+    fields, rows, spare = earlier.fields(), list(earlier.getFeatures()), free_table(package, f"{table}_copy")
+    del earlier
+    add_table(package, spare, without_geometry(fields), rows)
+    points = core.QgsVectorLayer(add_table(package, table, (fields, WKB.Point, crs)))
+    if not points.dataProvider().addFeatures(rows)[0]:  # the writer would give each an empty point
+        raise OSError(0, "; ".join(points.dataProvider().errors()), source_of(package, spare))
+    connection = core.QgsProviderRegistry.instance().providerMetadata("ogr").createConnection(str(package), {})
+    with contextlib.suppress(core.QgsProviderConnectionException):  # it only takes room
+        connection.dropVectorTable("", spare)
 
 
 def copy_package(package: Path, copy: Path) -> None:

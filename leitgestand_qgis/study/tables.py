@@ -1,9 +1,9 @@
-"""The tables that a planner fills in: ranges, exercises, weapons and firing positions."""
+"""The tables that a planner fills in: ranges, exercises, weapons, firing positions, structures, roofs and parts."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -14,11 +14,14 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ..common.compat import fields_of
+from ..common.compat import WKB, fields_of
 from ..i18n import tr
 from . import schema
+from .built_tables import ceiling_columns, drawn_columns, part_columns
+from .column import Column, column_of, name_column, span, within
 
 ROLE = "leitgestand/role"  # a layer's custom property
+SHAPES = {"ranges": WKB.LineString, "structures": WKB.LineString, "roofs": WKB.Polygon, "positions": WKB.Point}
 DIMENSIONS = {name: next(iter(own.values())).kind for name, own in schema.dimensions().items()}
 WEAPON_FIGURES = tuple(name for name, key in schema.keys("weapons").items() if key.kind in (float, int))
 WEAPON_TEXTS = tuple(name for name, key in schema.keys("weapons").items() if key.kind is str and name != "name")
@@ -33,51 +36,20 @@ _ROUND = {"weapon": "Flinte", "shots": 25}
 _TIME = r"regexp_match({0}, '^(([01]?[0-9]|2[0-3]):[0-5][0-9]|24:00)$')"
 
 
-class Column(NamedTuple):
-    kind: type
-    title: str
-    choices: Mapping[str, str] | None = None  # titles by value
-    rule: tuple[str, str] | None = None  # an expression in which {0} is the field, and what it asks for
-    default: str = ""  # an expression
-    required: bool = False
-    empty: str = ""  # what a list shows for no value
-    help: str = ""
-
-
 def is_of_type(names: Iterable[str]) -> str:
     """The expression for a range of one of these types, letter case aside."""
     return f'lower("type") IN ({", ".join(QgsExpression.quotedValue(name.lower()) for name in names)})'
 
 
-def _within(key: schema.Key) -> str:
-    return " AND ".join(f"{{0}} {operator} {limit}" for operator, limit in key.limits.items())
-
-
-def _span(key: schema.Key) -> str:
-    return ", ".join(f"{operator} {limit:.10g}" for operator, limit in key.limits.items())
-
-
-def _column(key: schema.Key) -> Column:
-    """The column for a key of the engine's. A list of numbers is text, with semicolons between them."""
-    if key.kind is list:
-        return Column(str, key.title, help=key.help + " " + tr("Put semicolons between the numbers."))
-    rule = (f"{{0}} IS NULL OR ({_within(key)})", _span(key)) if key.limits else None
-    return Column(key.kind, key.title, key.choices, rule, help=key.help)
-
-
-def _name(key: schema.Key) -> Column:
-    rule = ("strpos({0}, '/') = 0 AND trim({0}) != ''", tr("a name without /"))
-    return _column(key)._replace(rule=rule, required=True)
-
-
 def _dimension(by_type: Mapping[str, schema.Key]) -> Column:
     """The column of a dimension, which takes a value only for the types that have it, and within their limits."""
-    column = _column(next(iter(by_type.values())))
-    allowed, asked, defaults = ["{0} IS NULL"], [], []
+    column = column_of(next(iter(by_type.values())))
+    is_text = column.kind is str and not column.choices
+    allowed, asked, defaults = ["coalesce({0}, '') = ''" if is_text else "{0} IS NULL"], [], []
     for name, key in by_type.items():
         has_limits = bool(key.limits) and key.kind is not list
-        allowed.append(f"({is_of_type([name])} AND {_within(key)})" if has_limits else is_of_type([name]))
-        asked.append(f"{name} ({_span(key)})" if has_limits else name)
+        allowed.append(f"({is_of_type([name])} AND {within(key)})" if has_limits else is_of_type([name]))
+        asked.append(f"{name} ({span(key)})" if has_limits else name)
         if key.default is not None:
             shown = f"{key.default:g}" if key.kind is float else key.choices.get(str(key.default), key.default)
             defaults.append(f"{name}: {shown}")
@@ -91,11 +63,14 @@ def _ranges() -> dict[str, Column]:
     keys, graded = schema.keys("ranges"), [name for name, own in schema.range_types().items() if own.grades]
     needs_grade = tr("type {types} needs its grade").format(types=", ".join(graded))
     return {
-        "name": _name(keys["name"]),
-        "type": _column(keys["type"])._replace(default="'A'", required=True),
-        "grade": _column(keys["grade"])._replace(rule=(f"NOT {is_of_type(graded)} OR {{0}} IS NOT NULL", needs_grade)),
+        "name": name_column(keys["name"]),
+        "type": column_of(keys["type"])._replace(default="'A'", required=True),
+        "grade": column_of(keys["grade"])._replace(
+            rule=(f"NOT {is_of_type(graded)} OR {{0}} IS NOT NULL", needs_grade)
+        ),
         **{name: _dimension(by_type) for name, by_type in schema.dimensions().items()},
-        "ceiling": _column(keys["ceiling"])._replace(default="false"),
+        "ceiling": column_of(keys["ceiling"])._replace(default="false"),
+        **ceiling_columns(),
         "extra": Column(str, tr("Further keys (TOML)"), default="''"),
     }
 
@@ -104,7 +79,7 @@ def _exercises() -> dict[str, Column]:
     found = {}
     for name, key in schema.keys("exercises").items():
         default = QgsExpression.quotedValue(_NEW_EXERCISE[name]) if name in _NEW_EXERCISE else ""
-        found[name] = _column(key)._replace(default=default, required=key.is_required)
+        found[name] = column_of(key)._replace(default=default, required=key.is_required)
     stations = dict.fromkeys(name for own in schema.range_types().values() for name in own.stations)
     zones = {
         **schema.key("exercises.zone").choices,
@@ -119,12 +94,12 @@ def _weapons() -> dict[str, Column]:
     found = {}
     for name, key in schema.keys("weapons").items():
         if name == "octaves":  # a column for each, none of which can hold more than the whole
-            octave = _column(key._replace(kind=float, limits={**key.limits, "<=": 0}))
+            octave = column_of(key._replace(kind=float, limits={**key.limits, "<=": 0}))
             for field, band in zip(OCTAVES, schema.OCTAVE_BANDS):  # noqa: B905
                 found[field] = octave._replace(title=tr("{band} Hz, dB re LQ").format(band=band))
         else:
-            found[name] = _name(key) if name == "name" else _column(key)
-    table, cosines, convention = (_column(schema.key(f"directivity.{name}")) for name in DIRECTIVITY)
+            found[name] = name_column(key) if name == "name" else column_of(key)
+    table, cosines, convention = (column_of(schema.key(f"directivity.{name}")) for name in DIRECTIVITY)
     conventions = {
         "per_steradian": tr("for each steradian, as in ISO 17201-1"),
         "whole_sphere": tr("for the whole sphere, as in Gl. 5"),
@@ -146,26 +121,39 @@ def _weapons() -> dict[str, Column]:
 
 def _positions() -> dict[str, Column]:
     keys = schema.keys("positions")
-    name = _name(keys["name"])._replace(
+    name = name_column(keys["name"])._replace(
         title=tr("Station, or name of a new position"),
         help=tr(
             "The number of a station changes that station; what is empty stays. An exercise gives the name as its "
             "zone. Several rows with one name make a spread of aims, which replaces that of the station."
         ),
     )
-    figures = {own: _column(keys[own]) for own in ("x", "y", "z", "azimuth", "elevation", "weight", "shots")}
+    figures = {own: column_of(keys[own]) for own in ("x", "y", "z", "azimuth", "elevation", "weight", "shots")}
     figures["shots"] = figures["shots"]._replace(title=tr("Shots of a round; 0 closes it"))
-    return {"range": _column(schema.key("exercises.range"))._replace(required=True), "name": name, **figures}
+    return {"range": column_of(schema.key("exercises.range"))._replace(required=True), "name": name, **figures}
 
 
 def columns(role: str) -> dict[str, Column]:
-    return {"ranges": _ranges, "exercises": _exercises, "weapons": _weapons, "positions": _positions}[role]()
+    return {
+        "ranges": _ranges,
+        "exercises": _exercises,
+        "weapons": _weapons,
+        "positions": _positions,
+        "structures": lambda: drawn_columns("structures"),
+        "roofs": lambda: drawn_columns("roofs"),
+        "parts": part_columns,
+    }[role]()
 
 
 def title(role: str) -> str:
-    return {"ranges": tr("Ranges"), "exercises": tr("Exercises"), "positions": tr("Firing positions")}.get(
-        role, tr("Weapons")
-    )
+    return {
+        "ranges": tr("Ranges"),
+        "exercises": tr("Exercises"),
+        "positions": tr("Firing positions"),
+        "structures": tr("Walls, berms and baffles"),
+        "roofs": tr("Roofs"),
+        "parts": tr("Parts of the ranges"),
+    }.get(role, tr("Weapons"))
 
 
 def table_fields(role: str) -> QgsFields:
