@@ -15,6 +15,7 @@ from .load_results import LoadResults
 from .monitor_rules import MonitorRules
 from .noise_map import NoiseMap
 from .partial_sources import PartialSources
+from .preview import Preview
 from .print_layout import PrintLayout
 from .range_layer import RangeLayer
 from .receivers import Receivers
@@ -23,4 +24,5 @@ from .run_study import RunStudy
 from .setup_engine import SetUpEngine
 from .shot_log import ShotLog
 from .sound_paths import SoundPaths
+from .verdict import VerdictOfResults
 from .weapon_table import WeaponTable

@@ -12,6 +12,7 @@ from leitgestand.core.messages import Note
 from .checked import account_lines, fact_lines, note_lines
 from .console import talking
 from .options import AsJson, StudyFile
+from .verdict import tell_verdict
 
 
 def run(
@@ -27,6 +28,7 @@ def run(
             findings = run(study, out, progress)
         console.notes(findings.notes)
         console.say("done", Note("Results are in {path}.", path=out))
+        tell_verdict(console, findings.verdict)
 
 
 def check(study: StudyFile, as_json: AsJson = False) -> None:

@@ -15,6 +15,9 @@ from leitgestand.study.study import Study
 from .at_receivers import GUESSED_AREA, ReceiverResults
 from .calibration import calibration_table
 from .on_grid import MapResults
+from .verdict.evidence import Evidence
+from .verdict.judging import judge
+from .verdict.verdict import Verdict
 
 MOST_PRINTED = 100  # receivers
 MOST_PRINCIPAL = 20
@@ -49,6 +52,11 @@ class Findings:
         """The result tables by the name of their file."""
         calibration = {"calibration": calibration_table(self.study.calibration)} if self.study.calibration else {}
         return self.at_receivers.tables(self.receivers) | calibration
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        """Whether the day's programme keeps the limits."""
+        return judge(Evidence(self.tables, self.record))
 
     @cached_property
     def receivers(self) -> pd.DataFrame:

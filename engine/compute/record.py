@@ -91,6 +91,7 @@ def run_record(study: Study, surroundings: Surroundings) -> dict[str, Any]:
         "format": FORMAT,
         "version": __version__,
         **understood(study, surroundings),
+        "per_day": {exercise.name: exercise.per_day for exercise in study.exercises},
         "settings": _in_effect(study).model_dump(
             include={
                 "quality",

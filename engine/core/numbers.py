@@ -15,3 +15,8 @@ def number(value: Any, decimals: int | None = 1, signed: bool = False) -> str:
     scaled = math.floor(abs(round(float(np.round(value, 2)) * 100)) / 10 ** (2 - decimals) + 0.5) / 10**decimals
     sign = "−" if value < 0 and (scaled or signed) else "+" * bool(signed and value > 0)
     return sign + f"{scaled:.{decimals}f}".replace(".", ",")
+
+
+def conflict(value: float) -> str:
+    """Prints a conflict with its sign. One that would read as 0,0 gets a second decimal."""
+    return number(value, 2 if 0 < abs(np.round(value, 2)) < 0.05 else 1, signed=True)

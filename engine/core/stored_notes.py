@@ -3,10 +3,11 @@
 import json
 import math
 import numbers
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from .finished_texts import note_behind
 from .messages import BodyWords, Note, Words
 
 
@@ -35,6 +36,13 @@ def from_json(stored: Any) -> Any:
         case {"number": number}:
             return float(number)
     return stored
+
+
+def notes_of_record(record: Mapping[str, Any], kind: str) -> list[Note]:
+    """Gives the 'assumptions' or 'warnings' of a run.json. Older ones have only their English."""
+    if stored := record.get("notes"):
+        return list(map(from_json, stored[kind]))
+    return list(map(note_behind, record[kind]))
 
 
 def _file_beside(table: Path) -> Path:

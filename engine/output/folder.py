@@ -57,6 +57,7 @@ def write_results(folder: Path, findings: Findings) -> None:
             write_csv(table, folder / f"{name}.csv")
         _write_layers(folder, findings)
         write_report(folder / "report.pdf", findings)
+    record["verdict"] = findings.verdict.as_json()
     record["files"] = [name for name in FILES if name == "run.json" or (folder / name).is_file()]
     (folder / "run.json").write_text(json.dumps(record, indent=2, ensure_ascii=False) + "\n", "utf-8")
 
@@ -65,14 +66,19 @@ def _write_layers(folder: Path, findings: Findings) -> None:
     """Writes results.gpkg and the rasters, whose names the record gets."""
     study, record, maps = findings.study, findings.record, findings.maps
     description = " ".join([f"leitgestand {record['version']}.", *record["assumptions"]])
-    package, summary = Package(folder / "results.gpkg", description), findings.receivers
+    package = Package(folder / "results.gpkg", description)
     package.add("ranges", _ranges(study), "MultiPolygon", styles.range_style())
-    points = gpd.points_from_xy(summary["easting"], summary["northing"])
-    package.add(
-        "receivers", gpd.GeoDataFrame(summary, geometry=points, crs=study.crs), "Point", styles.receiver_style()
-    )
+    add_receivers(package, findings)
     record["rasters"] = _write_maps(folder, maps, study.crs, package, description) if maps else []
     package.finish()
+
+
+def add_receivers(package: Package, findings: Findings) -> None:
+    """Adds the layer of the receivers, with their levels and conflicts."""
+    summary = findings.receivers
+    points = gpd.points_from_xy(summary["easting"], summary["northing"])
+    layer = gpd.GeoDataFrame(summary, geometry=points, crs=findings.study.crs)
+    package.add("receivers", layer, "Point", styles.receiver_style())
 
 
 def _write_maps(folder: Path, maps: MapResults, crs: pyproj.CRS, package: Package, description: str) -> list[str]:

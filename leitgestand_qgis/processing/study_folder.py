@@ -21,6 +21,7 @@ from ..study.study_file import Site, study_text, unused_fields
 from .algorithm import Algorithm
 from .job import Job
 from .named_files import INPUTS, earlier_copies
+from .verdict_outputs import add_verdict_outputs, verdict_outputs
 
 REACH = 5000.0  # m, where the method ends
 TERRAIN_MARGIN = 600.0  # m around all that needs ground: the engine's own margin, and some cells
@@ -134,9 +135,10 @@ def add_run_outputs(algorithm: Algorithm) -> None:
     algorithm.addOutput(core.QgsProcessingOutputFile("OPERATING_NUMBERS", tr("Operating numbers")))
     algorithm.addOutput(core.QgsProcessingOutputFile("REPORT", tr("Report")))
     algorithm.addOutput(core.QgsProcessingOutputVectorLayer("LOUDEST_AIMS", tr("Loudest station and aim")))
+    add_verdict_outputs(algorithm)
 
 
-def run_into(job: Job, study: Path, new: Path, folder: Path, *, may_replace: bool = False) -> dict[str, str]:
+def run_into(job: Job, study: Path, new: Path, folder: Path, *, may_replace: bool = False) -> dict[str, Any]:
     """Run a study into `new`, move all of that into `folder`, and load it. The study may itself lie in `new`.
 
     The results of a study of another name move into a subfolder, unless the user has said that it `may_replace` them.
@@ -146,7 +148,7 @@ def run_into(job: Job, study: Path, new: Path, folder: Path, *, may_replace: boo
     if is_saved and (folder / study.name).exists():  # which is the plugin's own
         earlier += [study.name, *INPUT_FILES, *earlier_copies(folder)]
     refuse_locked((folder / name for name in (*earlier, *usual_files())), job.context)
-    job.run("run", study, "--out", new)
+    said = job.run("run", study, "--out", new)
     record = record_of(new)
     inputs = job.inputs if is_saved else [study.parent / name for name in record["checksums"]]
     archive = None if may_replace else archive_for(folder, record["study"])
@@ -166,4 +168,4 @@ def run_into(job: Job, study: Path, new: Path, folder: Path, *, may_replace: boo
     files = {"OUTPUT": folder, "OPERATING_NUMBERS": folder / "operating_numbers.csv", "REPORT": folder / "report.pdf"}
     job.tell_place(tr("The results and the report are in {path}."), folder)
     outputs = {key: source for key, source in sources.items() if job.algorithm.outputDefinition(key)}
-    return outputs | {key: str(path) for key, path in files.items()}
+    return outputs | {key: str(path) for key, path in files.items()} | verdict_outputs(job, said)

@@ -12,6 +12,7 @@ from leitgestand.core.messages import Note
 
 from ..console import talking
 from ..options import AsJson, StudyFile
+from ..verdict import tell_verdict
 
 Out = Annotated[Path, typer.Option(help="The file or folder to write.")]
 STEPS = typer.Typer(add_completion=False, pretty_exceptions_enable=False, help="Single steps for the QGIS plugin.")
@@ -96,6 +97,23 @@ def points(study: StudyFile, points: Path, out: Out, as_json: AsJson = False) ->
         with _new_file(out, study, points) as new, console.progress() as progress:
             notes = write_levels(study, points, new, progress)
         console.notes(notes)
+
+
+@STEPS.command()
+def preview(study: StudyFile, out: Path | None = None, as_json: AsJson = False) -> None:
+    """Give the verdict of a draft at the receivers, and write them as a layer if asked."""
+    with talking(as_json) as console:
+        from leitgestand.compute.verdict.evidence import Evidence
+        from leitgestand.compute.verdict.judging import judge
+        from leitgestand.workflows.single_steps.preview import preview, write_preview
+
+        with console.progress() as progress:
+            findings = preview(study, progress)
+        if out:
+            with _new_file(out, study) as new:
+                write_preview(findings, new)
+        console.notes(findings.notes)
+        tell_verdict(console, judge(Evidence(findings.tables, findings.record), is_preview=True))
 
 
 @STEPS.command()

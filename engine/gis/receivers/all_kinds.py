@@ -27,6 +27,9 @@ from .named import Named, read_named, with_heights
 from .table import GUIDE_COLUMNS, MOST_RECEIVERS, Edges, no_receivers, on_lines, on_settlements, too_many
 
 _XY = ["easting", "northing"]
+WITHOUT_GROUND = translatable(
+    "Receivers without ground in the terrain model are left out, so that nothing is known of them: {count}."
+)
 
 
 @dataclass(frozen=True)
@@ -222,10 +225,7 @@ def _on_ground(
     error = translatable(
         "receiver '{name}' lies outside the terrain model, or on its nodata. Give a model that covers it."
     )
-    warning = translatable(
-        "Receivers without ground in the terrain model are left out, so that nothing is known of them: {count}."
-    )
-    return _without(points, points["terrain"].isna().to_numpy(), rows, error, warning, warnings)
+    return _without(points, points["terrain"].isna().to_numpy(), rows, error, WITHOUT_GROUND, warnings)
 
 
 def _with_prior_loads(points: pd.DataFrame, of_places: Mapping[str, Array]) -> pd.DataFrame:

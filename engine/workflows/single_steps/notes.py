@@ -5,10 +5,9 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from leitgestand.core.finished_texts import note_behind
 from leitgestand.core.german import say, spoken, word
 from leitgestand.core.messages import Note
-from leitgestand.core.stored_notes import from_json, stored_beside
+from leitgestand.core.stored_notes import notes_of_record, stored_beside
 from leitgestand.site.ranges import ASSUMED_DIMENSIONS
 
 _COLUMNS_OF_NOTES = ("route", "fed_by", "measure")
@@ -16,10 +15,8 @@ _COLUMNS_OF_WORDS = ("kind", "basis", "period", "day", "quality", "clear", "go",
 
 
 def notes_in(record: Mapping[str, Any]) -> list[Note]:
-    """Gives the assumptions and warnings of a run.json. Older ones have only their English."""
-    if stored := record.get("notes"):
-        return [from_json(own) for own in (*stored["assumptions"], *stored["warnings"])]
-    return [note_behind(text) for text in (*record["assumptions"], *record["warnings"])]
+    """Gives the assumptions and warnings of a run.json."""
+    return [*notes_of_record(record, "assumptions"), *notes_of_record(record, "warnings")]
 
 
 def in_brief(notes: Iterable[Note]) -> list[str]:
