@@ -74,6 +74,9 @@ class NoiseMap(Algorithm):
         title = tr("Calibration: levels measured at control points")
         self.add_layer("CALIBRATION", title, TABLES, optional=True, advanced=True, hint=key.help)
         self.add_key("DOWNWIND", "calibration.downwind", advanced=True)
+        self.define_outputs()
+
+    def define_outputs(self) -> None:
         add_run_outputs(self)
         self.addOutput(core.QgsProcessingOutputFile("STUDY", tr("Study file")))
 
@@ -109,16 +112,20 @@ class NoiseMap(Algorithm):
         if (saved := folder / "study.toml").exists() and not saved.read_bytes().startswith(HEADER.encode()):
             text = tr("{path} is a study of your own, which this run would replace. Choose another result folder.")
             raise core.QgsProcessingException(text.format(path=saved))
+        with aside(folder) as new:
+            study = self.write_inputs(job, new)
+            refuse_inputs(folder, INPUT_FILES, job.inputs)
+            return run_into(job, study, new, folder, may_replace=chosen is not None) | {"STUDY": str(saved)}
+
+    def write_inputs(self, job: Job, folder: Path) -> Path:
+        """Writes the study and a copy of its layers into a folder, and gives the study's file."""
         crs = job.get("Crs", "CRS") if job.has("CRS") else None
         site = with_own_positions(job, read_site(job.source("RANGES"), job.context.transformContext(), crs))
         for role in (role for role in ("ranges", "weapons") if job.has(role.upper())):
             if warning := unused_fields(job.source(role.upper()), role):
                 job.feedback.pushWarning(warning)
-        with aside(folder) as new:
-            (new / INPUTS).mkdir()
-            study = write_study(job, new, site, _study(job, site, new))
-            refuse_inputs(folder, INPUT_FILES, job.inputs)
-            return run_into(job, study, new, folder, may_replace=chosen is not None) | {"STUDY": str(saved)}
+        (folder / INPUTS).mkdir()
+        return write_study(job, folder, site, _study(job, site, folder))
 
 
 def _extent(job: Job, site: Site) -> core.QgsRectangle:

@@ -40,9 +40,9 @@ WallPlacer = Callable[
     dict[str, Scene],
 ]
 CIVIL_UNDER_MILITARY_RULES = translatable(
-            "These ranges are of a civil type, but are rated under the military rules of Annex A: {names}. Those "
-            'allow up to eight times the shots at night, and more rare events. Set rules = "civil" under [rating].'
-        )
+    "These ranges are of a civil type, but are rated under the military rules of Annex A: {names}. Those "
+    'allow up to eight times the shots at night, and more rare events. Set rules = "civil" under [rating].'
+)
 
 
 def read_study(spec: StudySpec, path: Path, place_walls: WallPlacer) -> Study:

@@ -44,18 +44,16 @@ def _headline(evidence: Evidence, found: list[Gap]) -> tuple[str, Note]:
     if not evidence.record["receivers"]["count"]:
         return UNRATED, Note("Not rated: there are no receivers.")
     if evidence.totals.empty:
-        return UNRATED, Note("Not rated: the day's programme has no shots.")
+        return UNRATED, Note("Not rated: no shots are planned.")
     if evidence.conflict is None:
         if evidence.totals["is_open"].any():
-            return UNRATED, Note("Not rated: area classes or guide values are missing.")
+            return UNRATED, Note("Not rated: area classes are missing.")
         return UNRATED, Note("Not rated: no sound reaches a receiver.")
     if evidence.conflict > 0:
         return EXCEEDED, Note("Limits exceeded by up to {excess} dB.", excess=decibels(evidence.conflict, False))
     if found:
         return PARTLY, found[0].headline
-    template = (
-        "Limits kept by {margin} dB, with estimates." if evidence.estimates else "Limits kept by {margin} dB."
-    )
+    template = "Limits kept by {margin} dB, with estimates." if evidence.estimates else "Limits kept by {margin} dB."
     return KEPT, Note(template, margin=decibels(evidence.conflict, False))
 
 

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import pandas as pd
+
 from leitgestand.core.messages import Note, Words, listed
 from leitgestand.gis.receivers.all_kinds import WITHOUT_GROUND
 from leitgestand.study.reading import CIVIL_UNDER_MILITARY_RULES
@@ -26,12 +28,12 @@ def gaps(evidence: Evidence) -> Iterator[Gap]:
     yield from _of_receivers(evidence)
     if any(note.template == CIVIL_UNDER_MILITARY_RULES for note in evidence.warnings):
         yield Gap(
-            Note("Open: a civil range is rated by military rules."),
+            Note("Open: civil range, military rules."),
             Note("A civil range is rated by the military rules, which are laxer at night and at rare events."),
         )
     if evidence.rating["rare_event"]:
         yield Gap(
-            Note("Limits kept as a rare event; regular operation is open."),
+            Note("Open: rated only as a rare event."),
             Note(
                 "The day's programme is rated as a rare event (TA Lärm 6.3), which only a few days of a year may be. "
                 "The allowed numbers of the exercises are those of regular operation."
@@ -39,19 +41,24 @@ def gaps(evidence: Evidence) -> Iterator[Gap]:
         )
 
 
+def _is_over_quota(numbers: pd.DataFrame) -> "pd.Series[bool]":
+    """Gl. A-12: marks the planned exercises of each period whose shares of their allowed numbers exceed 1 in sum."""
+    shares = numbers["planned"] / numbers["allowed"]
+    return (shares > 0) & (shares.groupby(numbers["period"]).transform("sum") > 1)
+
+
 def _of_exercises(evidence: Evidence) -> Iterator[Gap]:
     if MEASURED in evidence.tables:
         measured = evidence.allowances(MEASURED)
-        shares = (measured["planned"] / measured["allowed"]).groupby(measured["period"]).transform("sum")
-        if names := list(measured["exercise"][(shares > 1) | (measured["allowed"] == 0)].unique()):
+        if names := list(measured["exercise"][_is_over_quota(measured) | (measured["allowed"] == 0)].unique()):
             yield Gap(
-                Note("Open: the measurements allow less than is planned."),
+                Note("Open: the measurements allow less."),
                 Note("The measurements allow less than is planned of: {names}.", names=listed(names)),
             )
     numbers = evidence.allowances()
     if not evidence.rating["rare_event"] and (names := list(numbers["exercise"][numbers["allowed"] == 0].unique())):
         yield Gap(
-            Note("Limits kept, but not every exercise is allowed."),
+            Note("Open: not every exercise is allowed."),
             Note("Not allowed in regular operation, even alone: {names}.", names=listed(names)),
         )
 
@@ -65,14 +72,12 @@ def _of_receivers(evidence: Evidence) -> Iterator[Gap]:
             "may give the other sign."
         )
         yield Gap(
-            Note("Too close to the limit to tell."),
+            Note("Open: too close to the limit to tell."),
             Note(template, doubt=float(totals["doubt"][is_close].max()), count=evidence.count(is_close)),
         )
     for period, rows in totals[totals["is_open"]].groupby("period"):
         template = "Receivers not rated for the {period}, since they have no area class or guide value: {count}."
-        yield Gap(
-            Note("Open: not every receiver is rated."), Note(template, period=Words([period]), count=len(rows))
-        )
+        yield Gap(Note("Open: not every receiver is rated."), Note(template, period=Words([period]), count=len(rows)))
     for note in (note for note in evidence.warnings if note.template == WITHOUT_GROUND):
         yield Gap(Note("Open: not every receiver is rated."), note)
 
@@ -89,6 +94,11 @@ def caveats(evidence: Evidence, is_preview: bool) -> Iterator[Note]:
         yield Note("Not in the day's programme, since per_day is 0: {names}.", names=listed(names))
     if evidence.conflict is not None:
         yield from _of_prior_load(evidence)
+        if evidence.conflict <= 0 and not evidence.rating["rare_event"] and _is_over_quota(evidence.allowances()).any():
+            yield Note(
+                "The day's programme is more than the allowed numbers permit together, since each of them is rounded "
+                "down and holds for its own worst receiver."
+            )
         if abs(evidence.conflict) < FORECAST_ERROR_DB:
             yield Note("The largest conflict is within the forecast's own uncertainty of 3 to 5 dB.")
     if evidence.estimates:
