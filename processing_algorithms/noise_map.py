@@ -20,12 +20,14 @@ from ..processing.study_folder import (
     add_readings,
     add_run_outputs,
     add_surroundings,
+    add_variant,
     run_into,
     with_own_positions,
     write_study,
     write_surroundings,
 )
 from ..results.earlier_results import ask_for_folder
+from ..results.layers import title_of
 from ..results.publish import aside, refuse_inputs
 from ..study import schema, tables
 from ..study.study_file import HEADER, Site, read_site, unused_fields
@@ -74,6 +76,7 @@ class NoiseMap(Algorithm):
         title = tr("Calibration: levels measured at control points")
         self.add_layer("CALIBRATION", title, TABLES, optional=True, advanced=True, hint=key.help)
         self.add_key("DOWNWIND", "calibration.downwind", advanced=True)
+        add_variant(self)
         self.define_outputs()
 
     def define_outputs(self) -> None:
@@ -107,7 +110,9 @@ class NoiseMap(Algorithm):
         self.add(core.QgsProcessingParameterString("EXTRA", title, None, True, True), hint=hint, **more)
 
     def work(self, job: Job) -> dict[str, Any]:
-        chosen = ask_for_folder(job.path("OUTPUT"), job.get("String", "NAME"))
+        chosen = ask_for_folder(
+            job.path("OUTPUT"), title_of({"study": job.get("String", "NAME"), "variant": job.variant})
+        )
         folder = chosen or job.path("OUTPUT")
         if (saved := folder / "study.toml").exists() and not saved.read_bytes().startswith(HEADER.encode()):
             text = tr("{path} is a study of your own, which this run would replace. Choose another result folder.")

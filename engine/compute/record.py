@@ -43,6 +43,7 @@ def understood(study: Study, surroundings: Surroundings) -> dict[str, Any]:
 
     return {
         "study": study.spec.name,
+        **({"variant": study.spec.variant} if study.spec.variant else {}),
         "rules": study.spec.rating.rules,
         "crs": study.crs.to_string(),
         "ranges": {

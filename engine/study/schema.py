@@ -119,6 +119,9 @@ class RatingSpec(Section):
 class StudySpec(Section):
     format: Literal[1] = described("Format", "The version of this file's format.", default=1)
     name: Name = described("Name of the study", "It heads the report and the maps.")
+    variant: Name | None = described(
+        "Variant", "Its name, if the study is a variant of another. It changes no level.", default=None
+    )
     crs: Name = described("Coordinate system", "ETRS89 UTM, such as EPSG:25832, or another in true metres.")
     exercises: str = described("Exercises", "Their table, as CSV or XLSX.")
     quality: Literal["draft", "standard", "fine"] = described(

@@ -13,11 +13,12 @@ from ..backend.session import Session
 from ..common.layer_sources import has_features, is_temporary
 from ..i18n import tr
 from ..results.layers import estimate_mark
-from ..study import tables
+from ..study import tables, variants
 from ..study.footprints import body_features, body_fields, draw_bodies, draw_stations, station_features, station_fields
 from ..study.forms import offer_positions
 from ..study.positions import with_positions
 from ..study.study_file import Site, read_site, study_text
+from ..study.variant_rows import source_in
 from .entry_form import EntryForm
 from .notices import Notices
 
@@ -44,6 +45,7 @@ class BodyFollower(QObject):
         self._timer.setSingleShot(True)
         self._timer.setInterval(200)
         self._timer.timeout.connect(self._ask)
+        core.QgsProject.instance().customVariablesChanged.connect(self._timer.start)  # as the variant does
 
     def follow(self, layer: core.QgsVectorLayer | None) -> None:
         if layer is not None and layer.id() not in self._followed:
@@ -68,11 +70,13 @@ class BodyFollower(QObject):
             self._notices.withdraw(TOPIC)
             self._show([], core.QgsCoordinateReferenceSystem())
             return
-        context = core.QgsProcessingContext()
+        context, variant = core.QgsProcessingContext(), variants.current(project)
         try:
-            site = read_site(core.QgsProcessingFeatureSource(layer, context), project.transformContext())
+            source = source_in(core.QgsProcessingFeatureSource(layer, context), "ranges", variant)
+            site = read_site(source, project.transformContext())
             if (own := tables.layer_for("positions", project)) is not None:
-                site = site._replace(ranges=with_positions(site.ranges, own.getFeatures(), own.name()))
+                rows = variants.rows_in(own.getFeatures(), "positions", variant)
+                site = site._replace(ranges=with_positions(site.ranges, rows, own.name()))
         except core.QgsProcessingException as error:
             self._show([], core.QgsCoordinateReferenceSystem())
             self._notices.warn(TOPIC, str(error))

@@ -19,9 +19,10 @@ from ..common.layer_sources import file_of
 from ..i18n import file_problem, language, tr
 from ..results.layers import estimate_mark, when_loaded
 from ..results.publish import publish
-from ..study import forms, schema, tables
+from ..study import forms, schema, tables, variants
 from ..study.export import called, write_table
 from ..study.site_layers import keep_in_package
+from ..study.variant_rows import is_own, source_in, variant_of, variant_rows_of
 
 _NAMES = ("exercise", "receiver", "stand", "range", "name")  # columns that are text, even where they hold digits
 Finish = Callable[[core.QgsMapLayer, core.QgsProject], None]
@@ -42,6 +43,8 @@ class Job:
         self.scratch = scratch
         self.names: dict[str, str] = {}  # for the engine's messages: what the user calls the files made for it
         self.inputs: list[Path] = []  # the files of the layers that were read
+        self.variant: str = self.get("String", "VARIANT").strip() if self.has("VARIANT") else ""
+        self.has_rows_of_variant = False  # among those that were read
 
     def get(self, kind: str, name: str) -> Any:
         """A parameter as Bool, Double, Enum, String or any other kind that Processing knows."""
@@ -65,13 +68,19 @@ class Job:
         return Path(self.get("FileOutput" if is_output else "File", name)).absolute()
 
     def source(self, name: str) -> core.QgsProcessingFeatureSource:
+        """A layer's rows that count in the job's variant, or else in the base."""
         if (source := self.get("Source", name)) is None:
             raise QgsProcessingException(self.algorithm.invalidSourceError(self.parameters, name))
         value = self.parameters[name]
         value = value.source.staticValue() if hasattr(value, "selectedFeaturesOnly") else value
         if layer := self.algorithm.parameterAsVectorLayer({name: value}, name, self.context):
             self.inputs += filter(None, [file_of(layer)])
-        return source
+        self.has_rows_of_variant |= any(is_own(row, self.variant) for row in variant_rows_of(source))
+        return source_in(source, name.lower(), self.variant)
+
+    def _has_variants(self, name: str) -> bool:
+        source = self.get("Source", name)
+        return source is not None and any(map(variant_of, variant_rows_of(source)))
 
     def raster(self, name: str) -> core.QgsRasterLayer:
         if (layer := self.get("RasterLayer", name)) is None:
@@ -90,7 +99,8 @@ class Job:
         value, path = self.parameters[name], (folder or self.scratch) / f"{name.lower()}.csv"
         if isinstance(value, str) and value.lower().endswith((".csv", ".xlsx")) and Path(value).is_file():
             layers = self.context.project().mapLayers().values() if self.context.project() else ()
-            if not any(file_of(layer) == Path(value).resolve() and layer.isModified() for layer in layers):
+            is_edited = any(file_of(layer) == Path(value).resolve() and layer.isModified() for layer in layers)
+            if not is_edited and not self._has_variants(name):
                 path = path.with_suffix(Path(value).suffix.lower())
                 shutil.copyfile(value, path)
                 self.inputs.append(Path(value))
@@ -154,6 +164,7 @@ class Job:
             if not is_kept and ".gpkg" in layer.source():  # so that other projects get the form
                 layer.saveStyleToDatabase(role, "", True, "")
             forms.link_forms(project)
+            variants.show(project)
 
         shape = (WKB.LineString, crs) if crs else (WKB.NoGeometry, core.QgsCoordinateReferenceSystem())
         return self.sink(name, (tables.table_fields(role), *shape), features, finish)

@@ -11,10 +11,10 @@ from ..common.compat import LINES, POINTS, POLYGONS, TABLES
 from ..common.main_thread import on_main_thread
 from ..i18n import tr
 from ..results.earlier_results import archive_for, files_of_run
-from ..results.layers import load_on_completion, raster_titles, record_of, result_layers, usual_files
+from ..results.layers import load_on_completion, raster_titles, record_of, result_layers, title_of, usual_files
 from ..results.layout import outdate_layouts
 from ..results.publish import refuse_locked
-from ..study import schema, tables
+from ..study import schema, tables, variants
 from ..study.export import called, write_raster, write_vector
 from ..study.positions import with_positions
 from ..study.study_file import Site, study_text, unused_fields
@@ -79,6 +79,25 @@ def add_positions(algorithm: Algorithm) -> None:
     algorithm.add_layer("POSITIONS", tables.title("positions"), TABLES, optional=True, advanced=True, hint=hint)
 
 
+def add_variant(algorithm: Algorithm) -> None:
+    hint = tr("The rows that name it in the field in_variant count in place of the base's rows of the same name.")
+    parameter = core.QgsProcessingParameterString("VARIANT", tr("Variant; else the base"), optional=True)
+    algorithm.add(parameter, suggest="variant", hint=hint)
+
+
+def _check_variant(job: Job) -> None:
+    """Tells of a variant of which no row was read: a mistyped name, or one that still equals the base."""
+    if job.has_rows_of_variant:
+        return
+    project = job.context.project()
+    known = [] if project is None else on_main_thread(lambda: variants.names(project))
+    if job.variant.casefold() not in map(str.casefold, known):
+        text = tr("No row belongs to a variant '{name}'. Check the name, or leave it empty for the base.")
+        raise core.QgsProcessingException(text.format(name=job.variant))
+    text = tr("The variant '{name}' has no rows of its own in the chosen layers, so it equals the base.")
+    job.feedback.pushWarning(text.format(name=job.variant))
+
+
 def with_own_positions(job: Job, site: Site) -> Site:
     """The site with the job's firing positions, if it has any."""
     if not job.has("POSITIONS") or not (rows := list((source := job.source("POSITIONS")).getFeatures())):
@@ -122,6 +141,9 @@ def write_surroundings(job: Job, site: Site, folder: Path, mapped: core.QgsRecta
 
 def write_study(job: Job, folder: Path, site: Site, study: dict[str, Any]) -> Path:
     path = folder / "study.toml"
+    if job.variant:
+        _check_variant(job)
+        study = {**study, "variant": job.variant}
     path.write_text(study_text({"name": "–", "crs": site.crs.authid() or site.crs.toWkt(), **study}), "utf-8")
     job.names |= {f"{path}: ranges ": tr("Range "), f"{path}: ": "", str(path): tr("Study")}
     return path
@@ -151,7 +173,7 @@ def run_into(job: Job, study: Path, new: Path, folder: Path, *, may_replace: boo
     said = job.run("run", study, "--out", new)
     record = record_of(new)
     inputs = job.inputs if is_saved else [study.parent / name for name in record["checksums"]]
-    archive = None if may_replace else archive_for(folder, record["study"])
+    archive = None if may_replace else archive_for(folder, title_of(record))
     job.publish(new, folder, earlier, inputs, archive)
     if archive is not None:
         text = tr("The folder held the results of another study. They are now in {path}.")
@@ -163,7 +185,7 @@ def run_into(job: Job, study: Path, new: Path, folder: Path, *, may_replace: boo
             )
             job.feedback.pushWarning(text.format(name=name))
     layers = result_layers(folder)
-    load_on_completion(layers, job.context, (record["study"], folder, folder / study.name if is_saved else study))
+    load_on_completion(layers, job.context, (title_of(record), folder, folder / study.name if is_saved else study))
     sources = {layer.key.upper().replace("CONTOUR_LINES_LAFMAX", "CONTOURS"): layer.source for layer in layers}
     files = {"OUTPUT": folder, "OPERATING_NUMBERS": folder / "operating_numbers.csv", "REPORT": folder / "report.pdf"}
     job.tell_place(tr("The results and the report are in {path}."), folder)

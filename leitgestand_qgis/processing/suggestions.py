@@ -11,7 +11,7 @@ from qgis.core import QgsProject
 
 from ..i18n import tr
 from ..results.layers import FOLDER, STUDY, path_of, result_groups
-from ..study import fitting_layers, schema
+from ..study import fitting_layers, schema, variants
 from ..study.drafts import draft_of
 from ..study.site_layers import package_of
 from ..study.study_file import attributes
@@ -42,12 +42,16 @@ def suggested(what: str, project: QgsProject, declined: Collection[str] = ()) ->
         return layer.id()
     if what == "name":
         return project.title() or project.baseName() or None
+    if what == "variant":
+        return variants.current(project) or None
     if what == "rules":
         return _rules(project)
     runs = [group for group in result_groups(project) if group.customProperty(STUDY)]
     if what == "map_folder":
         folders = (path_of(run, FOLDER) for run in runs)
-        return next((str(folder) for folder in folders if (folder / "inputs").is_dir()), _first_result_folder(project))
+        bases = (variants.base_folder_of(folder) for folder in folders if (folder / "inputs").is_dir())
+        base = next(bases, None) or _first_result_folder(project)
+        return str(variants.folder_of(Path(base), variants.current(project))) if base else None
     if what == "earlier_study":
         runs, what = runs[1:], "study"
     if not runs:

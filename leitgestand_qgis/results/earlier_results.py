@@ -13,15 +13,15 @@ from ..backend.process import cancelled
 from ..common.folders import file_name, free_path
 from ..common.main_thread import is_main_thread, on_main_thread
 from ..i18n import tr
-from .layers import raster_titles, record_of, usual_files
+from .layers import raster_titles, record_of, title_of, usual_files
 from .publish import earlier_folder
 
 
 def study_in(folder: Path) -> str | None:
-    """The name of the study whose results a folder holds."""
+    """The name of the study whose results a folder holds, with that of its variant."""
     try:
-        return record_of(folder).get("study")
-    except (QgsProcessingException, AttributeError):
+        return title_of(record_of(folder))
+    except (QgsProcessingException, KeyError, TypeError):
         return None
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -59,6 +59,11 @@ def record_of(folder: Path) -> dict[str, Any]:
     except (OSError, ValueError):
         text = tr("{folder} holds no results. Choose the folder of a noise map or of a study that was run.")
         raise QgsProcessingException(text.format(folder=folder)) from None
+
+
+def title_of(record: Mapping[str, Any]) -> str:
+    """The name of a run's study, with that of its variant."""
+    return " – ".join(filter(None, (record["study"], record.get("variant"))))
 
 
 def estimate_mark(has_estimates: object) -> str:
@@ -142,7 +147,7 @@ def place(
 def load_results(folder: Path, project: QgsProject) -> None:
     """Adds a result folder's layers to the project, in place of any that it has of them."""
     study = folder / "study.toml"
-    group_of = (record_of(folder)["study"], folder, study if study.is_file() else None)
+    group_of = (title_of(record_of(folder)), folder, study if study.is_file() else None)
     for rank, own in enumerate(result_layers(folder)):
         layer = (QgsRasterLayer if own.key in raster_titles() else QgsVectorLayer)(own.source)
         if not layer.isValid():

@@ -33,6 +33,7 @@ from qgis.PyQt.QtCore import Qt
 from ..backend.process import check_cancelled
 from ..common.compat import fields_of, plain
 from ..i18n import tr
+from .variant_rows import FIELD
 
 MOST_COPIED = 50_000  # features up to which a layer is copied whole, so that the engine accounts for each
 MOST_CELLS = 100_000_000  # of a raster's copy; the engine reads a quarter of that
@@ -96,7 +97,7 @@ def features_of(source: QgsProcessingFeatureSource, request: QgsFeatureRequest |
 
 def write_table(source: QgsProcessingFeatureSource, path: Path, may_be_empty: bool = False) -> None:
     features = source.getFeatures() if may_be_empty else features_of(source)
-    names = [name for name in source.fields().names() if name.lower() not in ("fid", "ogc_fid")]
+    names = [name for name in source.fields().names() if name.lower() not in ("fid", "ogc_fid", FIELD)]
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(names)

@@ -31,6 +31,7 @@ from .built_tables import CEILING
 from .column import Column
 from .drawn_styles import draw_positions, draw_roofs, draw_structures
 from .tables import ROLE, columns, is_of_type, layer_for
+from .variant_rows import FIELD
 
 NO_VALUE = "{2839923C-8B7D-419E-B84B-CA2FE9B80EC7}"  # QGIS's mark for NULL in a list
 GIVEN_WEAPONS = "leitgestand/weapons"  # a custom property: the built-in ones that a table has been given, between /
@@ -144,7 +145,7 @@ def _group_fields(layer: QgsVectorLayer) -> None:
     types_of = {name: tuple(by_type) for name, by_type in schema.dimensions().items()}
     types_of["ceiling"] = tuple(name for name, own in schema.range_types().items() if own.takes_ceiling)
     usual = [
-        (tr("Range"), ("name", "type", "grade")),
+        (tr("Range"), ("name", "type", "grade", FIELD)),
         (tr("Size; empty means that of the type"), _SIZE),
         (tr("Structures; what is empty is assumed"), _STRUCTURES),
         (tr("Clay field; what is empty is assumed"), _FIELD),
@@ -214,6 +215,8 @@ def _widget(name: str, column: Column) -> QgsEditorWidgetSetup:
     if name == "table":  # its path is kept from the project's folder
         files = {"FileWidget": True, "FileWidgetButton": True, "FileWidgetFilter": "CSV, XLSX (*.csv *.txt *.xlsx)"}
         return QgsEditorWidgetSetup("ExternalResource", files | {"RelativeStorage": 1, "StorageMode": 0})
+    if name == FIELD:  # until there are variants to choose from
+        return QgsEditorWidgetSetup("Hidden", {})
     if column.kind is bool:
         return QgsEditorWidgetSetup("CheckBox", {})
     return QgsEditorWidgetSetup("TextEdit", {"IsMultiline": name == "extra"})

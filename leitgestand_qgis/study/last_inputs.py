@@ -29,7 +29,10 @@ def _layer(value: Any, project: QgsProject) -> QgsMapLayer | None:
 
 def keep(algorithm: str, parameters: Mapping[str, Any], project: QgsProject) -> None:
     """Keeps the inputs of a run, and the fitting layers that it did without."""
+    """Keeps a run's inputs. A variant and its folder are not kept, since the next run may be of the base."""
     values = {}
+    if parameters.get("VARIANT"):
+        parameters = {**parameters, "VARIANT": None, "OUTPUT": kept(algorithm, project).get("OUTPUT")}
     for name, value in parameters.items():
         if hasattr(value, "selectedFeaturesOnly"):
             value = value.source.staticValue()

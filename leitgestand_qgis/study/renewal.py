@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsDefaultValue, QgsFieldConstraints, QgsVectorLayer
+from qgis.core import QgsDefaultValue, QgsFieldConstraints, QgsProject, QgsVectorLayer
 
 from ..common.compat import plain
-from . import forms, tables
+from . import forms, tables, variants
 
 _FIRST_WEAPONS = ("G", "MG", "MP", "P")  # of a table that does not say which it was given
 _FIRST_DEFAULTS = {"zone": "'ZII'", "stance": "'H'"}  # wrong on a civil range, where both may stay empty
@@ -23,6 +23,7 @@ def renew(layer: QgsVectorLayer, role: str) -> None:
     forms.renew_choices(layer, role)
     if role == "ranges":
         forms.blank_extra(layer)
+    variants.show(QgsProject.instance(), layer)
 
 
 def _add_columns(layer: QgsVectorLayer, role: str) -> None:

@@ -19,6 +19,7 @@ from ..i18n import tr
 from . import schema
 from .built_tables import ceiling_columns, drawn_columns, part_columns
 from .column import Column, column_of, name_column, span, within
+from .variant_rows import FIELD, VARIABLE
 
 ROLE = "leitgestand/role"  # a layer's custom property
 SHAPES = {"ranges": WKB.LineString, "structures": WKB.LineString, "roofs": WKB.Polygon, "positions": WKB.Point}
@@ -134,6 +135,11 @@ def _positions() -> dict[str, Column]:
 
 
 def columns(role: str) -> dict[str, Column]:
+    hint = tr("A row of a variant counts only there, in place of the base's rows of the same name.")
+    return _own_columns(role) | {FIELD: Column(str, tr("Variant"), default=f"@{VARIABLE}", help=hint)}
+
+
+def _own_columns(role: str) -> dict[str, Column]:
     return {
         "ranges": _ranges,
         "exercises": _exercises,

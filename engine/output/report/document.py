@@ -35,7 +35,7 @@ def write_report(path: Path, findings: Findings) -> None:
         out = Blocks(folder)
         for section in SECTIONS:
             section(out, findings)
-        title = findings.study.spec.name
+        title = " – ".join(filter(None, (findings.study.spec.name, findings.study.spec.variant)))
         footer = title + f" · Grundlage: {findings.basis}" * bool(findings.basis)
         (folder / "content.json").write_text(
             json.dumps({"title": title, "footer": footer, "blocks": out.items}), "utf-8"
