@@ -101,10 +101,25 @@ class MapResults:
         """Adds a situation's shots to the day's programme on one tile."""
         shots.add_to_programme(self._tiles[tile].programme)
 
+    @property
+    def periods(self) -> list[str]:
+        """Those in which the day's programme has shots."""
+        return list(self._tiles[0].programme) if self._tiles else []
+
+    def levels_and_limits(self, period: str) -> tuple[tuple[Array, Array], tuple[Array, Array]]:
+        """Gives the rasters of a period's rating level and L_AFmax, and those of their two limits."""
+        loads = [tile.programme[period] for tile in self._tiles]
+        return (
+            (self._raster(load.rating for load in loads), self._raster(load.maximum for load in loads)),
+            (
+                self._raster(load.limits.allowances[period] for load in loads),
+                self._raster(load.limits.peak_limits[period] for load in loads),
+            ),
+        )
+
     def rasters(self) -> Iterator[tuple[str, Array]]:
         """Gives each map by its file's name, with NaN for nodata."""
-        periods = list(self._tiles[0].programme) if self._tiles else []
-        if periods:
+        if periods := self.periods:
             loudest = (np.max([load.maximum for load in tile.programme.values()], axis=0) for tile in self._tiles)
             yield "lafmax", self._raster(loudest)
         for period in periods:

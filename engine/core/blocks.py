@@ -31,6 +31,10 @@ class Blocks:
         """Adds a paragraph. `ours` is false where a user's text is in it, whose underscores make no subscripts."""
         self.items.append({"kind": "text", "text": text, "ours": ours})
 
+    def banner(self, text: str, state: str) -> None:
+        """Adds a verdict's headline, in the colour of its state."""
+        self.items.append({"kind": "banner", "text": text, "state": state})
+
     def box(self, text: str) -> None:
         """Adds a paragraph in a box."""
         self.items.append({"kind": "box", "text": text})

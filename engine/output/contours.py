@@ -14,18 +14,23 @@ from leitgestand.gis.grid import Grid
 from .styles import Palette
 
 
-def contours(raster: Array, grid: Grid, colours: Palette, crs: pyproj.CRS) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
-    """A raster's contour lines, with `level_db`, and its bands, with `lower_db`, `upper_db` and `label`.
-
-    Both end at the centres of the outer cells.
-    """
-    generator: Any = contourpy.contour_generator(
+def contour_generator(raster: Array, grid: Grid) -> Any:
+    """Gives contourpy's generator for a raster, in the coordinates of its grid."""
+    return contourpy.contour_generator(
         grid.west + (np.arange(grid.columns) + 0.5) * grid.spacing,
         (grid.north - (np.arange(grid.rows) + 0.5) * grid.spacing)[::-1],
         np.ma.masked_invalid(raster[::-1]),
         line_type=contourpy.LineType.Separate,
         fill_type=contourpy.FillType.OuterOffset,
     )
+
+
+def contours(raster: Array, grid: Grid, colours: Palette, crs: pyproj.CRS) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
+    """A raster's contour lines, with `level_db`, and its bands, with `lower_db`, `upper_db` and `label`.
+
+    Both end at the centres of the outer cells.
+    """
+    generator = contour_generator(raster, grid)
     lines = [
         (float(level), shapely.LineString(points)) for level in colours.limits for points in generator.lines(level)
     ]

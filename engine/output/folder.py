@@ -14,6 +14,8 @@ from leitgestand.study.study import Study
 
 from . import styles
 from .contours import contours
+from .limit_lines import limit_lines
+from .receiver_layer import add_receivers
 from .report.document import write_report
 from .tables import write_csv
 from .workbook import writing_workbook
@@ -70,15 +72,10 @@ def _write_layers(folder: Path, findings: Findings) -> None:
     package.add("ranges", _ranges(study), "MultiPolygon", styles.range_style())
     add_receivers(package, findings)
     record["rasters"] = _write_maps(folder, maps, study.crs, package, description) if maps else []
+    if maps and len(lines := limit_lines(maps, findings.surroundings.areas, study.crs)):
+        package.add("limit_lines", lines, "LineString", styles.limit_style())
+        record["limit_lines"] = len(lines)
     package.finish()
-
-
-def add_receivers(package: Package, findings: Findings) -> None:
-    """Adds the layer of the receivers, with their levels and conflicts."""
-    summary = findings.receivers
-    points = gpd.points_from_xy(summary["easting"], summary["northing"])
-    layer = gpd.GeoDataFrame(summary, geometry=points, crs=findings.study.crs)
-    package.add("receivers", layer, "Point", styles.receiver_style())
 
 
 def _write_maps(folder: Path, maps: MapResults, crs: pyproj.CRS, package: Package, description: str) -> list[str]:

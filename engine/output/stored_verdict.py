@@ -9,6 +9,7 @@ from leitgestand.compute.verdict.evidence import MEASURED, TABLES, Evidence
 from leitgestand.compute.verdict.judging import judge
 from leitgestand.compute.verdict.verdict import Verdict
 from leitgestand.core.messages import InputError
+from leitgestand.rating.ta_laerm import PERIODS
 
 _TEXTS = ("receiver", "exercise", "area", "period", "basis")
 
@@ -21,7 +22,8 @@ def verdict_of(folder: Path) -> Verdict:
         record = json.loads((folder / "run.json").read_text("utf-8"))
         names = [*TABLES, *[MEASURED] * (folder / f"{MEASURED}.csv").is_file()]
         tables = {name: _table(folder / f"{name}.csv") for name in names}
-        if len(tables["totals"]) and tables["totals"]["receiver"].nunique() != record["receivers"]["count"]:
+        periods = [period for period in PERIODS if f"rating_{period}_db" in tables["deciding_receivers"]]
+        if len(tables["totals"]) != len(periods) * record["receivers"]["count"]:
             template = "{path} does not have the receivers of its run. Run the study again."
             raise InputError(template, path=folder / "totals.csv")
         return judge(Evidence(tables, record))

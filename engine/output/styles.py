@@ -10,6 +10,7 @@ from typing import Any
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 OPACITY = "0.75"  # lets a base map show through
+_IS_GERMAN = "left(@qgis_locale, 2) = 'de'"
 
 
 @dataclass(frozen=True)
@@ -69,12 +70,15 @@ def raster_style(colours: Palette) -> str:
 
 def _symbol(symbols: Element, kind: str, options: Mapping[str, object], alpha: str = "1") -> str:
     name = str(len(symbols))
-    symbol = _add(symbols, "symbol", name=name, type=kind, alpha=alpha)
+    _symbol_layer(_add(symbols, "symbol", name=name, type=kind, alpha=alpha), kind, options)
+    return name
+
+
+def _symbol_layer(symbol: Element, kind: str, options: Mapping[str, object]) -> None:
     layer = SubElement(symbol, "layer", {"class": f"Simple{kind.title()}", "enabled": "1"})
     values = _add(layer, "Option", type="Map")
     for key, value in options.items():
         _add(values, "Option", name=key, value=value, type="QString")
-    return name
 
 
 def _categorised(
@@ -93,13 +97,26 @@ def _categorised(
         )
 
 
-def _label(root: Element, expression: str, placement: int) -> None:
+def _label(root: Element, expression: str, placement: int) -> Element:
     settings = _add(_add(root, "labeling", type="simple"), "settings")
     font = {"fontSize": 8, "fontWeight": 50, "textColor": "30,30,30,255"}  # without a weight, it is the thinnest
     text = _add(settings, "text-style", fieldName=expression, isExpression=1, **font)
     _add(text, "text-buffer", bufferDraw=1, bufferSize=0.7, bufferColor="255,255,255,255", bufferOpacity=0.8)
     _add(settings, "placement", placement=placement, placementFlags=1, repeatDistance=120, repeatDistanceUnits="MM")
     _add(settings, "rendering", drawLabels=1, minFeatureSize=15 if placement else 0)
+    return settings
+
+
+def _emphasise(settings: Element, priority: str) -> None:
+    """Makes labels bold, and lets an expression from 0 to 10 say which stay where there is no room for all."""
+    for part, attributes in (("text-style", {"fontWeight": "75"}), (".//text-buffer", {"bufferOpacity": "1"})):
+        next(settings.iterfind(part)).attrib.update(attributes)
+    properties = _add(
+        _add(_add(settings, "dd_properties"), "Option", type="Map"), "Option", name="properties", type="Map"
+    )
+    own = _add(properties, "Option", name="Priority", type="Map")
+    for name, kind, value in (("active", "bool", "true"), ("type", "int", 3), ("expression", "QString", priority)):
+        _add(own, "Option", name=name, type=kind, value=value)
 
 
 def band_style(colours: Palette) -> str:
@@ -121,6 +138,23 @@ def line_style() -> str:
     root = _root(labelsEnabled="1")
     _single(root, "line", {"line_color": "#303030", "line_width": 0.2})
     _label(root, "format_number(level_db, if(level_db = round(level_db), 0, 1)) || ' dB'", placement=2)
+    return _text(root)
+
+
+def limit_style() -> str:
+    """The style of the limit lines, with a red edge towards the excess, and labelled with their class and limit."""
+    root = _root(labelsEnabled="1")
+    renderer = _add(root, "renderer-v2", type="RuleRenderer")
+    rules, symbols = _add(renderer, "rules", key="root"), _add(renderer, "symbols")
+    for period, label, stroke in (("day", "tags / day", "solid"), ("night", "nachts / night", "dash")):
+        edge = {"line_color": "#ff1f1f", "line_width": 0.7, "offset": -0.8, "joinstyle": "round"}
+        name = _symbol(symbols, "line", edge)
+        _symbol_layer(symbols[-1], "line", {"line_color": "#ffffff", "line_width": 1, "joinstyle": "round"})
+        _symbol_layer(symbols[-1], "line", {"line_color": "#000000", "line_width": 0.5, "line_style": stroke})
+        _add(rules, "rule", key=name, filter=f"period = '{period}'", label=label, symbol=name)
+    period = f"if({_IS_GERMAN}, if(period = 'day', 'tags', 'nachts'), period)"
+    limit = "format_number(limit_db, if(limit_db = round(limit_db), 0, 1))"
+    _emphasise(_label(root, f"area || ' ' || {period} || ': ' || quantity || ' ' || {limit} || ' dB'", 2), "7")
     return _text(root)
 
 
@@ -159,8 +193,13 @@ def aim_style() -> str:
 
 
 def receiver_style() -> str:
-    """The style of receivers: coloured by their worst conflict, with a ring around the deciding ones."""
-    root = _root()
+    """The style of receivers: coloured by their worst conflict. The deciding ones have a ring and a label."""
+    root = _root(labelsEnabled="1")
+    digits = "format_number(abs(conflict_db), if(abs(conflict_db) < 0.05, 2, 1))"
+    conflict = f"if(conflict_db > 0, '+', if(conflict_db < 0, '−', '')) || {digits} || ' dB'"
+    settings = _label(root, f"if(deciding, name || '\\n' || {conflict}, NULL)", placement=0)
+    next(settings.iterfind("placement")).set("dist", "2")
+    _emphasise(settings, "scale_linear(conflict_db - maximum(conflict_db), -20, 0, 5, 10)")
     renderer = _add(root, "renderer-v2", type="RuleRenderer")
     rules, symbols = _add(renderer, "rules", key="root"), _add(renderer, "symbols")
     cases = [

@@ -7,8 +7,9 @@ from pathlib import Path
 import pyproj
 
 from leitgestand.core.account import keeping_account, warnings_in
-from leitgestand.core.messages import InputError, Note, blamed, listed, translatable
+from leitgestand.core.messages import InputError, Note, blamed, listed
 from leitgestand.models.registry import MODELS, blast_weapons, parse_fired, parse_situation
+from leitgestand.rating.grave_warnings import CIVIL_UNDER_MILITARY_RULES
 from leitgestand.site.blocked_aims import blocked_aims
 from leitgestand.site.bodies import gaps
 from leitgestand.site.scenes import Scene, scene_of
@@ -39,10 +40,6 @@ WallPlacer = Callable[
     [StudySpec, Path, pyproj.CRS, Mapping[str, Scene], Sequence[Situation], Mapping[str, Surface], list[Note]],
     dict[str, Scene],
 ]
-CIVIL_UNDER_MILITARY_RULES = translatable(
-    "These ranges are of a civil type, but are rated under the military rules of Annex A: {names}. Those "
-    'allow up to eight times the shots at night, and more rare events. Set rules = "civil" under [rating].'
-)
 
 
 def read_study(spec: StudySpec, path: Path, place_walls: WallPlacer) -> Study:

@@ -76,6 +76,7 @@ def result_layers(folder: Path) -> list[ResultLayer]:
     mark, rasters = estimate_mark(record["assumptions"]), list(reversed(record["rasters"]))
     layers = [ResultLayer(name, str(folder / f"{name}.tif"), titles[name] + mark, name == "lafmax") for name in rasters]
     vectors = {"contour_lines_lafmax": tr("Contours LAFmax")} if rasters else {}
+    vectors |= {"limit_lines": tr("Limit line: exceeded on the red side")} if record.get("limit_lines") else {}
     vectors |= {"ranges": tr("Ranges"), "receivers": tr("Receivers")}
     layers += [ResultLayer(name, package + name, title + mark) for name, title in vectors.items()]
     titles = {"calibration": tr("Calibration"), "loudest_aims": tr("Loudest station and aim")}
@@ -127,13 +128,13 @@ def place(
     layer.setName(own.title)  # Processing may prefer the file's name
     layer.loadDefaultStyle()  # which Processing skips
     layer.setCustomProperty(KEY, own.key)
-    if own.key == "receivers" and layer.renderer().type() == "RuleRenderer":
+    if own.key in ("receivers", "limit_lines") and layer.renderer().type() == "RuleRenderer":
         for rule in layer.renderer().rootRule().children():  # a file's style has both languages
             german, _, english = rule.label().partition(" / ")
             rule.setLabel(english if english and language() != "de" else german)
     node, earlier = QgsLayerTreeLayer(layer), root.findLayer(layer.id())
     node.setItemVisibilityChecked(own.shown)
-    node.setExpanded(own.shown and own.key.endswith("lafmax") and "contour" not in own.key)
+    node.setExpanded(own.shown and own.key in ("lafmax", "limit_lines"))
     node.setCustomProperty(PLACE, rank)
     above = [index + 1 for index, other in enumerate(group.children()) if int(other.customProperty(PLACE, -1)) > rank]
     group.insertChildNode(max(above, default=0), node)

@@ -121,9 +121,9 @@ def add_legend(
         legend.model().refreshLayerLegend(node)
     for style, bold in ((styles.Subgroup, True), (styles.SymbolLabel, False)):
         _set_font(legend.rstyle(style), 8, bold)
-    legend.rstyle(styles.Symbol).setMargin(core.QgsLegendStyle.Side.Top, 1.2)
+    legend.rstyle(styles.Symbol).setMargin(core.QgsLegendStyle.Side.Top, 0.5)
     legend.setWrapString("\n")
     legend.setBoxSpace(0)
-    legend.setSymbolHeight(3.6)
+    legend.setSymbolHeight(3.0)
     legend.setBackgroundEnabled(False)
     legend.attemptSetSceneRect(QRectF(left, top, 46, 76))

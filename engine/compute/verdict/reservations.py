@@ -6,8 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from leitgestand.core.messages import Note, Words, listed
-from leitgestand.gis.receivers.all_kinds import WITHOUT_GROUND
-from leitgestand.study.reading import CIVIL_UNDER_MILITARY_RULES
+from leitgestand.rating.grave_warnings import CIVIL_UNDER_MILITARY_RULES, WITHOUT_GROUND
 
 from .evidence import MEASURED, Evidence
 

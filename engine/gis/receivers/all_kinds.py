@@ -12,6 +12,7 @@ from leitgestand.core.account import Entry
 from leitgestand.core.kernels import Array
 from leitgestand.core.messages import InputError, Note, listed, translatable
 from leitgestand.propagation.relief import Relief, heights_at
+from leitgestand.rating.grave_warnings import WITHOUT_GROUND
 from leitgestand.rating.ta_laerm import AREAS, NO_AREA
 from leitgestand.study.study import Study
 from leitgestand.study.tables.sheets import Row
@@ -27,9 +28,6 @@ from .named import Named, read_named, with_heights
 from .table import GUIDE_COLUMNS, MOST_RECEIVERS, Edges, no_receivers, on_lines, on_settlements, too_many
 
 _XY = ["easting", "northing"]
-WITHOUT_GROUND = translatable(
-    "Receivers without ground in the terrain model are left out, so that nothing is known of them: {count}."
-)
 
 
 @dataclass(frozen=True)

@@ -57,12 +57,11 @@ def conditions(numbers: pd.DataFrame) -> list[str]:
     return [text.format(night=night) for text in CONDITIONS]
 
 
-def verdict(out: Blocks, findings: Findings, rated: pd.DataFrame, shown: pd.DataFrame) -> None:
+def verdict(out: Blocks, findings: Findings, shown: pd.DataFrame) -> None:
     """Adds the shots that each of the `shown` exercises may fire, beside those of the day's programme."""
-    banned, at_night = rated[rated["shots_per_day"] == 0]["exercise"].nunique(), (shown["period"] == "night").any()
+    at_night = (shown["period"] == "night").any()
     out.text(
-        f"Übungen, die im Regelbetrieb zulässig sind: {rated['exercise'].nunique() - banned} von "
-        f"{rated['exercise'].nunique()} beurteilten. Die zulässige Schusszahl gilt je Tag, wenn keine andere Übung "
+        "Die zulässige Schusszahl gilt je Tag, wenn keine andere Übung "
         "stattfindet; mehrere teilen sie sich. Die Auslastung ist der Anteil, den das Tagesprogramm davon braucht."
         + " Nachts darf keine volle Stunde mehr Schüsse enthalten, als je Nachtstunde angegeben sind."
         * bool(at_night)

@@ -7,7 +7,7 @@ import numpy as np
 from leitgestand.compute.findings import Findings
 from leitgestand.core.blocks import Blocks, Cell, alarm
 from leitgestand.core.german import say, word
-from leitgestand.core.numbers import number
+from leitgestand.core.numbers import conflict, number
 from leitgestand.rating.conflicts import Load, operating_number
 from leitgestand.study.advice import AdviceSpec, MeasureSpec, StandingSpec, seal_of
 from leitgestand.study.measures.kinds import caveats
@@ -65,7 +65,7 @@ def _amounts(own: Sequence[MeasureSpec], has_costs: bool) -> list[str]:
 
 
 def _conflict(value: float) -> Cell:
-    return alarm(number(value, signed=True), value > 0)
+    return alarm(conflict(value), value > 0)
 
 
 def _count(value: int | None) -> Cell:

@@ -41,6 +41,11 @@
     heading(level: block_.level, block_.text)
   } else if block_.kind == "text" {
     par(if block_.ours { symbols(block_.text) } else { block_.text })
+  } else if block_.kind == "banner" {
+    let colour = (exceeded: rgb("#b5252b"), kept: rgb("#1d6b35")).at(block_.state, default: rgb("#8a5a00"))
+    block(fill: colour.lighten(90%), stroke: (left: 3pt + colour), inset: 9pt, width: 100%, text(
+      size: 12pt, weight: "bold", fill: colour, block_.text,
+    ))
   } else if block_.kind == "box" {
     block(fill: luma(240), inset: 8pt, width: 100%, block_.text)
   } else if block_.kind == "list" {

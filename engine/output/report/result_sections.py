@@ -6,16 +6,16 @@ import pandas as pd
 from leitgestand.acoustics.fast import CLASS_WIDTH
 from leitgestand.compute.findings import Findings
 from leitgestand.core.blocks import Blocks, Cell, alarm
-from leitgestand.core.german import word
-from leitgestand.core.messages import listed
-from leitgestand.core.numbers import number
+from leitgestand.core.german import say, word
+from leitgestand.core.messages import Note, listed
+from leitgestand.core.numbers import conflict, number
 from leitgestand.models.registry import MODELS, shot_of
 
 from . import aim_sections, civil_sections, figures, prior_sections
 from .civil_sections import count as _count
 from .input_sections import credit
 
-MOST_IN_VERDICT = 24  # rows; a longer table would leave the first page
+MOST_IN_VERDICT = 16  # rows; a longer table would leave the first page
 MOST_HISTORIES = 4
 COLUMNS = 10  # receivers side by side
 _RARE_PROGRAMME = (
@@ -35,25 +35,24 @@ _MAPS = {
 
 
 def _conflict(value: float) -> Cell:
-    return alarm(number(value, signed=True), value > 0)
+    return alarm(conflict(value), value > 0)
 
 
-def _runs_in_verdict(out: Blocks, findings: Findings, rated: pd.DataFrame, shown: pd.DataFrame) -> None:
-    banned = rated[rated["operating_number"] == 0]["exercise"].nunique()
+def _runs_in_verdict(out: Blocks, findings: Findings, shown: pd.DataFrame) -> None:
+    per_day = findings.record["per_day"]
     out.text(
-        f"Übungen, die im Regelbetrieb zulässig sind: {rated['exercise'].nunique() - banned} von "
-        f"{rated['exercise'].nunique()} beurteilten. Die Betriebszahl gibt an, wie oft eine Übung an einem Tag "
+        "Die Betriebszahl gibt an, wie oft eine Übung an einem Tag "
         "durchgeführt werden darf, wenn keine andere stattfindet. Eine Übung, die in beide Beurteilungszeiten "
-        "fällt, muss beide Zahlen einhalten."
+        "fällt, muss beide Zahlen einhalten. Bei der Betriebszahl 0 ist sie im Regelbetrieb nicht zulässig."
     )
     out.table(
-        ("Übung", "Zeit", "Urteil", "Betriebszahl", "Maßgeblicher Immissionsort"),
+        ("Übung", "Zeit", "Betriebszahl", "Durchgänge im\nTagesprogramm", "Maßgeblicher Immissionsort"),
         (
             (
                 row.exercise,
                 word(row.period),
-                "zulässig" if row.operating_number else alarm("nicht zulässig", True),
                 _count(row.operating_number),
+                alarm(number(per_day[row.exercise], None), per_day[row.exercise] > row.operating_number),
                 findings.called(row.receiver),
             )
             for row in shown.itertuples()
@@ -62,9 +61,22 @@ def _runs_in_verdict(out: Blocks, findings: Findings, rated: pd.DataFrame, shown
     )
 
 
+def _with_numbers(line: Note, findings: Findings) -> Note:
+    """Gives a line of the verdict with its receiver's number in the report."""
+    called = {"receiver": findings.called(str(line.values["receiver"]))} if "receiver" in line.values else {}
+    return Note(line.template, **(line.values | called))
+
+
 def verdict(out: Blocks, findings: Findings) -> None:
     """Adds the opening section, which sums up the result."""
     out.heading("Ergebnis")
+    found = findings.verdict
+    out.banner(say(found.headline), found.state)
+    out.bullets(say(_with_numbers(line, findings)) for line in found.lines)
+    if found.caveats:
+        out.box(
+            " ".join([*map(say, found.caveats), "Der Abschnitt „Unsicherheit und Annahmen“ nennt die Einzelheiten."])
+        )
     numbers, rules = findings.tables["operating_numbers"], findings.study.rules
     result, results = ("shots_per_day", "Schusszahlen") if rules.is_civil else ("operating_number", "Betriebszahlen")
     rated = numbers[numbers["operating_number"].notna()]
@@ -74,7 +86,7 @@ def verdict(out: Blocks, findings: Findings) -> None:
         )
     else:
         shown = rated if len(rated) <= MOST_IN_VERDICT else rated.sort_values(result, kind="stable")[:MOST_IN_VERDICT]
-        (civil_sections.verdict if rules.is_civil else _runs_in_verdict)(out, findings, rated, shown)
+        (civil_sections.verdict if rules.is_civil else _runs_in_verdict)(out, findings, shown)
         if len(shown) < len(rated):
             out.text(f"Dies sind die {len(shown)} kleinsten von {len(rated)} {results}; Abschnitt 5 nennt alle.")
     if len(unrated := numbers[numbers["operating_number"].isna()]) and len(rated):
@@ -84,22 +96,6 @@ def verdict(out: Blocks, findings: Findings) -> None:
             f"{listed(names, MOST_IN_VERDICT)}.",
             ours=False,
         )
-    sentences = []
-    for period, totals in findings.tables["totals"].groupby("period"):
-        has_prior = "prior_db" in totals and totals["prior_db"].notna().any()
-        limit = "Zulässige Zusatzbelastung" if has_prior else "Richtwert"
-        for column, what in (("k_eq_db", limit), ("k_max_db", "Grenze für Geräuschspitzen")):
-            known = totals[np.isfinite(totals[column])]
-            if len(known):
-                worst, count = known.iloc[known[column].argmax()], int((known[column] > 0).sum())
-                state = f"überschritten (betroffene Immissionsorte: {count})" if count else "überall eingehalten"
-                conflict = (
-                    f"Größter Konflikt: {number(worst[column], signed=True)} dB an {findings.called(worst['receiver'])}"
-                )
-                sentences.append(f"{what} {word(period)}: {state}. {conflict}.")
-    if sentences:
-        out.text("Für das angegebene Tagesprogramm gilt:")
-        out.bullets(sentences)
     out.text(
         f"{civil_sections.BASIS if rules.is_civil else _BASIS} Beurteilt ist ein "
         f"{'Werktag' if rules.day == 'workday' else 'Sonn- oder Feiertag'}, die Nacht "
@@ -108,11 +104,6 @@ def verdict(out: Blocks, findings: Findings) -> None:
         * rules.rare_event
     )
     out.text(prior_sections.verdict(findings))
-    reservations = [f"In die Ergebnisse gehen ein: {findings.basis}."] * bool(findings.basis)
-    reservations += [f"Die Berechnung ergab Hinweise (Anzahl: {len(findings.warnings)})."] * bool(findings.warnings)
-    reservations += ["Die Rechengenauigkeit ist die eines Entwurfs."] * (findings.study.spec.quality == "draft")
-    if reservations:
-        out.box(" ".join([*reservations, "Der Abschnitt „Unsicherheit und Annahmen“ nennt die Einzelheiten."]))
 
 
 def levels(out: Blocks, findings: Findings) -> None:

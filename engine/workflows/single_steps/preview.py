@@ -8,7 +8,7 @@ from leitgestand.compute.pipeline import compute
 from leitgestand.core.progress import Progress
 from leitgestand.gis.loading import study_of
 from leitgestand.gis.surroundings import read_surroundings
-from leitgestand.output.folder import add_receivers
+from leitgestand.output.receiver_layer import add_receivers
 from leitgestand.output.writers import Package
 from leitgestand.study.schema import StudySpec
 from leitgestand.study.toml_files import read_spec

@@ -42,10 +42,12 @@ def pages(folder):
 
 def test_the_first_page_has_the_verdict_with_the_names_as_typed(results):
     first = pages(results)[0]
+    worst = pd.read_csv(results / "totals.csv")[["k_eq_db", "k_max_db"]].max().max()
+    assert f"Ergebnis Entwurf – Überschreitung um bis zu {number(worst)} dB." in first
     for row in pd.read_csv(results / "operating_numbers.csv", keep_default_na=False).itertuples():
-        verdict = "zulässig" if row.operating_number else "nicht zulässig"
+        planned = 4 if row.exercise.endswith(ODD[0]) else 9
         period = {"day": "tags", "night": "nachts"}[row.period]
-        assert f"{period} {verdict} {row.operating_number} {row.receiver.lstrip(chr(39))}" in first
+        assert f"{period} {row.operating_number} {planned} {row.receiver.lstrip(chr(39))}" in first
     assert all(name.replace(" ", "") in first.replace(" ", "") for name in ODD)
     assert "geschätzte Waffendaten, angenommene Abmessungen" in first
 
