@@ -24,13 +24,14 @@ from leitgestand.study.study import Study
 from . import obstacles
 from .areas.classes import AreaMapping
 from .areas.zoning import Areas, classed_polygons, read_areas
+from .berms import differences, read_berms
 from .buildings import read_buildings, with_heights
 from .files.sources import Source, sources_under
 from .grid import Grid
 from .receivers import all_kinds
 from .receivers.table import no_receivers
 from .terrain.files import files_behind
-from .terrain.model import read_terrain
+from .terrain.model import Terrain, terrain_in
 from .vectors.layers import Window
 
 MOST_RESULT_ROWS = 10_000_000
@@ -103,8 +104,9 @@ def _read(study: Study, with_facades: bool) -> Surroundings:
         needed.append(np.clip(np.reshape(grid.bounds, (2, 2)), *limit))
     margin = OBSTACLE_MARGIN if spec.walls or spec.building_screening or spec.building_reflection else MARGIN
     window = _window(study, np.concatenate(needed), margin)
-    relief = read_terrain(tiles, window, warnings) if tiles else level_ground()
-    _check_ground_of_ranges(study, relief)
+    terrain = terrain_in(tiles, window, warnings) if tiles else Terrain(level_ground())
+    _check_ground_of_ranges(study, relief := terrain.relief)
+    warnings += differences(read_berms(study.ranges_in_use, terrain)) if tiles else ()
     at_facades, care = no_receivers(), None
     if layer and buildings is not None:
         buildings = with_heights(buildings, layer, relief if tiles else None, spec.building_datum).reset_index(

@@ -19,6 +19,7 @@ from leitgestand.site.surfaces import Surface
 from leitgestand.study.tables.sheets import header_key
 
 from .files.sources import Source
+from .terrain.ridges import IN_TERRAIN, tops_of_berm
 from .vectors import lengths
 from .vectors.fields import Fields, fields_named, first_text
 from .vectors.heights import GROUND, SEA_LEVEL, height_fields, read_title
@@ -103,6 +104,10 @@ def walls_of(
                     doubted[doubt][key] = None
         rises.append(rise)
         shape = _shape(kind.casefold(), is_german, width, surface, surfaces, entry)
+        if has_terrain and np.isfinite(height) and shape[1] > 0:  # a berm, by its slope
+            own, is_in_terrain = tops_of_berm(relief, corners[:, :2], height)
+            if is_in_terrain:
+                doubted[IN_TERRAIN][key] = None
         walls.append(Wall(f"{entry.name.partition('|')[0]}: {name or key}", corners[:, :2], own, *shape))
     if unfit:
         raise InputError(

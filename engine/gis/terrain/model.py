@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import rasterio.fill
@@ -28,7 +29,24 @@ SURVEYS_APART = 5.0  # m; a smaller disagreement may be that of two surveys, and
 _LEAST_COMPARED = 10  # cells
 
 
+class Terrain(NamedTuple):
+    """The ground on one grid, and how fine the tiles are that it is made of."""
+
+    relief: Relief
+    tiles: Sequence[tuple[Array, float]] = ()  # the bounds of each, and the side of its cells
+
+    def cell_at(self, point: Array) -> float:
+        """The metres between the heights that are known around a point; NaN outside the tiles."""
+        sides = (side for bounds, side in self.tiles if (bounds[:2] <= point).all() and (point <= bounds[2:]).all())
+        return float(np.maximum(next(sides, np.nan), self.relief.spacing))
+
+
 def read_terrain(sources: Sequence[Source], window: Window, warnings: list[Note]) -> Relief:
+    """The relief of `terrain_in`."""
+    return terrain_in(sources, window, warnings).relief
+
+
+def terrain_in(sources: Sequence[Source], window: Window, warnings: list[Note]) -> Terrain:
     """The ground within the window, with an account of each source. Where sources overlap, the first holds."""
     entries = [new_entry("terrain model", source.path.name, "files") for source in sources]
     patches = [
@@ -50,7 +68,8 @@ def read_terrain(sources: Sequence[Source], window: Window, warnings: list[Note]
     if share < 0.99:
         template = "ground for about {percent} % of the rectangle around ranges, receivers and grid"
         entries[-1].remark(Note(template, percent=int(100 * share)))
-    return Relief(heights, transform.c, transform.f, transform.a)
+    relief = Relief(heights, transform.c, transform.f, transform.a)
+    return Terrain(relief, [(np.ravel(patch.bounds), patch.side) for patch in patches])
 
 
 def _mosaic(patches: Sequence[Patch], window: Window) -> tuple[Array, Affine, float]:
