@@ -2,6 +2,7 @@
 
 from .advise import Advise
 from .area_classes import AreaClasses
+from .berm_heights import BermHeights
 from .check_study import CheckStudy
 from .compare import Compare
 from .contours import Contours

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import csv
 from typing import Any
 
 from qgis import core
@@ -16,6 +15,7 @@ from ..processing.study_folder import (
     add_positions,
     add_surroundings,
     with_own_positions,
+    write_first_exercises,
     write_study,
     write_surroundings,
 )
@@ -46,13 +46,7 @@ class Receivers(Algorithm):
         if not any(map(job.has, ("BUILDINGS", "BUILDING_EDGES", "SETTLEMENTS"))):
             raise core.QgsProcessingException(tr("Choose buildings, building edges or settlements."))
         site = with_own_positions(job, read_site(job.source("RANGES"), job.context.transformContext()))
-        exercises = job.scratch / "exercises.csv"
-        if job.has("EXERCISES"):
-            exercises = job.table("EXERCISES")
-        else:
-            rows = [tables.first_exercise(entry) for entry in site.ranges]
-            with exercises.open("w", encoding="utf-8", newline="") as file:
-                csv.writer(file).writerows([rows[0], *([row[key] for key in rows[0]] for row in rows)])
+        exercises = job.table("EXERCISES") if job.has("EXERCISES") else write_first_exercises(site, job.scratch)
         (job.scratch / INPUTS).mkdir()
         study: dict[str, Any] = {"exercises": exercises.name, "ranges": site.ranges}
         study["weapons"] = weapons_of(job, job.scratch)

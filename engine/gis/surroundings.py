@@ -97,6 +97,7 @@ def _read(study: Study, with_facades: bool) -> Surroundings:
     places = all_kinds.places_of(study, sources, reach, buildings if with_facades else None, mapping)
     warnings += mapping.warnings()
     needed = [study.reference_points, places.in_reach(study), study.muzzles]
+    needed += [shapely.get_coordinates(own.footprint) for own in study.ranges_in_use if tiles]  # for their berms
     control = np.reshape(list(study.calibration.places.values()), (-1, 3))[:, :2]
     needed.append(control[~study.is_too_far(control)])
     if grid:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import csv
 from pathlib import Path
 from typing import Any
 
@@ -58,11 +59,15 @@ def add_surroundings(algorithm: Algorithm, *, advanced_edges: bool) -> None:
         algorithm.add(field, advanced=True, hint=key.help)
 
 
+def add_terrain_unit(algorithm: Algorithm) -> None:
+    title, found = tr("Unit of the terrain's heights"), tr("as the data tell")
+    algorithm.add_choice("TERRAIN_UNIT", f"{title} (unit)", [unit or found for unit in TERRAIN_UNITS], advanced=True)
+
+
 def add_readings(algorithm: Algorithm) -> None:
     """Adds the parameters that say how the layers' heights are meant. Their titles hold the keys that messages name."""
     found = tr("as the data tell")
-    title = tr("Unit of the terrain's heights")
-    algorithm.add_choice("TERRAIN_UNIT", f"{title} (unit)", [unit or found for unit in TERRAIN_UNITS], advanced=True)
+    add_terrain_unit(algorithm)
     for name in ("building_datum", "receiver_datum"):
         path = f"surroundings.{name}"
         algorithm.add_key(name.upper(), path, unset=found, title=f"{schema.key(path).title} ({name})", advanced=True)
@@ -122,21 +127,34 @@ def write_surroundings(job: Job, site: Site, folder: Path, mapped: core.QgsRecta
         keys[key] = f"{INPUTS}/{path.name}"
         job.call(path, source.sourceName())
     if job.has("TERRAIN"):
-        terrain = job.raster("TERRAIN")
         needed.combineExtentWith(mapped or needed)
-        window = needed.intersect(site.around(REACH)).buffered(TERRAIN_MARGIN)
-        write_raster(terrain, folder / INPUTS / "terrain.tif", (window, site.crs), transforms, job.feedback)
-        unit = TERRAIN_UNITS[job.get("Enum", "TERRAIN_UNIT")]
-        if unit not in (None, "m"):  # the dialog keeps it, also when the layer changes
-            text = tr("The heights of {layer} count as {unit}, as chosen under the advanced parameters.")
-            job.feedback.pushWarning(text.format(layer=called(terrain.name()), unit=unit))
-        keys["terrain"] = f"{INPUTS}/terrain.tif" + (f"|unit={unit}" if unit else "")
-        job.call(folder / INPUTS / "terrain.tif", terrain.name())
+        keys["terrain"] = write_terrain(job, site, folder, needed)
     for key in (key for key in ("building_datum", "receiver_datum") if job.has(key.upper())):
         keys[key] = job.choice(key.upper(), f"surroundings.{key}", may_be_unset=True)
     keys["default_area"] = job.choice("DEFAULT_AREA", "surroundings.default_area", may_be_unset=True)
     keys["receiver_height"] = job.get("Double", "RECEIVER_HEIGHT") if job.has("RECEIVER_HEIGHT") else None
     return keys | {key: job.get("String", key.upper()) or None for key in ("height_field", "storeys_field")}
+
+
+def write_terrain(job: Job, site: Site, folder: Path, needed: core.QgsRectangle) -> str:
+    """Writes the job's terrain into `folder`/inputs, as far as it is `needed`. Returns the value of its key."""
+    terrain, path = job.raster("TERRAIN"), folder / INPUTS / "terrain.tif"
+    window = needed.intersect(site.around(REACH)).buffered(TERRAIN_MARGIN)
+    write_raster(terrain, path, (window, site.crs), job.context.transformContext(), job.feedback)
+    unit = TERRAIN_UNITS[job.get("Enum", "TERRAIN_UNIT")]
+    if unit not in (None, "m"):  # the dialog keeps it, also when the layer changes
+        text = tr("The heights of {layer} count as {unit}, as chosen under the advanced parameters.")
+        job.feedback.pushWarning(text.format(layer=called(terrain.name()), unit=unit))
+    job.call(path, terrain.name())
+    return f"{INPUTS}/{path.name}" + (f"|unit={unit}" if unit else "")
+
+
+def write_first_exercises(site: Site, folder: Path) -> Path:
+    """Writes a table with one exercise for each range, for a step that needs a study and no levels."""
+    rows, path = [tables.first_exercise(entry) for entry in site.ranges], folder / "exercises.csv"
+    with path.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file).writerows([rows[0], *([row[key] for key in rows[0]] for row in rows)])
+    return path
 
 
 def write_study(job: Job, folder: Path, site: Site, study: dict[str, Any]) -> Path:

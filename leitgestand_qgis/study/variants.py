@@ -85,7 +85,7 @@ def set_current(project: QgsProject, name: str) -> None:
 def _ensure_fields(project: QgsProject) -> None:
     """Gives the field to layers that lack it, whose new rows would otherwise change the base."""
     for layer in (own for own in _layers(project) if not variant_layers.has_field(own)):
-        with _editing(layer):
+        with editing(layer):
             layer.addAttribute(fields_of({FIELD: str})[0])
         if not variant_layers.has_field(layer):
             raise _not_editable(layer)
@@ -106,7 +106,7 @@ def rename(project: QgsProject, old: str, new: str) -> str:
     old = _known(project, old)
     new, before = _free(project, new, old), names(project)
     for layer, rows in _own_rows(project, old):
-        with _editing(layer):
+        with editing(layer):
             for row in rows:
                 layer.changeAttributeValue(row, layer.fields().lookupField(FIELD), new)
     project.writeEntry(*_ENTRY, [new if name == old else name for name in before])
@@ -118,7 +118,7 @@ def remove(project: QgsProject, name: str) -> None:
     """Deletes a variant with its rows. Its results stay in their folder."""
     name = _known(project, name)
     for layer, rows in _own_rows(project, name):
-        with _editing(layer):
+        with editing(layer):
             layer.deleteFeatures(rows)
     project.writeEntry(*_ENTRY, [own for own in names(project) if own != name])
     _go_on_with(project, name, "")
@@ -151,7 +151,7 @@ def _not_editable(layer: QgsVectorLayer) -> ValueError:
 
 
 @contextlib.contextmanager
-def _editing(layer: QgsVectorLayer) -> Iterator[None]:
+def editing(layer: QgsVectorLayer) -> Iterator[None]:
     """Saves the changes made within. If the user has open edits in the layer, they join those."""
     was_editable, had_edits = layer.isEditable(), layer.isModified()
     if not (was_editable or layer.startEditing()):
@@ -193,7 +193,7 @@ def edit_in(layer: QgsVectorLayer, feature: QgsFeature, variant: str) -> QgsFeat
         return own[min(place, len(own) - 1)]
     if len(base) < 2:
         return _copy(layer, feature, variant)
-    with _editing(layer):
+    with editing(layer):
         layer.addFeatures([_copy(layer, row, variant) for row in base])
     own = [row for row in layer.getFeatures() if name_of(row, role) == name and is_own(row, variant)]
     return sorted(own, key=lambda row: abs(row.id()))[place]  # the ids of unsaved rows count down

@@ -42,7 +42,9 @@ def site(folder, ground, cell=1, kind="A", ranges='grade = "I"'):
 
 def read(folder, *arguments, exercise="E1,R,G,Z50,H", **more):
     header = "exercise,range,weapon,zone,stance,fire_mode,shots,start,end,per_day\n"
-    study = write_study(folder, exercises=f"{header}{exercise},ES,10,08:00,20:00,5\n", **site(folder, *arguments, **more))
+    study = write_study(
+        folder, exercises=f"{header}{exercise},ES,10,08:00,20:00,5\n", **site(folder, *arguments, **more)
+    )
     events = [json.loads(line) for line in command("berms", study, "--json").stdout.splitlines()]
     warnings = " ".join(event["text"] for event in events if event["event"] == "warning")
     return {own["name"]: own for own in events[-1]["berms"]}, warnings
@@ -75,7 +77,7 @@ def test_what_the_terrain_does_not_show_gets_a_reason_and_no_number(tmp_path, gr
     [
         (sides(lambda x: np.where(abs(x - 150) < 10, 2.0, 4.0), 4), "berm left: the crown dips to 2.0 m"),
         (sides(lambda x: np.where(abs(x - 150) < 5, 0.0, 4.0), 4), "berm left: the berm in the terrain has a gap"),
-        (sides(4, 4, toe=16), "lies 7 m beside"),
+        (sides(4, 4, toe=15.5), "lies 6 m beside"),
         (lambda east, north: 100 + np.clip((abs(in_frame(east, north)[1]) - 10) / 1.5, 0, 4), ""),  # a cutting
     ],
 )
