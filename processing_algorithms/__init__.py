@@ -5,6 +5,7 @@ from .area_classes import AreaClasses
 from .berm_heights import BermHeights
 from .check_study import CheckStudy
 from .compare import Compare
+from .compare_variants import CompareVariants
 from .contours import Contours
 from .daily_quota import DailyQuota
 from .drawings import Drawings

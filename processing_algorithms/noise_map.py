@@ -158,6 +158,10 @@ def _rating(job: Job) -> dict[str, Any]:
 
 def _calibration(job: Job, folder: Path) -> dict[str, Any] | None:
     is_downwind = job.get("Bool", "DOWNWIND")
+    if job.has("CALIBRATION") and job.variant:  # the levels were measured on the site as it is
+        base = job.of_base()
+        study = job.algorithm.write_inputs(base, base.scratch)
+        return {"corrections": base.run("plugin", "corrections", study)["corrections"]}
     if job.has("CALIBRATION"):
         return {"measurements": f"{INPUTS}/{job.table('CALIBRATION', folder / INPUTS).name}", "downwind": is_downwind}
     if is_downwind:

@@ -17,11 +17,15 @@ def number(value: Any, spec: str) -> str:
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     """Prints a table under its `headings` in the user's language, with the columns of numbers flush right."""
-    lines = [list(map(spoken_heading, header)), *([" ".join(cell.split()) for cell in row] for row in rows)]
-    columns = []
+    columns([list(map(spoken_heading, header)), *rows])
+
+
+def columns(rows: Iterable[Sequence[str]]) -> None:
+    """Prints a table whose first row holds its finished headings."""
+    lines, padded = [[" ".join(cell.split()) for cell in row] for row in rows], []
     for title, *cells in zip(*lines, strict=True):
         width = max(map(len, [title, *cells]))
         is_numeric = all(re.fullmatch(r"[-+–±\d.,]*", cell) for cell in cells)
-        columns.append([cell.rjust(width) if is_numeric else cell.ljust(width) for cell in (title, *cells)])
-    for line in zip(*columns, strict=True):
+        padded.append([cell.rjust(width) if is_numeric else cell.ljust(width) for cell in (title, *cells)])
+    for line in zip(*padded, strict=True):
         print("  ".join(line).rstrip())

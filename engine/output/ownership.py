@@ -98,6 +98,12 @@ def _of_comparison(folder: Path) -> set[str]:
     return {*_OF_EVERY_COMPARISON, *_rasters(record)} if record else set()
 
 
+def files_of_variants(folder: Path) -> set[str]:
+    """The files that the last comparison of variants wrote into a folder."""
+    names = _names(_record(folder / "variants.json", "version", "folders", "files"), "files")
+    return {name for name in names if Path(name).name == name}
+
+
 def _of_advice(folder: Path) -> set[str]:
     record = _record(folder / "advice.json", "version", "variant", "measures")
     return (
@@ -122,6 +128,7 @@ def _of_drawings(folder: Path) -> set[str]:
 _SETS: dict[str, Callable[[Path], set[str]]] = {
     "run.json": _of_run,
     "comparison.json": _of_comparison,
+    "variants.json": files_of_variants,
     "advice.json": _of_advice,
     "paths.gpkg": _of_paths,
     "bodies.gpkg": _of_drawings,

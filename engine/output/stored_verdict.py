@@ -1,6 +1,8 @@
 """The verdict on a result folder, from its tables and run.json. Nothing is computed."""
 
+import contextlib
 import json
+from collections.abc import Iterator
 from pathlib import Path
 
 import pandas as pd
@@ -16,6 +18,13 @@ _TEXTS = ("receiver", "exercise", "area", "period", "basis")
 
 def verdict_of(folder: Path) -> Verdict:
     """Reads a result folder of this or an earlier version, and gives its verdict."""
+    with stored_evidence(folder) as evidence:
+        return judge(evidence)
+
+
+@contextlib.contextmanager
+def stored_evidence(folder: Path) -> Iterator[Evidence]:
+    """Reads a result folder. What the code within then misses in its tables becomes a message that names it."""
     if not (folder / "run.json").is_file():
         raise InputError("{path} has no run.json. Give the result folder of a run.", path=folder)
     try:
@@ -26,7 +35,7 @@ def verdict_of(folder: Path) -> Verdict:
         if len(tables["totals"]) != len(periods) * record["receivers"]["count"]:
             template = "{path} does not have the receivers of its run. Run the study again."
             raise InputError(template, path=folder / "totals.csv")
-        return judge(Evidence(tables, record))
+        yield Evidence(tables, record)
     except (ValueError, KeyError, TypeError) as error:
         template = "{path}: a table or run.json is not as the run wrote it ({problem}). Run the study again."
         raise InputError(template, path=folder, problem=str(error)) from None

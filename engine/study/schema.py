@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from leitgestand.core.descriptions import described
 from leitgestand.core.messages import Note
@@ -170,6 +170,16 @@ class StudySpec(Section):
     advice: AdviceSpec | None = described(
         "Advice", "Written by `leitgestand advise`, for the report. It changes no level.", default=None
     )
+
+    @model_validator(mode="after")
+    def _variant_is_not_fitted(self) -> "StudySpec":
+        if self.variant and self.calibration and self.calibration.measurements:
+            template = (
+                "a variant is not fitted to measurements, since that would hide its change; under [calibration], "
+                "give the corrections of its base in their place"
+            )
+            raise ValueError(Note(template))
+        return self
 
     @field_validator("ranges", "structures", "roofs", "weapons", "surfaces", "fire_modes")
     @classmethod

@@ -46,6 +46,13 @@ class Job:
         self.variant: str = self.get("String", "VARIANT").strip() if self.has("VARIANT") else ""
         self.has_rows_of_variant = False  # among those that were read
 
+    def of_base(self) -> Job:
+        """The same job without its variant, with a scratch folder of its own."""
+        (scratch := self.scratch / "base").mkdir()
+        base = Job(self.algorithm, {**self.parameters, "VARIANT": None}, self.context, self.feedback, scratch)
+        base.inputs = self.inputs
+        return base
+
     def get(self, kind: str, name: str) -> Any:
         """A parameter as Bool, Double, Enum, String or any other kind that Processing knows."""
         return getattr(self.algorithm, f"parameterAs{kind}")(self.parameters, name, self.context)

@@ -47,11 +47,12 @@ def suggested(what: str, project: QgsProject, declined: Collection[str] = ()) ->
     if what == "rules":
         return _rules(project)
     runs = [group for group in result_groups(project) if group.customProperty(STUDY)]
-    if what == "map_folder":
+    if what in ("map_folder", "base_folder"):
         folders = (path_of(run, FOLDER) for run in runs)
         bases = (variants.base_folder_of(folder) for folder in folders if (folder / "inputs").is_dir())
         base = next(bases, None) or _first_result_folder(project)
-        return str(variants.folder_of(Path(base), variants.current(project))) if base else None
+        variant = variants.current(project) if what == "map_folder" else ""
+        return str(variants.folder_of(Path(base), variant)) if base else None
     if what == "earlier_study":
         runs, what = runs[1:], "study"
     if not runs:

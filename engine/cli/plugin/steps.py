@@ -56,6 +56,23 @@ def what_is_understood(study: StudyFile, as_json: AsJson = False) -> None:
 
 
 @STEPS.command()
+def corrections(study: StudyFile, as_json: AsJson = False) -> None:
+    """Fit the calibration of a study, and give its corrections for the variants."""
+    with talking(as_json) as console:
+        with console.progress() as progress:
+            from leitgestand.compute.calibration import calibrated, fit_notes
+            from leitgestand.gis.loading import load_study
+            from leitgestand.gis.surroundings import read_surroundings
+
+            loaded = load_study(study)
+            fitted = calibrated(loaded, read_surroundings(loaded), progress)
+        doubts = fitted.warnings[len(loaded.warnings) :]
+        console.notes({"assumptions": list(fit_notes(fitted.calibration)), "warnings": doubts})
+        found = [own.model_dump(exclude_none=True) for own in fitted.calibration.corrections.values()]
+        console.say("result", "", corrections=found)
+
+
+@STEPS.command()
 def receivers(study: StudyFile, out: Out, as_json: AsJson = False) -> None:
     """Write the receivers of a study as a layer."""
     with talking(as_json) as console:
