@@ -9,8 +9,9 @@ from .writers import Package
 
 
 def add_receivers(package: Package, findings: Findings) -> None:
-    """Adds the layer of the receivers, with their levels and conflicts."""
+    """Adds the layer of the receivers, with their levels and conflicts. Those of the verdict are `labelled`."""
     summary = findings.receivers
+    summary = summary.assign(labelled=summary["name"].isin([own.name for own in findings.verdict.deciding]))
     points = gpd.points_from_xy(summary["easting"], summary["northing"])
     layer = gpd.GeoDataFrame(summary, geometry=points, crs=findings.study.crs)
     package.add("receivers", layer, "Point", styles.receiver_style())

@@ -193,13 +193,13 @@ def aim_style() -> str:
 
 
 def receiver_style() -> str:
-    """The style of receivers: coloured by their worst conflict. The deciding ones have a ring and a label."""
+    """The style of receivers: coloured by their conflict. Deciding ones have a ring, the verdict's a label."""
     root = _root(labelsEnabled="1")
     digits = "format_number(abs(conflict_db), if(abs(conflict_db) < 0.05, 2, 1))"
     conflict = f"if(conflict_db > 0, '+', if(conflict_db < 0, '−', '')) || {digits} || ' dB'"
-    settings = _label(root, f"if(deciding, name || '\\n' || {conflict}, NULL)", placement=0)
+    settings = _label(root, f"if(labelled, name || '\\n' || {conflict}, NULL)", placement=0)
     next(settings.iterfind("placement")).set("dist", "2")
-    _emphasise(settings, "scale_linear(conflict_db - maximum(conflict_db), -20, 0, 5, 10)")
+    _emphasise(settings, "scale_linear(conflict_db, -20, 40, 5, 10)")
     renderer = _add(root, "renderer-v2", type="RuleRenderer")
     rules, symbols = _add(renderer, "rules", key="root"), _add(renderer, "symbols")
     cases = [

@@ -70,13 +70,18 @@ def estimate_mark(has_estimates: object) -> str:
     return tr(" (with estimates)") if has_estimates else ""
 
 
+def limit_layer(record: dict[str, Any]) -> dict[str, str]:
+    """The key and title of the limit lines, if a run has any."""
+    return {"limit_lines": tr("Limit line: exceeded on the red side")} if record.get("limit_lines") else {}
+
+
 def result_layers(folder: Path) -> list[ResultLayer]:
     """The layers of a result folder, from the bottom of the map to its top."""
     record, titles, package = record_of(folder), raster_titles(), f"{folder / 'results.gpkg'}|layername="
     mark, rasters = estimate_mark(record["assumptions"]), list(reversed(record["rasters"]))
     layers = [ResultLayer(name, str(folder / f"{name}.tif"), titles[name] + mark, name == "lafmax") for name in rasters]
     vectors = {"contour_lines_lafmax": tr("Contours LAFmax")} if rasters else {}
-    vectors |= {"limit_lines": tr("Limit line: exceeded on the red side")} if record.get("limit_lines") else {}
+    vectors |= limit_layer(record)
     vectors |= {"ranges": tr("Ranges"), "receivers": tr("Receivers")}
     layers += [ResultLayer(name, package + name, title + mark) for name, title in vectors.items()]
     titles = {"calibration": tr("Calibration"), "loudest_aims": tr("Loudest station and aim")}

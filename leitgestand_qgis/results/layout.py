@@ -13,7 +13,18 @@ from qgis.PyQt.QtCore import QRectF
 from ..common.compat import TEXT_AS_TEXT
 from ..i18n import number, tr
 from ..study.tables import ROLE
-from .layers import FOLDER, KEY, ResultLayer, estimate_mark, path_of, place, raster_titles, record_of, result_groups
+from .layers import (
+    FOLDER,
+    KEY,
+    ResultLayer,
+    estimate_mark,
+    limit_layer,
+    path_of,
+    place,
+    raster_titles,
+    record_of,
+    result_groups,
+)
 from .layout_items import add_grid, add_label, add_legend, add_north_arrow, add_scale_bar, set_text
 
 MAP = QRectF(26, 16, 274, 265)  # mm; the left margin is for filing
@@ -33,11 +44,12 @@ class Sheet(NamedTuple):
 
 
 def _layers(project: core.QgsProject, sheet: Sheet, record: dict[str, Any]) -> list[core.QgsMapLayer]:
-    """Receivers, ranges, contours and the raster: those of the project, to which any that it lacks are added."""
+    """Receivers, ranges, limit lines, contours and the raster: those of the project, to which any that it lacks are added."""
     package, title = f"{sheet.folder / 'results.gpkg'}|layername=", raster_titles()[sheet.key]
     wanted = {
         "receivers": tr("Receivers"),
         "ranges": tr("Ranges"),
+        **limit_layer(record),
         f"contour_lines_{sheet.key}": tr("Contours") + f": {title}",
         sheet.key: title,
     }
@@ -141,7 +153,8 @@ def make_layout(project: core.QgsProject, sheet: Sheet) -> core.QgsPrintLayout:
     worst = tr("Receivers: greatest conflict")
     meaning = tr("Level less limit") if sheet.key.startswith("conflict") else title
     add_legend(view, [(layers[-1], meaning), (layers[1], tr("Range"))], LEFT, 42)
-    add_legend(view, [(layers[0], worst)], LEFT + 48, 42)
+    limits = [(layers[2], name) for name in limit_layer(record).values()]
+    add_legend(view, [(layers[0], worst), *limits], LEFT + 48, 42)
     heading = tr("Estimates, assumptions and warnings")
     add_label(layout, "notes title", heading, QRectF(LEFT, 122, WIDTH, 7), 9, bold=True)
     add_label(layout, NOTES, _notes(sheet.notes), QRectF(LEFT, 128, WIDTH, 99), 7.5)

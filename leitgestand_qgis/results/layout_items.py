@@ -121,7 +121,7 @@ def add_legend(
         legend.model().refreshLayerLegend(node)
     for style, bold in ((styles.Subgroup, True), (styles.SymbolLabel, False)):
         _set_font(legend.rstyle(style), 8, bold)
-    legend.rstyle(styles.Symbol).setMargin(core.QgsLegendStyle.Side.Top, 0.5)
+    legend.rstyle(styles.Symbol).setMargin(core.QgsLegendStyle.Side.Top, 0.8)
     legend.setWrapString("\n")
     legend.setBoxSpace(0)
     legend.setSymbolHeight(3.0)

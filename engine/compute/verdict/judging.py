@@ -12,6 +12,8 @@ from .evidence import CRITERIA, Evidence
 from .reservations import Gap, caveats, gaps
 from .verdict import EXCEEDED, KEPT, PARTLY, UNRATED, Allowed, Deciding, Verdict, decibels
 
+NEIGHBOURHOOD = 200.0  # m
+
 
 def judge(evidence: Evidence, *, is_preview: bool = False) -> Verdict:
     """Gives the verdict on the day's programme. A preview says in its headline that it is one."""
@@ -97,14 +99,17 @@ def _lines(evidence: Evidence) -> Iterator[Note]:
 
 
 def _deciding(evidence: Evidence) -> list[Deciding]:
+    """The deciding receivers, the worst first. Of close ones that the user has not named, the worst stands for all."""
     places = evidence.tables["deciding_receivers"].set_index("receiver")
     rows = evidence.totals.dropna(subset="conflict").sort_values("conflict", ascending=False, kind="stable")
-    found = []
+    found: list[Deciding] = []
     for _, row in rows[rows["receiver"].isin(places.index)].drop_duplicates("receiver").iterrows():
         limit = _criterion("k_eq_db" if row["k_eq_db"] == row["conflict"] else "k_max_db", row)
         text = Note("{conflict} dB ({limit})", conflict=decibels(row["conflict"]), limit=limit)
         east, north = (round(float(places.loc[row["receiver"], axis]), 2) for axis in ("easting", "northing"))
-        found.append(Deciding(row["receiver"], east, north, row["area"], float(row["conflict"]), text))
+        is_apart = all(math.dist((east, north), (own.easting, own.northing)) > NEIGHBOURHOOD for own in found)
+        if is_apart or places.loc[row["receiver"], "origin"] == "named":
+            found.append(Deciding(row["receiver"], east, north, row["area"], float(row["conflict"]), text))
     return found
 
 

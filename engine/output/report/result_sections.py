@@ -74,9 +74,8 @@ def verdict(out: Blocks, findings: Findings) -> None:
     out.banner(say(found.headline), found.state)
     out.bullets(say(_with_numbers(line, findings)) for line in found.lines)
     if found.caveats:
-        out.box(
-            " ".join([*map(say, found.caveats), "Der Abschnitt „Unsicherheit und Annahmen“ nennt die Einzelheiten."])
-        )
+        out.text("Dabei ist zu beachten (Einzelheiten im Abschnitt „Unsicherheit und Annahmen“):")
+        out.bullets(map(say, found.caveats))
     numbers, rules = findings.tables["operating_numbers"], findings.study.rules
     result, results = ("shots_per_day", "Schusszahlen") if rules.is_civil else ("operating_number", "Betriebszahlen")
     rated = numbers[numbers["operating_number"].notna()]

@@ -28,6 +28,7 @@ from leitgestand.gis.surroundings import read_surroundings
 from leitgestand.gis.vectors.layers import Window
 from leitgestand.output import styles
 from leitgestand.output.contours import contours
+from leitgestand.output.receiver_layer import add_receivers
 from leitgestand.output.writers import Package
 from leitgestand.rating.ta_laerm import AREAS
 from leitgestand.study.schema import StudySpec
@@ -131,7 +132,7 @@ def write_levels(study_file: Path, points: Path, out: Path, progress: Progress) 
     surroundings = dataclasses.replace(read_surroundings(study, with_facades=False), grid=None)
     findings = compute(study, surroundings, progress)
     package = Package(out, " ".join(map(str, findings.assumptions)))
-    package.add("receivers", _points(findings.receivers, study.crs), "Point", styles.receiver_style())
+    add_receivers(package, findings)
     package.add("levels", _points(findings.tables["levels"], study.crs), "Point", styles.point_style())
     package.finish()
     return findings.notes

@@ -23,7 +23,18 @@ from tests.engine.support import EAST, HEADER, NORTH, ROOT, command, write_layer
 RELEASED = ROOT / "tests/engine/released/format_1/results"
 
 
-def judged(*conflicts, error=0.05, allowed=20, per_day=5, measured=None, warning=None, rating=(), more=(), **record):
+def judged(
+    *conflicts,
+    error=0.05,
+    allowed=20,
+    per_day=5,
+    measured=None,
+    warning=None,
+    rating=(),
+    more=(),
+    origin="named",
+    **record,
+):
     """The verdict on one exercise by day, with a receiver for each K_eq. K_max lies 20 dB below it."""
     names, k_eq = [f"R{n}" for n in range(len(conflicts))], np.array(conflicts, float)
     own = {"receiver": pd.Series(names, dtype=object), "area": "WA", "period": "day", "basis": ""}
@@ -32,7 +43,9 @@ def judged(*conflicts, error=0.05, allowed=20, per_day=5, measured=None, warning
     tables = {
         "totals": pd.DataFrame(own | levels | dict(more)).head(len(names) * bool(per_day)),
         "levels": pd.DataFrame(own | {"error_db": error}),
-        "deciding_receivers": pd.DataFrame(own | {"easting": 1.0, "northing": 2.0}),
+        "deciding_receivers": pd.DataFrame(own | {"easting": 150.0 * np.arange(len(names)), "northing": 0.0}).assign(
+            origin=origin
+        ),
         "operating_numbers": pd.DataFrame(number),
     }
     if measured is not None:
@@ -91,6 +104,11 @@ def test_kept_is_said_only_where_it_is_true_and_whole(conflicts, given, state, h
 def test_a_caveat_comes_with_its_cause_only(conflict, given, words):
     assert not judged(-8).caveats
     assert any(words in str(note) for note in judged(conflict, **given).caveats)
+
+
+def test_the_worst_of_close_receivers_stands_for_all_unless_the_user_has_named_them():
+    assert [own.name for own in judged(3, 2, 1, origin="building").deciding] == ["R0", "R2"]
+    assert [own.name for own in judged(1, 2, 3).deciding] == ["R2", "R1", "R0"]
 
 
 @pytest.mark.parametrize("rules", ["military", "civil"])
