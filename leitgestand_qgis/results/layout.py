@@ -44,7 +44,7 @@ class Sheet(NamedTuple):
 
 
 def _layers(project: core.QgsProject, sheet: Sheet, record: dict[str, Any]) -> list[core.QgsMapLayer]:
-    """Receivers, ranges, limit lines, contours and the raster: those of the project, to which any that it lacks are added."""
+    """Receivers, ranges, limit lines, contours and the raster. Any that the project lacks are added to it."""
     package, title = f"{sheet.folder / 'results.gpkg'}|layername=", raster_titles()[sheet.key]
     wanted = {
         "receivers": tr("Receivers"),
