@@ -59,7 +59,8 @@ def sections_of(own: Range) -> Iterator[Sections]:
         if own.lanes:  # the middle of the lane beside the cut, since a range is traced level also on a slope
             middle = toe - sign * half
             floors = np.array([[(x, middle + y) for y in np.linspace(-half / 3, half / 3, 5)] for x in stations])
-            floor_z = np.array([min(own.floor_height(x, middle), 0.0) for x in stations])
+            has_drop = own.dimensions.get("floor_drop")
+            floor_z = np.array([own.floor_height(x, middle) if has_drop else 0.0 for x in stations])
         else:  # where the shooters stand
             floors = np.array([[(each.x, each.y) for each in own.positions.values()]] * len(stations))
             floor_z = np.zeros(len(stations))

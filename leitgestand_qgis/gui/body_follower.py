@@ -12,6 +12,7 @@ from ..backend.engine import is_set_up
 from ..backend.session import Session
 from ..common.layer_sources import has_features, is_temporary
 from ..i18n import tr
+from ..results.field_titles import entitle
 from ..results.layers import estimate_mark
 from ..study import tables, variants
 from ..study.footprints import body_features, body_fields, draw_bodies, draw_stations, station_features, station_fields
@@ -135,6 +136,7 @@ def _fill(role: str, title: str, features: list[core.QgsFeature], crs: core.QgsC
         geometry, fields, draw = _LAYERS[role]
         layer = tables.scratch_layer(geometry, "", fields(), crs)
         draw(layer, "")
+        entitle(layer)
         layer.setCustomProperty(tables.ROLE, role)
         layer.setCustomProperty("skipMemoryLayersCheck", 1)  # nothing is lost with it
         layer.setReadOnly(True)

@@ -23,6 +23,7 @@ from qgis.core import (
 from ..i18n import language, tr
 from ..study.site_layers import ROLES
 from ..study.tables import ROLE
+from .field_titles import entitle
 
 # Custom properties of a group, and of its layers
 FOLDER, STUDY, KEY, PLACE = (f"leitgestand/{name}" for name in ("folder", "study", "key", "place"))
@@ -133,6 +134,7 @@ def place(
     layer.setName(own.title)  # Processing may prefer the file's name
     layer.loadDefaultStyle()  # which Processing skips
     layer.setCustomProperty(KEY, own.key)
+    entitle(layer)
     if own.key in ("receivers", "limit_lines") and layer.renderer().type() == "RuleRenderer":
         for rule in layer.renderer().rootRule().children():  # a file's style has both languages
             german, _, english = rule.label().partition(" / ")
@@ -179,6 +181,7 @@ class _Finisher(QgsProcessingLayerPostProcessorInterface):
         if (project := context.project()) is not None:
             _remove_twins(layer, project)
             self._finish(layer, project)
+            entitle(layer)
 
 
 _finishers: list[_Finisher] = []  # QGIS does not keep their Python side alive

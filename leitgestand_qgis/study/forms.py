@@ -104,7 +104,8 @@ def _add_titles(layer: QgsVectorLayer) -> None:
     cases = " ".join(f'WHEN "name" = {quoted(key)} THEN {quoted(text)}' for key, text in classes.items())
     expression = f'CASE {cases} ELSE "name" END'
     if (index := layer.fields().lookupField(_TITLE)) < 0:
-        layer.addExpressionField(expression, fields_of({_TITLE: str})[0])
+        index = layer.addExpressionField(expression, fields_of({_TITLE: str})[0])
+        layer.setFieldAlias(index, tr("Weapon"))
     elif layer.expressionField(index).startswith('CASE WHEN "name"'):
         layer.updateExpressionField(index, expression)
 

@@ -122,7 +122,7 @@ def _situations(out: Blocks, findings: Findings) -> None:
             "Schießstand",
             "Typ",
             "Waffe",
-            "Anschlag",
+            "Anschlagart",
             "x in m",
             "y in m",
             "z in m",

@@ -22,7 +22,7 @@ EXERCISES = "exercise,range,weapon,zone,stance,fire_mode,shots,start,end,per_day
 @pytest.mark.parametrize(
     ("old", "new", "expected"),
     [
-        ("ZI,H", "ZI,X", "e.csv, Zeile 2: Anschlag „X“ ist unbekannt. Möglich sind: T, M, H"),
+        ("ZI,H", "ZI,X", "e.csv, Zeile 2: Anschlagart „X“ ist unbekannt. Möglich sind: T, M, H"),
         (",10,", ",0.5,", "Zeile 2, Spalte „shots“: 0,5 liegt außerhalb des Wertebereichs"),
         ("bearing = 0", "bearing = 800", "bearing: 800 ist ungültig. Der Wert darf höchstens 720 sein."),
         ("bearing = 0", "bearing = 1,5", "Nach dem Wert muss die Zeile enden (Zeile 11, Spalte 12)"),

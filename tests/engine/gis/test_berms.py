@@ -87,6 +87,15 @@ def test_a_berm_that_one_height_does_not_describe_is_named(tmp_path, ground, war
     assert warning in warnings and bool(warning) == bool(warnings)
 
 
+def test_a_floor_that_drops_does_not_make_the_berms_higher(tmp_path):
+    def ground(east, north):
+        x, y = in_frame(east, north)
+        return 100 + berm(abs(y) - 10, 4) - 2 * x / 248 * (abs(y) < 10) * (x < 248)
+
+    berms, _ = read(tmp_path, ground, ranges='grade = "I"\nfloor_drop = 2')
+    assert berms["berm left"]["height"] == pytest.approx(4, abs=0.11)
+
+
 def test_the_end_berm_of_a_clay_field_counts_from_the_stations(tmp_path):
     def ground(east, north):
         return 100 + berm(-in_frame(east, north)[0] - 80, 8.0)
