@@ -15,6 +15,7 @@ from ..processing.job import Job
 from ..processing.named_files import INPUTS, weapons_of, with_copies
 from ..processing.study_folder import (
     INPUT_FILES,
+    add_built,
     add_points,
     add_positions,
     add_readings,
@@ -77,6 +78,7 @@ class NoiseMap(Algorithm):
         self.add_layer("CALIBRATION", title, TABLES, optional=True, advanced=True, hint=key.help)
         self.add_key("DOWNWIND", "calibration.downwind", advanced=True)
         add_variant(self)
+        add_built(self)
         self.define_outputs()
 
     def define_outputs(self) -> None:

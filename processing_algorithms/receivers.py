@@ -12,6 +12,7 @@ from ..processing.algorithm import Algorithm
 from ..processing.job import Job
 from ..processing.named_files import INPUTS, weapons_of
 from ..processing.study_folder import (
+    add_built,
     add_positions,
     add_surroundings,
     with_own_positions,
@@ -41,6 +42,7 @@ class Receivers(Algorithm):
         add_surroundings(self, advanced_edges=False)
         self.add_sink("OUTPUT", tr("Receivers"), POINTS)
         add_positions(self)
+        add_built(self)
 
     def work(self, job: Job) -> dict[str, Any]:
         if not any(map(job.has, ("BUILDINGS", "BUILDING_EDGES", "SETTLEMENTS"))):

@@ -52,7 +52,8 @@ def understood(study: Study, surroundings: Surroundings) -> dict[str, Any]:
                 "grade": scene.range.grade,
                 **dataclasses.asdict(scene.range.frame),
                 "bodies": len(scene.range.bodies),
-                "traced_with": [other.name for other in scene.neighbours] + [wall.name for wall in scene.walls],
+                "traced_with": [other.name for other in scene.neighbours]
+                + [own.name for own in (*scene.walls, *scene.overheads)],
                 "dimensions": scene.range.dimensions,
                 "assumed": list(scene.range.assumed),
                 **{key: facts for model in MODELS for key, facts in model.range_facts(scene.range).items()},

@@ -1,6 +1,6 @@
 """Walls, buildings and kinds of ground as the straight lines that propagation works with."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import geopandas as gpd
 import numpy as np
@@ -13,6 +13,7 @@ from leitgestand.core.kernels import Array
 from leitgestand.core.messages import InputError, Note, blamed, listed
 from leitgestand.propagation.relief import Relief, heights_at
 from leitgestand.propagation.segments import SEGMENT
+from leitgestand.site.scenes import Wall
 from leitgestand.site.surfaces import Surface
 
 from .files.sources import Source
@@ -77,9 +78,17 @@ def read_walls(
         )
     )
     corners, top = np.concatenate([wall.corners for wall in walls]), np.concatenate([wall.tops for wall in walls])
-    line = np.repeat(np.arange(len(walls)), [len(wall.tops) for wall in walls])
     if (np.isnan(top) & shapely.contains_xy(shapely.box(*needed.bounds), *corners.T)).any():
         warnings.append(Note("{path}: walls outside the terrain model do not screen.", path=source.path.name))
+    return wall_sides(walls)
+
+
+def wall_sides(walls: Sequence[Wall]) -> Array:
+    """The straight pieces of walls, with the heights of their tops."""
+    if not walls:
+        return np.zeros(0, SEGMENT)
+    corners, top = np.concatenate([wall.corners for wall in walls]), np.concatenate([wall.tops for wall in walls])
+    line = np.repeat(np.arange(len(walls)), [len(wall.tops) for wall in walls])
     return _segments(corners, line, top, np.zeros(len(line), int))
 
 

@@ -26,6 +26,7 @@ from .areas.classes import AreaMapping
 from .areas.zoning import Areas, classed_polygons, read_areas
 from .berms import differences, read_berms
 from .buildings import read_buildings, with_heights
+from .drawn import drawn_screens
 from .files.sources import Source, sources_under
 from .grid import Grid
 from .receivers import all_kinds
@@ -103,6 +104,9 @@ def _read(study: Study, with_facades: bool) -> Surroundings:
     if grid:
         limit = np.array(_window(study, study.reference_points, MAX_DISTANCE).bounds).reshape(2, 2)
         needed.append(np.clip(np.reshape(grid.bounds, (2, 2)), *limit))
+    needed += [
+        np.array(own.points) for own in study.spec.structures if not study.is_too_far(np.array(own.points)).any()
+    ]
     margin = OBSTACLE_MARGIN if spec.walls or spec.building_screening or spec.building_reflection else MARGIN
     window = _window(study, np.concatenate(needed), margin)
     terrain = terrain_in(tiles, window, warnings) if tiles else Terrain(level_ground())
@@ -142,7 +146,10 @@ def _read(study: Study, with_facades: bool) -> Surroundings:
                 raise InputError(
                     "the study has no receiver '{name}'. Add it to its receivers.", name=measurement.receiver
                 )
-    outdoors = _outdoors(study, sources, (reach, window), relief, buildings, warnings, assumptions)
+    drawn = drawn_screens(study, relief, points[["easting", "northing"]].to_numpy(float), warnings, assumptions)
+    outdoors = _outdoors(
+        study, sources, (reach, window), relief, buildings, obstacles.wall_sides(drawn), warnings, assumptions
+    )
     files = [file for entry in (*tiles, *sources.values()) for file in files_behind(entry)]
     return Surroundings(outdoors, areas, points, buildings, grid, bool(tiles), files, warnings, assumptions)
 
@@ -186,18 +193,21 @@ def _outdoors(
     windows: tuple[Window, Window],
     relief: Relief,
     buildings: gpd.GeoDataFrame | None,
+    drawn: Array,
     warnings: list[Note],
     assumptions: list[Note],
 ) -> Outdoors:
     """The terrain, obstacles and ground as propagation needs them.
 
-    `windows` are the method's reach, and the part of it for which terrain was read.
+    `windows` are the method's reach, and the part of it for which terrain was read. `drawn` are the sides of the
+    study's own walls and berms.
     """
     spec = study.spec.surroundings
     walls = facades = borders = np.zeros(0, SEGMENT)
     if "walls" in sources:
         surfaces = surfaces_of(study.spec.surfaces, [])  # the study has given their warnings
         walls = obstacles.read_walls(sources["walls"], *windows, relief, bool(spec.terrain), surfaces, warnings)
+    walls = np.concatenate([walls, drawn])
     if spec.building_screening or spec.building_reflection:
         if buildings is None:
             raise InputError(

@@ -12,7 +12,8 @@ from leitgestand.core.messages import Note, listed
 
 from .bodies import Body, range_body
 from .ranges import Range
-from .scenes import Scene, Wall, scene_of
+from .scenes import Overhead, Scene, Wall, scene_of
+from .surfaces import Surface
 
 STRAIGHT = 0.05  # m by which a crown may leave the straight line before a new body begins
 LOWEST = 0.05  # m; a wall that runs out into the floor ends at this height
@@ -25,7 +26,7 @@ def structures(own: Range, muzzles: Sequence[Sequence[float]]) -> shapely.Geomet
     return shapely.union(own.footprint, shooters) if own.bodies else shooters
 
 
-def _straightened(crown: Array) -> Array:
+def straightened(crown: Array) -> Array:
     """The (n, 3) points that a line needs to stay within STRAIGHT of itself, in plan and in height."""
     chord = crown[-1] - crown[0]
     shares = np.clip((crown - crown[0]) @ chord / max(chord @ chord, 1e-12), 0, 1)
@@ -33,7 +34,7 @@ def _straightened(crown: Array) -> Array:
     if misses.max() <= STRAIGHT:
         return crown[[0, -1]]
     worst = int(misses.argmax())
-    return np.concatenate([_straightened(crown[: worst + 1])[:-1], _straightened(crown[worst:])])
+    return np.concatenate([straightened(crown[: worst + 1])[:-1], straightened(crown[worst:])])
 
 
 def _cut(line: Array, margins: Array) -> list[Array]:
@@ -59,10 +60,10 @@ def _crowns(wall: Wall, own: Range, zone: shapely.Geometry, floor: Callable[[Arr
     for line in lines:
         crown = np.column_stack([line[:, :2], line[:, 2] - floor(line[:, :2])])
         for stretch in _cut(crown, crown[:, 2] - LOWEST):
-            yield _straightened(stretch).round(6)
+            yield straightened(stretch).round(6)
 
 
-def _bodies(wall: Wall, crown: Array) -> Iterator[Array]:
+def wall_pieces(wall: Wall, crown: Array) -> Iterator[Array]:
     """The corners of a body for each straight piece. Pieces reach into each other at a bend, so that none leaks."""
     half, is_ring = wall.thickness / 2, bool((crown[0] == crown[-1]).all())
     for number, (start, end) in enumerate(itertools.pairwise(crown)):
@@ -77,6 +78,12 @@ def _bodies(wall: Wall, crown: Array) -> Iterator[Array]:
         yield np.array(feet + [(*place + side * across * half, top) for place, top, side in ends]).round(6)
 
 
+def named_pieces(name: str, pieces: Sequence[Array], faces: Sequence[Surface]) -> list[Body]:
+    """A body for the corners of each piece, numbered if there are several."""
+    numbered = enumerate(pieces, 1)
+    return [Body(name + f" ({number})" * (len(pieces) > 1), each, tuple(faces)) for number, each in numbered]
+
+
 def with_near_walls(
     scene: Scene,
     ranges: Sequence[Range],
@@ -84,11 +91,12 @@ def with_near_walls(
     muzzles: Sequence[Sequence[float]],
     distance: float,
     ground: GroundHeights,
+    overheads: Sequence[Overhead] = (),
 ) -> Scene:
     """The scene with each wall that comes within `distance` of the range's structures, or into its range body.
 
     A long wall is cut at that distance from the range body. What is traced lies inside the new range body, which the
-    screening outside passes over, so that no wall counts twice.
+    screening outside passes over, so that no wall counts twice. Baffles and roofs come in likewise, but whole.
     """
     own = scene.range
     if not own.type.is_traced or not (own.bodies or muzzles):
@@ -102,7 +110,10 @@ def with_near_walls(
         return ground(own.frame.to_site(np.column_stack([np.clip(points[:, 0], 0, rear), np.zeros(len(points))])))
 
     near, reach = structures(own, muzzles), distance + 1e-4
-    waiting = {number: shapely.LineString(wall.corners) for number, wall in enumerate(walls)}
+    drawn: list[Wall | Overhead] = [*walls, *overheads]
+    waiting = dict(
+        enumerate([*(shapely.LineString(wall.corners) for wall in walls), *(each.plan for each in overheads)])
+    )
     traced: dict[int, list[Body]] = {}
     while True:  # each wall widens the range body, which may then hold another
         inside = scene.outline(*muzzles)
@@ -111,13 +122,19 @@ def with_near_walls(
             return scene
         for key in found:
             del waiting[key]
-            wall = walls[key]
-            pieces = [corners for crown in _crowns(wall, own, zone, floor) for corners in _bodies(wall, crown)]
-            names = [wall.name + f" ({number + 1})" * (len(pieces) > 1) for number in range(len(pieces))]
-            traced[key] = [Body(name, each, (wall.surface,) * 6) for name, each in zip(names, pieces, strict=True)]
-        added = [body for key in sorted(traced) for body in traced[key]]
+            if isinstance(each := drawn[key], Overhead):
+                traced[key] = [replace(body, corners=own.frame.to_range(body.corners)) for body in each.bodies]
+            else:
+                pieces = [corners for crown in _crowns(each, own, zone, floor) for corners in wall_pieces(each, crown)]
+                traced[key] = named_pieces(each.name, pieces, each.faces)
+        added, used = (
+            [body for key in sorted(traced) for body in traced[key]],
+            [drawn[key] for key in sorted(traced) if traced[key]],
+        )
         scene = replace(
-            scene_of(own, ranges, distance, added), walls=tuple(walls[key] for key in sorted(traced) if traced[key])
+            scene_of(own, ranges, distance, added),
+            walls=tuple(each for each in used if isinstance(each, Wall)),
+            overheads=tuple(each for each in used if isinstance(each, Overhead)),
         )
 
 

@@ -28,6 +28,21 @@ class Wall(NamedTuple):
     slope: float  # m outwards for each metre down; 0 for a wall
     surface: Surface
     assumed: tuple[str, ...]  # of the three before
+    sides: tuple[Surface, Surface] | None = None  # left and right, as seen along its corners, if they may differ
+
+    @property
+    def faces(self) -> tuple[Surface, ...]:
+        """The surfaces of each of its bodies."""
+        left, right = self.sides or (self.surface,) * 2
+        return self.surface, self.surface, right, self.surface, left, self.surface
+
+
+class Overhead(NamedTuple):
+    """A baffle or roof that was drawn on the site. Its heights count from the floor of the range at which it is."""
+
+    name: str
+    plan: shapely.Geometry
+    bodies: tuple[Body, ...]  # in the site's coordinates
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +53,7 @@ class Scene:
     neighbours: tuple[Range, ...]
     bodies: tuple[Body, ...]
     walls: tuple[Wall, ...] = ()  # of which some of the bodies are made
+    overheads: tuple[Overhead, ...] = ()  # and these
 
     @property
     def ranges(self) -> tuple[Range, ...]:

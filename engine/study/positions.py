@@ -54,10 +54,17 @@ def _position(spec: PositionSpec, stations: Mapping[str, Position]) -> Position:
 
 
 def idle_positions(ranges: Iterable[Range], situations: Sequence[Situation]) -> Iterator[Note]:
-    """Warns, on a range with a round, of added positions that nothing fires, and of closed stations that are fired."""
-    for own in (own for own in ranges if own.round):
+    """Warns of added positions that nothing fires, and of closed stations that are fired."""
+    for own in ranges:
         fired = {each.position for each in situations if each.scene.range is own}
         outside = {name: position for name, position in own.positions.items() if not position.shots}
+        if not own.round:
+            if names := [name for name, position in outside.items() if name not in fired and not position.is_line]:
+                template = (
+                    "Range {range}: nothing is fired from the positions {names}. Name them as the zone of an exercise."
+                )
+                yield Note(template, range=own.name, names=listed(names))
+            continue
         if names := [name for name, position in outside.items() if name not in fired and not position.is_closed]:
             template = (
                 "Range {range}: nothing is fired from the positions {names}. "

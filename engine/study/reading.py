@@ -71,7 +71,7 @@ def _read(spec: StudySpec, path: Path, place_walls: WallPlacer) -> Study:
 
     files = [path, beside(spec.exercises)]
     exercises = read_exercises(files[-1], scenes, weapons, fire_modes, warnings)
-    if spec.surroundings.walls:
+    if spec.surroundings.walls or spec.structures or spec.roofs:
         fired = list(dict.fromkeys(series.situation for exercise in exercises for series in exercise.series))
         scenes = place_walls(spec, path, crs, scenes, fired, surfaces, warnings)
         with blamed(path):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+from collections.abc import Mapping
 from typing import Any
 
 from qgis import core
@@ -15,11 +16,12 @@ from ..i18n import tr
 from ..results.field_titles import entitle
 from ..results.layers import estimate_mark
 from ..study import tables, variants
+from ..study.built import BUILT_ROLES, with_built
 from ..study.footprints import body_features, body_fields, draw_bodies, draw_stations, station_features, station_fields
 from ..study.forms import offer_positions
-from ..study.positions import with_positions
 from ..study.study_file import Site, read_site, study_text
 from ..study.variant_rows import source_in
+from .built_guides import PART_TITLES
 from .entry_form import EntryForm
 from .notices import Notices
 
@@ -30,12 +32,18 @@ _LAYERS = {
 }
 
 
-def _question(site: Site, ranges: list[dict[str, Any]]) -> dict[str, Any]:
-    return {"ask": "plans", "study": study_text({"crs": site.crs.authid(), "ranges": ranges})}
+def _question(site: Site, ranges: list[dict[str, Any]], drawn: Mapping[str, Any]) -> dict[str, Any]:
+    text = study_text({"crs": site.crs.authid(), "ranges": ranges, **drawn})
+    return {"ask": "plans", "study": text if ranges else f"ranges = []\n{text}"}
+
+
+def _plans(answer: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """The plans of the ranges, and one without a name for what is drawn."""
+    return [*answer["ranges"], {"name": None, "stations": [], **answer["drawn"]}]
 
 
 class BodyFollower(QObject):
-    """Keeps scratch layers of bodies and stations true to the ranges and positions, while those are edited."""
+    """Keeps scratch layers of bodies and stations true to the site's layers, while those are edited."""
 
     def __init__(self, session: Session, form: EntryForm, notices: Notices) -> None:
         super().__init__()
@@ -46,13 +54,20 @@ class BodyFollower(QObject):
         self._timer.setSingleShot(True)
         self._timer.setInterval(200)
         self._timer.timeout.connect(self._ask)
+        core.QgsProject.instance().layersAdded.connect(self._follow_built)
+        self._follow_built(list(core.QgsProject.instance().mapLayers().values()))
         core.QgsProject.instance().customVariablesChanged.connect(self._timer.start)  # as the variant does
+
+    def _follow_built(self, layers: list[core.QgsMapLayer]) -> None:
+        for layer in (layer for layer in layers if layer.customProperty(tables.ROLE) in BUILT_ROLES):
+            self.follow(layer)
 
     def follow(self, layer: core.QgsVectorLayer | None) -> None:
         if layer is not None and layer.id() not in self._followed:
             self._followed.add(key := layer.id())
             layer.willBeDeleted.connect(lambda: self._followed.discard(key))
             for signal in (
+                layer.willBeDeleted,
                 layer.layerModified,
                 layer.afterRollBack,
                 layer.afterCommitChanges,
@@ -63,6 +78,7 @@ class BodyFollower(QObject):
 
     def stop(self) -> None:
         self._timer.timeout.disconnect()
+        core.QgsProject.instance().layersAdded.disconnect(self._follow_built)
 
     def _ask(self) -> None:
         project = core.QgsProject.instance()
@@ -73,11 +89,13 @@ class BodyFollower(QObject):
             return
         context, variant = core.QgsProcessingContext(), variants.current(project)
         try:
-            source = source_in(core.QgsProcessingFeatureSource(layer, context), "ranges", variant)
-            site = read_site(source, project.transformContext())
-            if (own := tables.layer_for("positions", project)) is not None:
-                rows = variants.rows_in(own.getFeatures(), "positions", variant)
-                site = site._replace(ranges=with_positions(site.ranges, rows, own.name()))
+            sources = {
+                role: source_in(core.QgsProcessingFeatureSource(own, context), role, variant)
+                for role in ("ranges", *BUILT_ROLES)
+                if (own := tables.layer_for(role, project)) is not None and own.isValid()
+            }
+            site = read_site(sources.pop("ranges"), project.transformContext())
+            site = with_built(site, sources, project.transformContext(), lambda text: None)  # a run gives the warnings
         except core.QgsProcessingException as error:
             self._show([], core.QgsCoordinateReferenceSystem())
             self._notices.warn(TOPIC, str(error))
@@ -85,10 +103,12 @@ class BodyFollower(QObject):
 
         def answered(answer: dict[str, Any]) -> None:
             self._notices.withdraw(TOPIC)
-            self._show(answer["ranges"], site.crs)
+            self._show(_plans(answer), site.crs)
 
         if is_set_up():
-            self._session.ask(_question(site, site.ranges), answered, lambda text: self._ask_each(site, text))
+            self._session.ask(
+                _question(site, site.ranges, site.drawn), answered, lambda text: self._ask_each(site, text)
+            )
 
     def _ask_each(self, site: Site, problem: str) -> None:
         """Shows the ranges that are in order, and offers the form of one that is not."""
@@ -97,7 +117,7 @@ class BodyFollower(QObject):
         self._notices.warn(TOPIC, problem)
 
         def answered(answer: dict[str, Any]) -> None:
-            plans.extend(answer["ranges"])
+            plans.extend(_plans(answer))
             self._show(plans, site.crs)
 
         def refused(key: int, text: str) -> None:
@@ -105,7 +125,12 @@ class BodyFollower(QObject):
             self._notices.warn(TOPIC, text, {tr("Open its form"): lambda: self._edit(key)})
 
         for entry, feature in zip(site.ranges, site.features):  # noqa: B905, for Python 3.9
-            self._session.ask(_question(site, [entry]), answered, functools.partial(refused, feature.id()))
+            self._session.ask(_question(site, [entry], {}), answered, functools.partial(refused, feature.id()))
+        for role, entry in ((role, entry) for role, entries in site.drawn.items() for entry in entries):
+            self._session.ask(_question(site, [], {role: [entry]}), answered, functools.partial(self._tell, role))
+
+    def _tell(self, role: str, problem: str) -> None:
+        self._notices.warn(TOPIC, problem.replace(f"{role} ", f"{tables.title(role)}: ", 1))
 
     def _edit(self, key: int) -> None:
         layer = tables.layer_for("ranges", core.QgsProject.instance())
@@ -116,6 +141,10 @@ class BodyFollower(QObject):
         mark = estimate_mark(any(plan["assumed"] for plan in plans))
         _fill("bodies", tr("Bodies") + mark, body_features(plans), crs)
         _fill("stations", tr("Stations and aims") + mark, station_features(plans), crs)
+        if (bodies := tables.layer_for("bodies", core.QgsProject.instance())) is not None:
+            of_ranges = (plan for plan in plans if plan["name"])
+            titles = {plan["name"]: {own["name"]: own["title"] for own in plan["bodies"]} for plan in of_ranges}
+            bodies.setProperty(PART_TITLES, titles)
         self.positions = {
             plan["name"]: names
             for plan in plans

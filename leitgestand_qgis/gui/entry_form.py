@@ -1,4 +1,4 @@
-"""The form of one range, exercise or position. OK saves it at once, and Cancel leaves nothing behind."""
+"""The form of one row of the site's layers. OK saves it at once, and Cancel leaves nothing behind."""
 
 from __future__ import annotations
 
@@ -11,7 +11,9 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QScrollArea, QWidget
 
 from ..i18n import tr
+from ..study.drawn import range_for
 from ..study.tables import ROLE, columns
+from .built_guides import GUIDES
 from .form_guides import Guide, guide_range
 from .notices import Notices
 
@@ -20,6 +22,8 @@ TOPIC = "entry"
 
 def new_entry(layer: core.QgsVectorLayer, values: Mapping[str, Any], shape: core.QgsGeometry | None = None) -> Any:
     """A feature that is not in the layer yet, with the form's defaults for all that `values` lacks."""
+    if layer.customProperty(ROLE) in ("positions", "parts"):
+        values = {"range": range_for(layer, shape), **values}
     given = {index: value for name, value in values.items() if (index := layer.fields().lookupField(name)) >= 0}
     return core.QgsVectorLayerUtils.createFeature(layer, shape or core.QgsGeometry(), given)
 
@@ -63,8 +67,8 @@ class EntryForm:
         dialog.setWindowTitle(layer.name())
         dialog.setWindowModality(Qt.WindowModality.ApplicationModal)
         _add_help(dialog, layer.customProperty(ROLE))
-        if guide := guide_range if layer.customProperty(ROLE) == "ranges" else guide:
-            guide(dialog)
+        for own in filter(None, ({"ranges": guide_range, **GUIDES}.get(layer.customProperty(ROLE)), guide)):
+            own(dialog)
         dialog.show()
         _fit(dialog)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 from qgis import gui
 from qgis.PyQt.QtWidgets import QComboBox, QLabel, QListView, QWidget
@@ -11,19 +11,32 @@ from qgis.PyQt.QtWidgets import QComboBox, QLabel, QListView, QWidget
 from ..common.compat import plain
 from ..study import schema, tables
 from ..study.forms import NO_VALUE
+from .form_hints import range_hints, show_hint
 
 Guide = Callable[[gui.QgsAttributeDialog], None]
 _BY_RANGE = ("exercise", "weapon", "zone", "stance", "shots")
 
 
-def _follow(dialog: gui.QgsAttributeDialog, field: str, react: Callable[[dict[str, Any]], None]) -> None:
-    """Calls `react` with the form's values: now, and whenever a field changes."""
+class Row(NamedTuple):
+    """The widgets of one field."""
+
+    label: QWidget
+    frame: QWidget  # around the editor
+    editor: QWidget
+
+    def show(self, is_shown: bool) -> None:
+        self.label.setVisible(is_shown)
+        self.frame.setVisible(is_shown)
+
+
+def follow(dialog: gui.QgsAttributeDialog, fields: Collection[str], react: Callable[[dict[str, Any]], None]) -> None:
+    """Calls `react` with the form's values: now, and whenever one of these fields changes."""
     feature = dialog.attributeForm().feature()
     values = {name: plain(feature[name]) for name in feature.fields().names()}
 
     def changed(name: str, value: Any, _: bool) -> None:
         before, values[name] = values.get(name), plain(value)
-        if name == field and before != values[name]:
+        if name in fields and before != values[name]:
             react(values)
 
     dialog.attributeForm().widgetValueChanged.connect(changed)
@@ -37,28 +50,35 @@ def _offer_only(lists: list[QComboBox], field: str, fitting: Collection[str]) ->
             cast(QListView, box.view()).setRowHidden(row, plain(box.itemData(row)) not in fitting)
 
 
+def is_filled(value: Any) -> bool:
+    """Whether a field has a value, or is switched on."""
+    return plain(value) not in (None, "") and value is not False
+
+
 def guide_range(dialog: gui.QgsAttributeDialog) -> None:
-    """Hides the empty fields that the range's type does not have."""
-    rows, lists = _rows(dialog), dialog.findChildren(QComboBox)
+    """Hides the empty fields that the range's type does not have, and shows what holds for the others."""
+    rows, lists = rows_of(dialog), dialog.findChildren(QComboBox)
 
     def react(values: dict[str, Any]) -> None:
         if (own := schema.range_type(str(values.get("type")))) is None:
             return
         applies = {name: name in own.dimensions for name in tables.DIMENSIONS}
         for name, has_it in (applies | {"grade": bool(own.grades), "ceiling": own.takes_ceiling}).items():
-            is_filled = name != "grade" and values.get(name) not in (None, "") and values[name] is not False
-            for widget in rows.get(name, ()):
-                widget.setVisible(has_it or is_filled)
+            if name in rows:
+                rows[name].show(has_it or (name != "grade" and is_filled(values.get(name))))
             if has_it and name in own.dimensions and own.dimensions[name].choices:
                 _offer_only(lists, name, [NO_VALUE, *own.dimensions[name].choices])
+        for name, text in range_hints(values).items():
+            if name in rows:
+                show_hint(rows[name].editor, text)
 
-    _follow(dialog, "type", react)
+    follow(dialog, ("type", "grade", "length"), react)
 
 
-def _rows(dialog: gui.QgsAttributeDialog) -> dict[str, tuple[QWidget, QWidget]]:
-    """The label and the editor of each field. QGIS names a widget within the editor after the field."""
-    pairs = ((label, editor) for label in dialog.findChildren(QLabel) if (editor := label.buddy()) is not None)
-    return {own.objectName(): pair for pair in pairs for own in (pair[1], *pair[1].findChildren(QWidget))}
+def rows_of(dialog: gui.QgsAttributeDialog) -> dict[str, Row]:
+    """The row of each field in a form. QGIS names the editor after the field."""
+    pairs = ((label, frame) for label in dialog.findChildren(QLabel) if (frame := label.buddy()) is not None)
+    return {own.objectName(): Row(*pair, own) for pair in pairs for own in (pair[1], *pair[1].findChildren(QWidget))}
 
 
 def guide_exercise(
@@ -90,6 +110,6 @@ def guide_exercise(
                     dialog.attributeForm().changeAttribute(name, row[name])
             proposed.update(row)
 
-        _follow(dialog, "range", react)
+        follow(dialog, ("range",), react)
 
     return guide

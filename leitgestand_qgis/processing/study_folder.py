@@ -16,9 +16,9 @@ from ..results.layers import load_on_completion, raster_titles, record_of, resul
 from ..results.layout import outdate_layouts
 from ..results.publish import refuse_locked
 from ..study import schema, tables, variants
+from ..study.built import BUILT_ROLES, with_built
 from ..study.export import called, write_raster, write_vector
-from ..study.positions import with_positions
-from ..study.study_file import Site, study_text, unused_fields
+from ..study.study_file import Site, study_text
 from .algorithm import Algorithm
 from .job import Job
 from .named_files import INPUTS, earlier_copies
@@ -80,7 +80,9 @@ def add_points(algorithm: Algorithm, name: str, *, optional: bool) -> None:
 
 
 def add_positions(algorithm: Algorithm) -> None:
-    hint = tr("Rows that change stations or add positions: range, name, x, y, z, azimuth, elevation, weight and shots.")
+    hint = tr(
+        "Points, or rows with x and y, that change stations or add positions. The fields range and name say which."
+    )
     algorithm.add_layer("POSITIONS", tables.title("positions"), TABLES, optional=True, advanced=True, hint=hint)
 
 
@@ -103,13 +105,28 @@ def _check_variant(job: Job) -> None:
     job.feedback.pushWarning(text.format(name=job.variant))
 
 
+def add_built(algorithm: Algorithm) -> None:
+    """Adds the layers of what is drawn on the site, and of the changes to the ranges' parts."""
+    for role, kind, hint in (
+        (
+            "structures",
+            LINES,
+            tr("With the fields name, kind (wall, berm or baffle) and height. What is empty is assumed."),
+        ),
+        ("roofs", POLYGONS, tr("With the fields name and bottom, the clear height. What is empty is assumed.")),
+        (
+            "parts",
+            TABLES,
+            tr("Rows that change a built-in part of a range, or add one. The fields range and name say which."),
+        ),
+    ):
+        algorithm.add_layer(role.upper(), tables.title(role), kind, optional=True, advanced=True, hint=hint)
+
+
 def with_own_positions(job: Job, site: Site) -> Site:
-    """The site with the job's firing positions, if it has any."""
-    if not job.has("POSITIONS") or not (rows := list((source := job.source("POSITIONS")).getFeatures())):
-        return site
-    if warning := unused_fields(source, "positions"):
-        job.feedback.pushWarning(warning)
-    return site._replace(ranges=with_positions(site.ranges, rows, source.sourceName()))
+    """The site with those of the firing positions, parts, structures and roofs that the job has."""
+    sources = {role: job.source(role.upper()) for role in BUILT_ROLES if job.has(role.upper())}
+    return with_built(site, sources, job.context.transformContext(), job.feedback.pushWarning)
 
 
 def write_surroundings(job: Job, site: Site, folder: Path, mapped: core.QgsRectangle | None) -> dict[str, Any]:
@@ -162,7 +179,10 @@ def write_study(job: Job, folder: Path, site: Site, study: dict[str, Any]) -> Pa
     if job.variant:
         _check_variant(job)
         study = {**study, "variant": job.variant}
-    path.write_text(study_text({"name": "–", "crs": site.crs.authid() or site.crs.toWkt(), **study}), "utf-8")
+    path.write_text(
+        study_text({"name": "–", "crs": site.crs.authid() or site.crs.toWkt(), **study, **site.drawn}), "utf-8"
+    )
+    job.names |= {f"{path}: {role} ": f"{tables.title(role)}: " for role in site.drawn}
     job.names |= {f"{path}: ranges ": tr("Range "), f"{path}: ": "", str(path): tr("Study")}
     return path
 

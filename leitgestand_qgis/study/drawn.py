@@ -37,15 +37,15 @@ def range_for(layer: QgsVectorLayer, shape: QgsGeometry | None = None) -> str | 
     return attributes((ranges.selectedFeatures() or lines)[-1]).get("name")
 
 
-def first_values(role: str, kind: str, layer: QgsVectorLayer, shape: QgsGeometry | None = None) -> dict[str, Any]:
+def first_values(role: str, kind: str, layer: QgsVectorLayer) -> dict[str, Any]:
     """The values of a new feature, with which its untouched form is valid. All dimensions stay empty, and so assumed.
 
-    `kind` counts for structures and parts. A position or part belongs to the range that `range_for` gives.
+    `kind` counts for structures and parts. `new_entry` adds the range of a position or part, by `range_for`.
     """
     if role == "positions":
-        return {"range": range_for(layer, shape), "name": _free_name(tr("Position"), [layer])}
+        return {"name": _free_name(tr("Position"), [layer])}
     if role == "parts":
-        return {"range": range_for(layer, shape), "kind": kind or "part"}
+        return {"kind": kind or "part"}
     drawn = [layer, *(layer_for(own, QgsProject.instance()) for own in ("structures", "roofs"))]
     if role == "roofs":
         return {"name": _free_name(tr("Roof"), drawn)}

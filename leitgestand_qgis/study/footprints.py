@@ -89,7 +89,11 @@ def draw_bodies(layer: QgsVectorLayer, mark: str) -> None:
     root = QgsRuleBasedRenderer.Rule(None)
     for label, condition, colour in (
         (tr("floor"), "is_floor", "222,214,184,170"),
-        (tr("berm"), "NOT is_floor AND name LIKE '%berm%'", "140,170,110,200"),
+        (
+            tr("berm"),
+            "NOT is_floor AND (name LIKE '%berm%' OR (range IS NULL AND surface LIKE 'Wall%'))",
+            "140,170,110,200",
+        ),
         (tr("wall, baffle, trap"), "ELSE", "125,125,125,200"),
     ):
         root.appendChild(QgsRuleBasedRenderer.Rule(_fill(colour, 0.1), 0, 0, condition, label))

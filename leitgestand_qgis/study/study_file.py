@@ -25,12 +25,14 @@ from qgis.core import (
 from ..common.compat import METRES, plain
 from ..i18n import tr
 from . import schema
+from .built_tables import CEILING
 from .export import called, check_datum, crs_of, features_of
 from .tables import DIMENSIONS, DIRECTIVITY, OCTAVES, WEAPON_FIGURES, WEAPON_TEXTS, WEAPONS, columns
 
 HEADER = "# Written by the LeitGeStand plugin, which replaces this file when it runs again. Copy it to change it."
 MOST_STRETCH = 0.001  # of distances, in a CRS that is taken over from a layer
 SHORTEST_LINE = 1.0  # m; a shorter one gives no direction
+_TABLES = ("positions", "bodies", "parts", "openings", "linings")  # of a range, which its further keys may begin
 _CUT = {key[:10]: key for key in reversed((*DIMENSIONS, *WEAPON_FIGURES))}  # of two, the first keeps its letters
 
 
@@ -57,12 +59,14 @@ def _key(field: str) -> str:
 
 
 def unused_fields(source: QgsProcessingFeatureSource, role: str) -> str | None:
-    """A warning about the fields of a layer of ranges, positions or weapons that are filled in and have no effect."""
+    """A warning about the fields of one of the site's layers that are filled in and have no effect."""
     known = {*columns(role), "fid", "ogc_fid", "id", "title"}
     names: dict[str, None] = {}
     for values in map(attributes, features_of(source)):
         has_figures = role != "weapons" or any(key in values for key in (*WEAPON_FIGURES, *OCTAVES, *DIRECTIVITY))
         is_blank = not has_figures and values.get("name") in WEAPONS
+        if role == "ranges" and not is_set(values.get("ceiling")):
+            names |= dict.fromkeys(f"ceiling_{key}" for key in _ceiling(values))
         names |= dict.fromkeys(key for key in values if key not in known or (is_blank and key in WEAPON_TEXTS))
     text = tr("{layer}: these fields have no effect: {names}. The form shows the fields that count.")
     return text.format(layer=called(source.sourceName()), names=", ".join(names)) if names else None
@@ -89,6 +93,21 @@ def as_decimal(value: Any) -> Any:
     """Reads a text as `as_number` does, for a quantity that has no thousands and so may have any decimals."""
     text = value.strip().replace("−", "-").replace(",", ".") if isinstance(value, str) else ""
     return float(text) if re.fullmatch(r"[-+]?\d+(\.\d+)?([eE][-+]?\d{1,2})?", text) else value
+
+
+def as_numbers(value: Any) -> list[Any]:
+    """Reads the numbers between the semicolons of a text."""
+    return [as_decimal(part) for part in str(value).split(";") if part.strip()]
+
+
+def _ceiling(values: Mapping[str, Any]) -> dict[str, Any]:
+    """The keys of [ranges.ceiling] that a range's fields give."""
+    keys = {}
+    for field, name in ((field, name) for field, name in CEILING.items() if field in values):
+        kind, value = schema.key(f"ceiling.{name}").kind, values[field]
+        if kind is not bool or is_set(value):
+            keys[name] = True if kind is bool else as_numbers(value) if kind is list else as_decimal(value)
+    return keys
 
 
 def _dimension(value: Any, kind: type) -> Any:
@@ -122,8 +141,11 @@ def range_entry(values: Mapping[str, Any], start: QgsPointXY, target: QgsPointXY
     entry["bearing"] = round(math.degrees(math.atan2(target.x() - start.x(), target.y() - start.y())) % 360, 4)
     entry |= {key: _dimension(values[key], kind) for key, kind in DIMENSIONS.items() if key in values}
     extra = str(values.get("extra", ""))
-    if is_set(values.get("ceiling")) and not re.search(r"^\s*(\[ranges\.ceiling|ceiling\s*[.=])", extra, re.MULTILINE):
-        entry["ceiling"] = {}
+    if not re.search(r"^\s*(\[ranges\.ceiling|ceiling\s*[.=])", extra, re.MULTILINE):
+        entry |= {"ceiling": _ceiling(values)} if is_set(values.get("ceiling")) else {}
+    elif _ceiling(values):
+        text = tr("Range {name}: its fields and its further keys both describe the ceiling. Clear one of them.")
+        raise QgsProcessingException(text.format(name=entry.get("name", "")))
     return entry | ({"extra": extra} if extra else {})
 
 
@@ -131,6 +153,7 @@ class Site(NamedTuple):
     crs: QgsCoordinateReferenceSystem
     ranges: list[dict[str, Any]]
     features: list[QgsFeature]  # in `crs`
+    drawn: Mapping[str, list[dict[str, Any]]] = {}  # the entries of [[structures]] and [[roofs]], by those names
 
     def around(self, margin: float) -> QgsRectangle:
         east, north = ([entry[key] for entry in self.ranges] for key in ("easting", "northing"))
@@ -203,10 +226,11 @@ def study_text(study: Mapping[str, Any]) -> str:
     """
 
     def keys(table: Mapping[str, Any]) -> list[str]:
-        own = {key: value for key, value in table.items() if key not in ("extra", "positions") and value is not None}
+        own = {key: value for key, value in table.items() if key not in ("extra", *_TABLES) and value is not None}
         lines = [f"{key} = {_value(value)}" for key, value in own.items()]
         lines += [table["extra"]] if table.get("extra") else []
-        return lines + [line for own in table.get("positions", ()) for line in ("", "[[ranges.positions]]", *keys(own))]
+        below = ((name, own) for name in _TABLES for own in table.get(name, ()))
+        return lines + [line for name, own in below for line in ("", f"[[ranges.{name}]]", *keys(own))]
 
     lines = [HEADER, *keys({k: v for k, v in study.items() if k != "extra" and not isinstance(v, (dict, list))})]
     for name, value in study.items():

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from leitgestand.core.messages import InputError
 from leitgestand.study.toml_files import parse_toml, validated
-from leitgestand.workflows.single_steps.plans import SiteSpec, plan, ranges_of
+from leitgestand.workflows.single_steps.plans import SiteSpec, drawn_plan, plan, ranges_of
 
 from ..console import Console
 
@@ -24,8 +24,9 @@ class Server:
         self._console = console
 
     def plans(self, study: str) -> dict[str, Any]:
-        """Gives the plans of the ranges in the text of a study file, which needs only `crs` and its ranges."""
-        return {"ranges": [plan(own) for own in ranges_of(validated(SiteSpec, parse_toml(study)), [])]}
+        """Gives the plans of the ranges and structures in a study's text, which needs only `crs` and its ranges."""
+        ranges = ranges_of(spec := validated(SiteSpec, parse_toml(study)), [])
+        return {"ranges": [plan(own) for own in ranges], "drawn": drawn_plan(spec, ranges)}
 
     def open(self, study: str, results: str) -> dict[str, Any]:
         """Loads a study for `at`, and gives its CRS and what its levels rest on."""

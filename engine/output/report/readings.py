@@ -62,7 +62,7 @@ _MEASURED = (
 def readings_of(study: Study) -> list[str]:
     """Gives the readings that bear on a study. A field in braces is a key of its [method]."""
     outside = study.spec.surroundings
-    has_obstacles = bool(outside.walls or outside.building_screening)
+    has_obstacles = bool(outside.walls or study.spec.structures or outside.building_screening)
     groups: list[tuple[tuple[str, ...], object]] = [
         (_TRACED, any(own.type.is_traced for own in study.ranges_in_use)),
         (civil_sections.READINGS if study.rules.is_civil else _ANNEX_A, True),

@@ -6,14 +6,21 @@ from typing import Any
 import shapely
 from pydantic import ConfigDict
 
+from leitgestand.core.german import spoken
+from leitgestand.core.kernels import Array
 from leitgestand.core.messages import Note, blamed
 from leitgestand.core.sections import Name, Section
+from leitgestand.site.bodies import Body
+from leitgestand.site.body_names import in_words
+from leitgestand.site.overheads import level_bodies
 from leitgestand.site.ranges import Range, plan_of
 from leitgestand.study.catalogues import surfaces_of
 from leitgestand.study.georeference import frame_of, parse_crs
 from leitgestand.study.range_keys import RangeSpec
 from leitgestand.study.ranges import build_range
 from leitgestand.study.schema import SurfaceSpec
+from leitgestand.study.structure_keys import RoofSpec, StructureSpec
+from leitgestand.study.structures import assumed_of, build_structures
 from leitgestand.study.study import Study
 from leitgestand.study.toml_files import read_spec
 
@@ -25,6 +32,8 @@ class SiteSpec(Section):
 
     crs: Name
     ranges: list[RangeSpec]
+    structures: list[StructureSpec] = []  # noqa: RUF012
+    roofs: list[RoofSpec] = []  # noqa: RUF012
     surfaces: list[SurfaceSpec] = []  # noqa: RUF012
 
 
@@ -76,19 +85,32 @@ def _station(own: Range, name: str) -> dict[str, Any]:
     }
 
 
+def _body(body: Body, vertices: Array) -> dict[str, Any]:
+    """A body seen from above, from its (n, 3) vertices on the site."""
+    return {
+        "name": body.name,
+        "title": spoken(Note("{part}", part=in_words(body.name))),
+        "surface": ", ".join(dict.fromkeys(surface.name for surface in body.surfaces)),
+        "bottom": round(float(vertices[:, 2].min()), 3),
+        "top": round(float(vertices[:, 2].max()), 3),
+        "is_floor": body.is_floor,
+        "outline": plan_of(vertices).wkt,
+    }
+
+
+def drawn_plan(spec: SiteSpec, ranges: list[Range]) -> dict[str, Any]:
+    """Gives the bodies of a site's structures and roofs as on level ground, and the names of those with assumptions."""
+    drawn = build_structures(spec.structures, spec.roofs, ranges, surfaces_of(spec.surfaces, []))
+    bodies = [
+        body for own in (*map(level_bodies, drawn.walls), *(own.bodies for own in drawn.overheads)) for body in own
+    ]
+    assumed = [own.name for own in (*spec.structures, *spec.roofs) if assumed_of(own)]
+    return {"assumed": ", ".join(assumed), "bodies": [_body(body, body.corners) for body in bodies]}
+
+
 def plan(own: Range) -> dict[str, Any]:
     """Gives a range with its shapes on the site as WKT. A body is its outline, with the heights above the floor."""
-    bodies = [
-        {
-            "name": body.name,
-            "surface": ", ".join(dict.fromkeys(surface.name for surface in body.surfaces)),
-            "bottom": round(float(body.vertices[:, 2].min()), 3),
-            "top": round(float(body.vertices[:, 2].max()), 3),
-            "is_floor": body.is_floor,
-            "outline": plan_of(own.frame.to_site(body.vertices)).wkt,
-        }
-        for body in own.bodies
-    ]
+    bodies = [_body(body, own.frame.to_site(body.vertices)) for body in own.bodies]
     footprint = own.footprint if own.footprint.area else own.footprint.buffer(1)
     length = _length(own)
     return {

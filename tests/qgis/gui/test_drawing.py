@@ -1,12 +1,18 @@
 """Walls, berms, baffles, roofs, firing positions and parts as layers with forms."""
 
+import tomllib
+
 import pytest
-from qgis.core import QgsGeometry, QgsVectorLayer
-from support import values
+from qgis.core import QgsApplication, QgsGeometry, QgsVectorLayer
+from qgis.PyQt.QtWidgets import QComboBox
+from support import exercises, run, values
+from window import until
 
 from leitgestand_qgis.gui.entry_form import new_entry
+from leitgestand_qgis.gui.form_guides import rows_of
 from leitgestand_qgis.study import forms, site_layers, site_package, tables
 from leitgestand_qgis.study.drawn import first_values
+from leitgestand_qgis.study.study_file import attributes
 from leitgestand_qgis.study.tables import layer_for
 
 
@@ -54,3 +60,81 @@ def test_an_earlier_table_of_positions_takes_points_and_keeps_its_rows(window, p
     assert [(row["name"], row.hasGeometry()) for row in stored.getFeatures()] == [("Old", False), ("Position 1", True)]
     assert earlier.attributeDisplayName(earlier.fields().lookupField("x")) == "x in m"
     assert "positions_copy" not in site_package.table_names(package)
+
+
+def hint(window, field):
+    """What an open form shows in an empty field, or None if it hides the field."""
+    row = rows_of(window.tools.form.dialog)[field]
+    is_list = isinstance(row.editor, QComboBox)
+    shown = row.editor.currentText() if is_list else row.editor.text() or row.editor.placeholderText()
+    return None if row.frame.isHidden() else shown
+
+
+def change(window, **values):
+    for name, value in values.items():
+        window.tools.form.dialog.attributeForm().changeAttribute(name, value)
+
+
+def test_forms_show_what_is_assumed_and_store_none_of_it(window, project):
+    window.place()
+    lines = start(window, project, "structures", "wall", shape("LineString", (40, 0), (40, -50)))
+    assert window.tools.form.dialog.focusWidget().objectName() == "height"
+    assert [hint(window, name) for name in ("height", "surface", "slope")] == ["5 (assumed)", "Beton (assumed)", None]
+    change(window, kind="berm")
+    assert [hint(window, name) for name in ("height", "slope")] == ["4 (assumed)", "1.5 (assumed)"]
+    window.answer()
+    assert set(attributes(next(lines.getFeatures()))) == {"fid", "name", "kind"}
+    ranges = layer_for("ranges", project)
+    before = attributes(row := next(ranges.getFeatures()))
+    window.tools.form.open(ranges, row)
+    assert [hint(window, name) for name in ("berm_height", "length")] == ["4 (assumed)", "265 (guideline)"]
+    change(window, grade="III")
+    assert hint(window, "height_baffles") == "70; 90; 115; 140 (assumed)"
+    change(window, length=100.0)
+    assert hint(window, "height_baffles") == "fitted to the length (assumed)"
+    change(window, length=None, type="D")
+    assert [hint(window, name) for name in ("length", "height_baffles")] == ["30 (guideline)", None]
+    window.answer()
+    assert attributes(next(ranges.getFeatures())) == before | {"type": "D", "grade": "III"}
+
+
+def test_the_bodies_follow_what_is_drawn_and_a_run_gets_all_of_it(window, project, tmp_path):
+    def tops():
+        return dict(values(bodies, "name", "top")) if (bodies := layer_for("bodies", project)) else {}
+
+    window.place(500, type="enclosed", name="Hall")
+    window.tools.place_tool.kind = {"type": "D"}
+    window.place(name="D1", ceiling=True, ceiling_height=4.0, ceiling_element="minimum")
+    until(lambda: "wall left" in tops())
+    start(window, project, "structures", "berm", shape("LineString", (20, 0), (20, -30)))
+    window.answer(height=6.5)
+    start(window, project, "roofs", "", shape("Polygon", (-2, -28), (2, -28), (2, -24), (-2, -24), (-2, -28)))
+    window.answer()
+    start(window, project, "positions", "", shape("Point", (501.5, -12)))
+    window.answer()
+    start(window, project, "parts")
+    parts = window.tools.form.dialog.findChild(QComboBox, "built_in_part")
+    parts.setCurrentIndex(parts.findText("wall, all"))
+    window.answer(height=7.0, left_surface="Holz")
+    for row in (
+        {"range": "D1", "kind": "body", "name": "Table", "box": "20; 21; 1; 2; 0; 0,75", "surface": "Holz"},
+        {"range": "Hall", "kind": "door", "name": "Door", "face": "rear", "area": 2.0},
+        {"range": "Hall", "kind": "level", "name": "P", "level": 121.0},
+    ):
+        start(window, project, "parts", row["kind"])
+        window.answer(**row)
+    until(lambda: {"Berm 1": 6.5, "Roof 1": 3.25, "wall right": 7, "Table": 0.75}.items() <= tops().items())
+    algorithm = QgsApplication.processingRegistry().createAlgorithmById("leitgestand:noise_map")
+    roles = ("RANGES", "STRUCTURES", "ROOFS", "PARTS", "POSITIONS")
+    given = {name: algorithm.parameterDefinition(name).guiDefaultValueOverride() for name in roles}
+    run("noise_map", **given, EXERCISES=exercises(), QUALITY=0, RADIUS=100, SPACING=100, OUTPUT=str(tmp_path / "map"))
+    study = tomllib.loads((tmp_path / "map" / "study.toml").read_text("utf-8"))
+    hall, pistols = study["ranges"]
+    assert hall["positions"] == [{"name": "Position 1", "x": pytest.approx(12), "y": pytest.approx(1.5)}]
+    assert hall["openings"] == [{"name": "Door", "kind": "door", "face": "rear", "area": 2}]
+    assert hall["inside_levels"] == {"P": 121}
+    assert pistols["ceiling"] == {"height": 4, "element": "minimum"}
+    assert pistols["parts"] == [{"name": "wall *", "height": 7, "faces": {"left": "Holz"}}]
+    record = (tmp_path / "map" / "run.json").read_text("utf-8")
+    assert "'Roof 1' is drawn with an assumed clear height of 3 m" in record
+    assert "'Berm 1' is drawn with an assumed thickness of 1 m" in record
