@@ -38,6 +38,9 @@ class CompareVariants(Algorithm):
     def work(self, job: Job) -> dict[str, Any]:
         base, folder = job.path("RESULTS"), job.path("OUTPUT")
         record_of(base)
+        if (folder / "run.json").exists():
+            text = tr("{folder} holds the results of a noise map. Choose another folder for the comparison.")
+            raise core.QgsProcessingException(text.format(folder=folder))
         others, earlier = _variants(job, base), _files_in(folder)
         refuse_locked((folder / name for name in earlier), job.context)
         with aside(folder) as new:

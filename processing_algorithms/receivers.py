@@ -15,6 +15,7 @@ from ..processing.study_folder import (
     add_built,
     add_positions,
     add_surroundings,
+    add_variant,
     with_own_positions,
     write_first_exercises,
     write_study,
@@ -43,6 +44,7 @@ class Receivers(Algorithm):
         self.add_sink("OUTPUT", tr("Receivers"), POINTS)
         add_positions(self)
         add_built(self)
+        add_variant(self)
 
     def work(self, job: Job) -> dict[str, Any]:
         if not any(map(job.has, ("BUILDINGS", "BUILDING_EDGES", "SETTLEMENTS"))):

@@ -22,7 +22,7 @@ from ..results.publish import publish
 from ..study import forms, schema, tables, variants
 from ..study.export import called, write_table
 from ..study.site_layers import keep_in_package
-from ..study.variant_rows import is_own, source_in, variant_of, variant_rows_of
+from ..study.variant_rows import is_own, rows_in, source_in, variant_of, variant_rows_of
 
 _NAMES = ("exercise", "receiver", "stand", "range", "name")  # columns that are text, even where they hold digits
 Finish = Callable[[core.QgsMapLayer, core.QgsProject], None]
@@ -63,12 +63,12 @@ class Job:
         return [*values, *schema.key(path).choices][self.get("Enum", name)]
 
     def has(self, name: str) -> bool:
-        value = self.parameters.get(name)
-        return (
-            self.algorithm.parameterDefinition(name) is not None
-            and value is not None
-            and plain(value) not in (None, "")
-        )
+        """Whether a parameter is given. A layer that has rows, but only of other variants, is not."""
+        value, parameter = self.parameters.get(name), self.algorithm.parameterDefinition(name)
+        if parameter is None or value is None or plain(value) in (None, ""):
+            return False
+        rows = self._variant_rows(name) if parameter.type() == "source" else []
+        return not rows or bool(rows_in(rows, name.lower(), self.variant))
 
     def path(self, name: str) -> Path:
         is_output = self.algorithm.parameterDefinition(name).isDestination()
@@ -85,9 +85,8 @@ class Job:
         self.has_rows_of_variant |= any(is_own(row, self.variant) for row in variant_rows_of(source))
         return source_in(source, name.lower(), self.variant)
 
-    def _has_variants(self, name: str) -> bool:
-        source = self.get("Source", name)
-        return source is not None and any(map(variant_of, variant_rows_of(source)))
+    def _variant_rows(self, name: str) -> list[core.QgsFeature]:
+        return [] if (source := self.get("Source", name)) is None else variant_rows_of(source)
 
     def raster(self, name: str) -> core.QgsRasterLayer:
         if (layer := self.get("RasterLayer", name)) is None:
@@ -107,7 +106,7 @@ class Job:
         if isinstance(value, str) and value.lower().endswith((".csv", ".xlsx")) and Path(value).is_file():
             layers = self.context.project().mapLayers().values() if self.context.project() else ()
             is_edited = any(file_of(layer) == Path(value).resolve() and layer.isModified() for layer in layers)
-            if not is_edited and not self._has_variants(name):
+            if not is_edited and not any(map(variant_of, self._variant_rows(name))):
                 path = path.with_suffix(Path(value).suffix.lower())
                 shutil.copyfile(value, path)
                 self.inputs.append(Path(value))

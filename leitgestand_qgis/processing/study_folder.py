@@ -92,7 +92,7 @@ def add_variant(algorithm: Algorithm) -> None:
     algorithm.add(parameter, suggest="variant", hint=hint)
 
 
-def _check_variant(job: Job) -> None:
+def _check_variant(job: Job, *, is_whole_site: bool) -> None:
     """Tells of a variant of which no row was read: a mistyped name, or one that still equals the base."""
     if job.has_rows_of_variant:
         return
@@ -101,8 +101,9 @@ def _check_variant(job: Job) -> None:
     if job.variant.casefold() not in map(str.casefold, known):
         text = tr("No row belongs to a variant '{name}'. Check the name, or leave it empty for the base.")
         raise core.QgsProcessingException(text.format(name=job.variant))
-    text = tr("The variant '{name}' has no rows of its own in the chosen layers, so it equals the base.")
-    job.feedback.pushWarning(text.format(name=job.variant))
+    if is_whole_site:
+        text = tr("The variant '{name}' has no rows of its own in the chosen layers, so it equals the base.")
+        job.feedback.pushWarning(text.format(name=job.variant))
 
 
 def add_built(algorithm: Algorithm) -> None:
@@ -177,7 +178,7 @@ def write_first_exercises(site: Site, folder: Path) -> Path:
 def write_study(job: Job, folder: Path, site: Site, study: dict[str, Any]) -> Path:
     path = folder / "study.toml"
     if job.variant:
-        _check_variant(job)
+        _check_variant(job, is_whole_site="rating" in study)
         study = {**study, "variant": job.variant}
     path.write_text(
         study_text({"name": "–", "crs": site.crs.authid() or site.crs.toWkt(), **study, **site.drawn}), "utf-8"

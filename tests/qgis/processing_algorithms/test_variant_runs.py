@@ -14,6 +14,7 @@ from leitgestand_qgis.study.last_inputs import kept
 from leitgestand_qgis.study.tables import OCTAVES
 
 NAME = "Halb/so viel"
+WALL = "LINESTRING (500100 5599900, 500100 5600100)"
 FIELDS = "exercise range weapon zone stance fire_mode shots start end per_day in_variant"
 
 
@@ -27,6 +28,7 @@ def inputs():
         "RANGES": ranges(D1),
         "EXERCISES": exercises,
         "WEAPONS": layer("None", f"name:string in_variant:string {figures}", *weapons),
+        "WALLS": layer("LineString", "height:double in_variant:string", (WALL, 9, "another")),
         "RECEIVERS": layer("Point", "name:string", ("POINT (500310 5600010)", "Hof")),
         "CALIBRATION": layer("None", "receiver:string situation:string lafmax_db:double", ("Hof", "D1/P/ZI/H", 80)),
         **{"NAME": "Platz", "DEFAULT_AREA": 6, "DOWNWIND": True, "QUALITY": 0, "RADIUS": 300, "SPACING": 100},
@@ -39,6 +41,7 @@ def test_a_variant_keeps_the_calibration_of_its_base_and_is_compared_with_it(pro
     load("noise_map", **inputs(), VARIANT=NAME, OUTPUT=str(own))
     assert float(row_of(base / "totals.csv")["lafmax_db"]) == pytest.approx(80, abs=0.02)
     assert float(row_of(own / "totals.csv")["lafmax_db"]) == pytest.approx(74, abs=0.02)
+    assert not list(base.rglob("walls.gpkg"))
     assert [group.name() for group in result_groups(project)] == [f"Platz – {NAME}", "Platz"]
     assert kept("noise_map", project)["OUTPUT"] == suggested("map_folder", project) == str(base)
     assert "VARIANT" not in kept("noise_map", project)
