@@ -64,11 +64,15 @@ def read_exercises(
             name: replace(columns[name], unit=COLUMNS[name].unit, spare=(*columns[name].spare, *titles))
             for name, titles in _CLUB_TITLES.items()
         }
-    sheet = open_table(path, columns, purpose="exercises")
+    sheet = open_table(path, columns | {"in_variant": Column((), False)}, purpose="exercises")
     rows_of: dict[str, list[Row]] = {}
     spellings: dict[str, str] = {}
     for row in sheet.rows(MOST_ROWS):
         name = row.text("exercise")
+        if "in_variant" in row.cells:  # of the plugin's table, which holds the base and its variants together
+            with row.blamed():
+                template = "this row belongs to the variant '{name}'. Give a table of one variant, without that column."
+                raise InputError(template, name=row.text("in_variant"))
         if (earlier := spellings.setdefault(" ".join(name.casefold().split()), name)) != name:
             with row.blamed("exercise"):
                 raise InputError(

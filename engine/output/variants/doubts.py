@@ -3,13 +3,10 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-import numpy as np
-
 from leitgestand.core.messages import Note, Words, listed
 
-from .stored import StoredRun
+from .stored import StoredRun, moved_receivers
 
-SAME_PLACE = 0.5  # m
 _SETTINGS = ("method", "rating", "surroundings")
 # Keys that a measure changes, that change no level, or that name a file whose content is compared
 _NO_DOUBT = ("walls", "credit", "measurements", "terrain", "receivers", "buildings", "areas")
@@ -66,10 +63,8 @@ def _of_receivers(base: StoredRun, other: StoredRun) -> Iterator[Note]:
     if lone := list(a.index.symmetric_difference(b.index)):
         template = "{name} has other receivers than the base. These get no change: {names} ({count} in all)."
         yield Note(template, name=name, names=listed(lone), count=len(lone))
-    both, axes = a.index.intersection(b.index), ["easting", "northing", "z_eff"]
-    distances = np.linalg.norm((a.loc[both, axes] - b.loc[both, axes]).to_numpy(float), axis=1)
-    if moved := list(both[distances > SAME_PLACE]):
-        template = "In {name}, receivers stand elsewhere than in the base: {names} ({count} in all)."
+    if moved := list(moved_receivers(base, other)):
+        template = "In {name}, receivers stand elsewhere than in the base, and get no change: {names} ({count} in all)."
         yield Note(template, name=name, names=listed(moved), count=len(moved))
     first, second = (run.levels["level"] - run.levels["conflict"] for run in (base, other))
     first, second = first.align(second, join="inner")

@@ -8,13 +8,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from leitgestand.compute.verdict.evidence import STANDARD_ERRORS, Evidence, as_stored
+from leitgestand.compute.verdict.evidence import STANDARD_ERRORS, UNSEEN_ERROR_DB, Evidence, as_stored
 from leitgestand.core.messages import InputError, Note
 
 from ..stored_verdict import stored_evidence
 
 LEVELS = {"rating_db": "k_eq_db", "lafmax_db": "k_max_db"}  # the columns of totals.csv, and those of their conflicts
-LEAST_CHANGE_DB = 0.2  # the accuracy that the guideline asks of the sampling (7.3.3)
+SAME_PLACE = 0.5  # m
 
 
 @dataclass(frozen=True)
@@ -27,9 +27,10 @@ class StoredRun:
 
     @cached_property
     def places(self) -> pd.DataFrame:
-        """Each receiver's easting, northing and `z_eff`, and the largest standard error of its levels."""
+        """Each receiver's easting, northing and largest standard `error`, and the height of a deciding one."""
         levels = self.evidence.tables["levels"]
-        places = levels.groupby("receiver", sort=False)[["easting", "northing", "z_eff"]].first()
+        places = levels.groupby("receiver", sort=False)[["easting", "northing"]].first()
+        places["height"] = self.evidence.tables["deciding_receivers"].set_index("receiver")["height"]
         return places.assign(error=as_stored(levels["error_db"]).groupby(levels["receiver"]).max().fillna(0.0))
 
     @cached_property
@@ -62,15 +63,23 @@ def read_runs(folders: Sequence[Path]) -> list[StoredRun]:
     return runs
 
 
+def moved_receivers(base: StoredRun, other: StoredRun) -> pd.Index:
+    """The names that both runs have, but for different places, as when a range that moves faces another facade."""
+    both, axes = base.places.index.intersection(other.places.index), ["easting", "northing", "height"]
+    offsets = (base.places.loc[both, axes] - other.places.loc[both, axes]).to_numpy(float)
+    return both[np.linalg.norm(np.nan_to_num(offsets), axis=1) > SAME_PLACE]
+
+
 def changes(base: StoredRun, other: StoredRun) -> pd.DataFrame:
-    """The levels of both runs at the receivers that both have, by receiver, period and quantity.
+    """The levels of both runs at the receivers that both have in one place, by receiver, period and quantity.
 
     `change` is infinite where only one has sound, and `is_clear` where it exceeds what the sampling may have caused.
     """
     both = pd.concat({"base": base.levels["level"], "level": other.levels["level"]}, axis=1)
-    both = both[both.index.get_level_values("receiver").isin(base.places.index.intersection(other.places.index))]
+    shared = base.places.index.intersection(other.places.index).difference(moved_receivers(base, other))
+    both = both[both.index.get_level_values("receiver").isin(shared)]
     names = both.index.get_level_values("receiver")
     errors = [run.places["error"].reindex(names).to_numpy(float) for run in (base, other)]
     change = (both["level"].fillna(-np.inf) - both["base"].fillna(-np.inf)).round(2)
-    doubt = np.maximum(STANDARD_ERRORS * np.hypot(*errors), LEAST_CHANGE_DB)
+    doubt = STANDARD_ERRORS * np.hypot(*errors) + max(UNSEEN_ERROR_DB[run.evidence.quality] for run in (base, other))
     return both.assign(change=change, doubt=doubt, is_clear=change.abs() > doubt)

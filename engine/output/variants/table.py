@@ -16,6 +16,7 @@ from .doubts import differences
 from .stored import StoredRun, changes
 
 MOST_DECIDING = 3  # receivers of each run
+LEAST_RISE_DB = 0.2  # up to which the difference maps are white
 UNSURE = "≈"
 _LEVELS = {
     "rating_db": translatable("{receiver}: Lr {period}, dB"),
@@ -74,6 +75,7 @@ def compare_runs(runs: Sequence[StoredRun]) -> VariantTable:
         Row(Note("Largest conflict, dB"), list(map(_conflict, runs))),
         Row(Note("Receivers over the limit"), list(map(_exceeding, runs))),
         Row(Note("Receivers that get louder"), [Cell(), *map(_louder, changed)]),
+        *_maybe_louder(changed),
         *_largest_rises(changed),
         *(_level_row(key, runs, changed) for key in _deciding(runs)),
         *_allowance_rows(runs),
@@ -103,6 +105,14 @@ def _rises(changed: pd.DataFrame) -> "pd.Series[float]":
 def _louder(changed: pd.DataFrame) -> Cell:
     count = len(_rises(changed))
     return Cell((str(count),), count, count > 0) if len(changed) else Cell()
+
+
+def _maybe_louder(changed: Sequence[pd.DataFrame]) -> Iterator[Row]:
+    """Counts the further receivers whose rise the sampling may have caused, so that no 0 reads as a promise."""
+    counts = [len(own[own["change"] > LEAST_RISE_DB].index.unique("receiver")) - len(_rises(own)) for own in changed]
+    if any(counts):
+        cells = (Cell((UNSURE * bool(count), str(count)), count, is_unsure=count > 0) for count in counts)
+        yield Row(Note("Others that may get louder"), [Cell(), *cells])
 
 
 def _largest_rises(changed: Sequence[pd.DataFrame]) -> Iterator[Row]:

@@ -13,6 +13,7 @@ from typer.testing import CliRunner
 
 from leitgestand.cli import app
 from leitgestand.core.messages import InputError
+from leitgestand.gis.loading import load_study
 from leitgestand.workflows.mitigation.variant_comparison import write_variants
 
 BASE = Path(__file__).parents[1] / "released" / "format_1" / "results"
@@ -68,11 +69,37 @@ def test_the_table_shows_who_gains_and_who_gets_louder(other):
 
 
 def test_a_change_within_the_sampling_error_is_marked_and_makes_nobody_louder(other):
-    raise_levels(other, Hof=0.4, Siedlung=0)  # the standard error at Hof is 0.16 dB in each run: 2 √2 · 0.16 = 0.45
+    raise_levels(other, Hof=0.9, Siedlung=0)  # with a standard error of 0.16 dB in drafts: 2 √2 · 0.16 + 0.5 = 0.95
     rows, warnings = compared(other)
-    assert rows["Hof: LAFmax night, dB"][0][1] == "81.0 (≈+0.4)"
+    assert rows["Hof: LAFmax night, dB"][0][1] == "81.5 (≈+0.9)"
     assert rows["Receivers that get louder"][0][1] == "0"
+    assert rows["Others that may get louder"][0][1] == "≈1"
     assert "≈" in warnings
+
+
+def test_a_receiver_on_another_facade_gets_no_change(other):
+    raise_levels(other, Hof=5, Siedlung=0)
+    change_table(other, "levels", lambda t: t.assign(easting=t["easting"] + 9 * (t["receiver"] == "Hof"), z_eff=1))
+    rows, warnings = compared(other)
+    assert (rows["Hof: LAFmax night, dB"][0][1], rows["Receivers that get louder"][0][1]) == ("85.6", "0")
+    assert "get no change: Hof (1 in all)" in warnings
+
+
+@pytest.mark.parametrize("variant", ["", "Wand"])
+def test_the_engine_never_adds_the_exercises_of_a_variant_to_those_of_the_base(tmp_path, variant):
+    header, row = (
+        "exercise,range,weapon,zone,stance,fire_mode,shots,start,end,in_variant",
+        "Ü,D,P,ZI,H,ES,1,08:00,09:00",
+    )
+    (tmp_path / "rows.csv").write_text(f"{header}\n{row},\n{row},{variant}\n", "utf-8")
+    keys = 'name = "S"\ncrs = "EPSG:25832"\nexercises = "rows.csv"\n'
+    site = 'ranges = [{name = "D", type = "D", easting = 500000, northing = 5600000, bearing = 0}]'
+    (tmp_path / "study.toml").write_text(keys + site)
+    if variant:
+        with pytest.raises(InputError, match="belongs to the variant 'Wand'"):
+            load_study(tmp_path / "study.toml")
+    else:
+        assert len(load_study(tmp_path / "study.toml").exercises) == 1
 
 
 def test_shots_in_a_period_that_had_none_make_everybody_louder(other):
