@@ -56,6 +56,7 @@ class BermHeights(Algorithm):
         self.add(terrain, suggest=FINEST_TERRAIN)
         add_terrain_unit(self)
         add_positions(self)
+        self.add_layer("PARTS", tables.title("parts"), TABLES, optional=True, advanced=True)
         add_variant(self)
         self.add_sink("OUTPUT", tr("Berm heights"), TABLES, optional=True)
         self.addOutput(core.QgsProcessingOutputString("HEIGHTS_JSON", tr("Berm heights as JSON")))

@@ -13,13 +13,16 @@ from leitgestand.study.catalogues import surfaces_of
 from leitgestand.study.structures import Structures, build_structures
 from leitgestand.study.study import Study
 
+from .terrain.ridges import IN_TERRAIN, tops_of_berm
 from .walls import WALL_STEP
 
 
 def on_terrain(wall: Wall, relief: Relief) -> Wall:
     """A wall of one height above the ground, with the true heights of its top. Those are NaN off the terrain."""
     corners = shapely.get_coordinates(shapely.LineString(wall.corners).segmentize(WALL_STEP))
-    return wall._replace(corners=corners, tops=heights_at(relief, corners) + wall.tops[0])
+    height = wall.tops[0]
+    tops = tops_of_berm(relief, corners, height)[0] if wall.slope else heights_at(relief, corners) + height
+    return wall._replace(corners=corners, tops=tops)
 
 
 def untraced_overheads(drawn: Structures, fired: Sequence[Scene], distance: float) -> Iterator[Note]:
@@ -44,6 +47,8 @@ def drawn_screens(
     spec, scenes = study.spec, dict.fromkeys(each.scene for each in study.situations)
     drawn = build_structures(spec.structures, (), (), surfaces_of(spec.surfaces, []))
     walls = [on_terrain(wall, relief) for wall in drawn.walls]
+    if names := [wall.name for wall in walls if wall.slope and tops_of_berm(relief, wall.corners, 0.0)[1]]:
+        warnings.append(Note(IN_TERRAIN, ids=listed(names)))
     traced = {wall.name for scene in scenes for wall in scene.walls}
     far = [wall for wall in walls if wall.name not in traced]
     if names := [wall.name for wall in far]:

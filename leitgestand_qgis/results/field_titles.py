@@ -33,6 +33,7 @@ def _of_places() -> dict[str, str]:
         "area_m2": tr("Area in m²"),
         "guessed": tr("Area class is guessed"),
         "assumed_height": tr("Height is assumed"),
+        "labelled": tr("Labelled on the map"),
         "deciding": tr("Deciding"),
         "range": tr("Range"),
         "type": tr("Type"),

@@ -9,8 +9,8 @@ from leitgestand.site.berm_sections import FLANK, LEAST_RISE
 
 REACH = 15  # m from a crown to the ground beside its berm
 IN_TERRAIN = translatable(
-    "the terrain model already shows a berm under those with the ids {ids}. So that it does not count twice, their "
-    "height counts from its foot. To raise it, give the whole height."
+    "The terrain model already shows these berms: {ids}. So that they do not count twice, their height counts from "
+    "their foot. To raise one, give its whole height."
 )
 
 

@@ -136,9 +136,13 @@ def test_a_berm_of_the_range_does_not_screen_again_as_terrain(tmp_path):
 
 
 @pytest.mark.parametrize(("kind", "height", "top"), [("berm", 4, 104), ("berm", 6, 106), ("wall", 2, 106)])
-def test_a_drawn_berm_is_not_put_on_top_of_the_same_berm_in_the_terrain(tmp_path, kind, height, top):
+@pytest.mark.parametrize("is_layer", [True, False])
+def test_a_drawn_berm_is_not_put_on_top_of_the_same_berm_in_the_terrain(tmp_path, kind, height, top, is_layer):
     study = site(tmp_path, lambda east, north: 100 + berm(east - 143, 4), kind="custom", ranges="")
     write_layer(tmp_path / "w.gpkg", [shapely.LineString([(150, -150), (150, 0)])], height=[height], kind=[kind])
-    around = surroundings_of(tmp_path, **study | {"around": 'terrain = "dgm.tif"\nwalls = "w.gpkg"'})
+    points = [[EAST + 150, NORTH - 150], [EAST + 150, NORTH]]
+    drawn = {"rest": f'[[structures]]\nname = "W"\nkind = "{kind}"\nheight = {height}\npoints = {points}'}
+    layer = {"around": 'terrain = "dgm.tif"\nwalls = "w.gpkg"'}
+    around = surroundings_of(tmp_path, **study | (layer if is_layer else drawn))
     assert around.outdoors.obstacles.lines["value0"] == pytest.approx(top, abs=0.01)
     assert any("count twice" in str(note) for note in around.warnings) == (kind == "berm")

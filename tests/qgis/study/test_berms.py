@@ -44,6 +44,9 @@ def test_the_heights_go_from_the_terrain_into_the_layers(lines, project, tmp_pat
     assert values(results["OUTPUT"], "title", "assumed", "height") == [("berm left", 4, 2.5), ("berm right", 4, 5)]
     assert take_over(project, json.loads(results["HEIGHTS_JSON"])["berms"]) == 2
     assert written(project) == (2.5, [("berm right", 5)])
+    again = run("berm_heights", RANGES=lines, TERRAIN=terrain, PARTS=layer_for("parts", project))
+    berms = json.loads(again["HEIGHTS_JSON"])["berms"]
+    assert [(own["assumed"], own["is_assumed"]) for own in berms] == [(2.5, False), (5, False)]
     take_over(project, read(3.0, 3.0))
     assert written(project) == (3, [("berm right", 3)])
 
