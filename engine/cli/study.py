@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from leitgestand.core.german import spoken
 from leitgestand.core.messages import Note
 
 from .checked import account_lines, fact_lines, note_lines
@@ -27,8 +28,9 @@ def run(
 
             findings = run(study, out, progress)
         console.notes(findings.notes)
-        console.say("done", Note("Results are in {path}.", path=out))
-        tell_verdict(console, findings.verdict)
+        console.say("done", Note("Results are in {path}.", path=out), verdict=findings.verdict.as_json(spoken))
+        if not as_json:
+            tell_verdict(console, findings.verdict)
 
 
 def check(study: StudyFile, as_json: AsJson = False) -> None:

@@ -21,9 +21,9 @@ def in_words(found: "Verdict") -> str:
 
 
 def tell_verdict(console: Console, found: "Verdict") -> None:
-    """Prints a verdict: on standard output for a person, and as the event `result` for a program."""
+    """Prints a verdict: on standard output for a person, and as the event `done` for a program."""
     if isinstance(console, JsonConsole):
-        console.say("result", found.headline, verdict=found.as_json(spoken))
+        console.say("done", found.headline, verdict=found.as_json(spoken))
     else:
         console.give_account()
         print(in_words(found))

@@ -21,13 +21,16 @@ def test_results_are_loaded_in_one_group_with_their_styles(study, project, monke
     assert [(node.name().removesuffix(" (with estimates)"), node.isVisible()) for node in nodes] == [
         ("Receivers", True),
         ("Ranges", True),
+        ("Limit line: exceeded on the red side", True),
         ("Contours LAFmax", True),
         ("Maximum level LAFmax", True),
         ("Rating level Lr day", False),
         ("Conflict Keq day", False),
         ("Conflict Kmax day", False),
     ]
-    receivers, _, contours, maximum, _, conflict, _ = (node.layer() for node in nodes)
+    receivers, _, limit, contours, maximum, _, conflict, _ = (node.layer() for node in nodes)
+    assert [rule.label() for rule in limit.renderer().rootRule().children()] == ["day", "night"]
+    assert limit.labelsEnabled() and receivers.labelsEnabled()
     assert maximum.source() == results["LAFMAX"]
     level, _ = maximum.dataProvider().sample(QgsPointXY(500310, 5600010), 1)
     assert level == pytest.approx(float(rows(out / "levels.csv")[0]["lafmax_db"]), abs=0.01)
@@ -35,7 +38,8 @@ def test_results_are_loaded_in_one_group_with_their_styles(study, project, monke
     def colours(layer, values):
         return ["#{:02x}{:02x}{:02x}".format(*layer.renderer().shader().shade(value)[1:4]) for value in values]
 
-    assert colours(maximum, [20, 35, 35.1, 72, 120]) == ["#b7ce8e", "#b7ce8e", "#1d8435", "#88497b", "#134367"]
+    assert colours(maximum, [20, 35, 35.1, 72, 82]) == ["#b7ce8e", "#b7ce8e", "#1d8435", "#88497b", "#134367"]
+    assert len(set(colours(maximum, range(78, 115, 5)))) == 8
     assert colours(conflict, [-0.01, 0, 0.01]) == ["#daeaf3", "#daeaf3", "#fbd5bc"]
     assert receivers.renderer().type() == "RuleRenderer"
     assert contours.labelsEnabled()
