@@ -9,7 +9,7 @@ from typing import Any
 from qgis.core import QgsCoordinateTransform, QgsCsException, QgsGeometry, QgsProject, QgsVectorLayer
 
 from ..i18n import tr
-from . import schema
+from . import schema, variants
 from .study_file import attributes
 from .tables import layer_for
 
@@ -24,7 +24,8 @@ def _free_name(word: str, layers: Iterable[QgsVectorLayer | None]) -> str:
 def range_for(layer: QgsVectorLayer, shape: QgsGeometry | None = None) -> str | None:
     """The name of the range that is nearest to a shape of `layer`. Without one, that of the selected or last range."""
     project = QgsProject.instance()
-    if (ranges := layer_for("ranges", project)) is None or not (lines := list(ranges.getFeatures())):
+    ranges, variant = layer_for("ranges", project), variants.current(project)
+    if ranges is None or not (lines := variants.rows_in(ranges.getFeatures(), "ranges", variant)):
         return None
     if shape is not None and not shape.isEmpty():
         place = QgsGeometry(shape)

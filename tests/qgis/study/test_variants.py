@@ -99,6 +99,15 @@ def test_variants_are_renamed_and_removed_with_their_rows(project, site):
     assert [plain(own) for (own,) in values(site, variants.FIELD)] == [None, "A"]
 
 
+@pytest.mark.parametrize("role", site_layers.ROLES)
+def test_a_new_row_of_any_layer_belongs_to_the_current_variant(project, site, role):
+    variants.add(project, "A")
+    site_layers.ensure_layers(project, also=role)
+    layer = tables.layer_for(role, project)
+    assert new_entry(layer, {})[variants.FIELD] == "A"
+    assert {"A": "A"} in layer.editorWidgetSetup(layer.fields().lookupField(variants.FIELD)).config()["map"]
+
+
 def test_a_layer_from_before_the_variants_gets_the_field(project, site):
     with core.edit(site):
         site.deleteAttribute(site.fields().lookupField(variants.FIELD))
