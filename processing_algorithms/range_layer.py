@@ -13,6 +13,7 @@ from ..processing.job import Job
 from ..processing.study_folder import write_study
 from ..results.layers import estimate_mark
 from ..study import tables
+from ..study.built_tables import CEILING
 from ..study.footprints import (
     body_features,
     body_fields,
@@ -57,6 +58,7 @@ class RangeLayer(Algorithm):
         for number, plan in enumerate(plans):
             drawn = site.features[number]
             switches = {"ceiling": is_set(attributes(drawn).get("ceiling"))}
+            switches |= {key: value for key, value in attributes(drawn).items() if key in CEILING}
             named = {key: plan[key] for key in ("name", "type", "grade")}
             lines.append(
                 tables.feature_of(fields, {"extra": ""} | as_attributes(site.ranges[number]) | named | switches)

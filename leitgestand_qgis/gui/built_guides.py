@@ -74,7 +74,7 @@ def guide_part(dialog: gui.QgsAttributeDialog) -> None:
     rows, parts = rows_of(dialog), QComboBox()
     if "name" not in rows:
         return
-    rows["name"].editor.parentWidget().layout().addWidget(parts)
+    rows["name"].editor.parentWidget().layout().insertWidget(0, parts)
     parts.setObjectName(_PART_LIST)
     # A slot that held the wrapper of its own sender would be collected with it, while Qt still calls it.
     parts.currentIndexChanged.connect(lambda _: _take_part(dialog))

@@ -8,7 +8,7 @@ from typing import Any
 
 from qgis import core, gui
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QScrollArea, QWidget
+from qgis.PyQt.QtWidgets import QComboBox, QLabel, QScrollArea, QWidget
 
 from ..i18n import tr
 from ..study.drawn import range_for
@@ -69,6 +69,7 @@ class EntryForm:
         _add_help(dialog, layer.customProperty(ROLE))
         for own in filter(None, ({"ranges": guide_range, **GUIDES}.get(layer.customProperty(ROLE)), guide)):
             own(dialog)
+        _tidy(dialog, layer)
         dialog.show()
         _fit(dialog)
 
@@ -84,6 +85,17 @@ def _add_help(dialog: gui.QgsAttributeDialog, role: str) -> None:
     for widget in dialog.findChildren(QWidget):  # once, since each search is slow
         if (column := known.get(widget.objectName())) and column.help:
             widget.setToolTip(f"<qt>{html.escape(column.help)}</qt>")
+
+
+def _tidy(dialog: gui.QgsAttributeDialog, layer: core.QgsVectorLayer) -> None:
+    """Hides the labels of hidden fields, and keeps a list's longest entry from widening the form."""
+    hidden = {field.displayName() for field in layer.fields() if field.editorWidgetSetup().type() == "Hidden"}
+    for label in (label for label in dialog.findChildren(QLabel) if label.text() in hidden):
+        for widget in filter(None, (label, label.buddy())):
+            widget.hide()
+    for box in dialog.findChildren(QComboBox):
+        box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        box.setMinimumContentsLength(12)
 
 
 def _fit(dialog: gui.QgsAttributeDialog) -> None:

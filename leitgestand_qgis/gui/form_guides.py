@@ -75,9 +75,17 @@ def guide_range(dialog: gui.QgsAttributeDialog) -> None:
     follow(dialog, ("type", "grade", "length"), react)
 
 
+def _frame(widget: QWidget) -> QWidget:
+    """What holds an editor together with the mark of its rule."""
+    frame = widget
+    while frame is not None and not frame.inherits("QgsAttributeFormEditorWidget"):
+        frame = frame.parentWidget()
+    return frame or widget
+
+
 def rows_of(dialog: gui.QgsAttributeDialog) -> dict[str, Row]:
     """The row of each field in a form. QGIS names the editor after the field."""
-    pairs = ((label, frame) for label in dialog.findChildren(QLabel) if (frame := label.buddy()) is not None)
+    pairs = ((label, _frame(own)) for label in dialog.findChildren(QLabel) if (own := label.buddy()) is not None)
     return {own.objectName(): Row(*pair, own) for pair in pairs for own in (pair[1], *pair[1].findChildren(QWidget))}
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from qgis import core, gui
 from qgis.PyQt.QtCore import QLocale, QSignalBlocker
+from qgis.PyQt.QtGui import QPalette
 from qgis.PyQt.QtWidgets import QComboBox, QWidget
 
 from ..i18n import tr
@@ -62,6 +63,11 @@ def show_hint(editor: QWidget, text: str | None) -> None:
     elif isinstance(editor, gui.QgsFilterLineEdit):
         is_empty = editor.text() in ("", core.QgsApplication.nullRepresentation())
         editor.setPlaceholderText(text or "")
+        editor.ensurePolished()
+        palette, colour = editor.palette(), editor.palette().color(QPalette.ColorRole.Text)
+        colour.setAlpha(170)  # Qt's own half is too faint in a dark theme
+        palette.setColor(QPalette.ColorRole.PlaceholderText, colour)
+        editor.setPalette(palette)
         editor.setNullValue(core.QgsApplication.nullRepresentation() if text is None else "")
         if is_empty:
             with QSignalBlocker(editor):

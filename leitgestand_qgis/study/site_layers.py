@@ -84,9 +84,10 @@ def _load(package: Path, role: str, project: core.QgsProject) -> None:
     _mark(layer, project)
     project.addMapLayer(layer, False)
     root, before = project.layerTreeRoot(), (tables.layer_for(own, project) for own in ROLES[: ROLES.index(role)])
-    if above := [root.findLayer(own.id()) for own in before if own is not None]:
-        group = above[-1].parent()
-        group.insertLayer(group.children().index(above[-1]) + 1, layer)
+    if nodes := [root.findLayer(own.id()) for own in before if own is not None]:
+        is_drawn = role in tables.SHAPES  # above the ranges, and so above their bodies
+        node = nodes[0] if is_drawn else nodes[: len(USUAL_ROLES)][-1]
+        node.parent().insertLayer(node.parent().children().index(node) + (not is_drawn), layer)
     else:
         root.insertLayer(0, layer)
 
