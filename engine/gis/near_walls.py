@@ -92,11 +92,9 @@ def _walls_around(
 
 def _buried_walls(scene: Scene) -> Iterator[Note]:
     """Warns of a wall that was meant to stand on a berm, and stands in it."""
-    drawn = {each.name for each in (*scene.walls, *scene.overheads)}
     names = [
         body.name
-        for body in scene.bodies
-        if body.name in drawn or body.name.rpartition(" (")[0] in drawn
+        for _, body in scene.drawn_bodies()
         if any(own.contains(np.mean(body.corners[4:], axis=0)) for own in scene.range.bodies)
     ]
     if names:

@@ -60,6 +60,13 @@ class Scene:
         """Its own range and the neighbours."""
         return self.range, *self.neighbours
 
+    def drawn_bodies(self) -> Iterator[tuple[str, Body]]:
+        """The bodies of its walls and overheads, each with the name of the whole."""
+        names = {each.name for each in self.walls} | {each.name for each in self.overheads}
+        for body in self.bodies:
+            if (name := body.name if body.name in names else body.name.rpartition(" (")[0]) in names:
+                yield name, body
+
     def outline(self, *muzzles: Sequence[float]) -> shapely.Geometry:
         """The range body on the site."""
         (x0, y0, _), (x1, y1, _) = range_body(self.bodies, *muzzles or [(0, 0, 0)] * (not self.bodies))

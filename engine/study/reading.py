@@ -10,7 +10,7 @@ from leitgestand.core.account import keeping_account, warnings_in
 from leitgestand.core.messages import InputError, Note, blamed, listed
 from leitgestand.models.registry import MODELS, blast_weapons, parse_fired, parse_situation
 from leitgestand.rating.grave_warnings import CIVIL_UNDER_MILITARY_RULES
-from leitgestand.site.blocked_aims import blocked_aims
+from leitgestand.site.blocked_aims import blocked_aims, drawn_in_the_way
 from leitgestand.site.bodies import gaps
 from leitgestand.site.scenes import Scene, scene_of
 from leitgestand.site.situations import Situation
@@ -105,7 +105,7 @@ def _read(spec: StudySpec, path: Path, place_walls: WallPlacer) -> Study:
     )
     warnings += [note for model in MODELS for note in model.warnings(study.situations)]
     warnings += idle_reductions(weapons.values(), blast_weapons(study.situations))
-    warnings += blocked_aims(study.situations)
+    warnings += [*blocked_aims(study.situations), *drawn_in_the_way(study.situations)]
     warnings += [*_under_other_rules(study), *idle_positions(study.ranges_in_use, study.situations)]
     with blamed(path):
         for situation in study.situations:

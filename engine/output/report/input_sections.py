@@ -11,7 +11,7 @@ from leitgestand.site.scenes import Scene
 from leitgestand.site.weapons import Weapon
 from leitgestand.study.study import Study
 
-from . import aim_sections, figures, weapon_sections
+from . import aim_sections, drawn_sections, figures, weapon_sections
 from .range_drawing import draw_range
 
 STANCES = {"T": "liegend", "M": "kniend", "H": "stehend"}
@@ -47,6 +47,7 @@ def site(out: Blocks, findings: Findings) -> None:
     out.image(figures.site_plan(findings, close=True), "Schießstände und Emissionsorte.", credit(findings))
     for scene in findings.study.scenes.values():
         _range(out, findings, scene)
+    drawn_sections.drawn(out, findings.study)
 
 
 def _range(out: Blocks, findings: Findings, scene: Scene) -> None:

@@ -103,10 +103,13 @@ def test_what_has_no_effect_is_named(tmp_path):
         entry("structures", "Far baffle", [(100, 0), (110, 0)], 'kind = "baffle"'),
         entry("structures", "Behind", [(-200, -50), (-200, 0)]),
         entry("structures", "Between", [(200, -50), (200, 0)]),
+        entry("structures", "Across", [(-5, -10), (5, -10)]),
+        entry("structures", "Above", [(-5, -15), (5, -15)], 'kind = "baffle"'),
         ranges='[[ranges.positions]]\nname = "Idle"\nx = 40',
     )
     outside = read_surroundings(study)
     assert "within 30 m: Far baffle, Far roof." in said(study.warnings)
+    assert "Range R shoots into Across, which" in said(study.warnings)
     assert "nothing is fired from the positions Idle" in said(study.warnings)
     assert "between none and a range: Behind." in said(outside.warnings)
     assert "traced with no range: Behind, Between." in said(outside.assumptions)
