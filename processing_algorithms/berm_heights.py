@@ -13,6 +13,7 @@ from ..processing.algorithm import Algorithm
 from ..processing.job import Job
 from ..processing.named_files import INPUTS
 from ..processing.study_folder import (
+    add_built,
     add_positions,
     add_terrain_unit,
     add_variant,
@@ -58,6 +59,7 @@ class BermHeights(Algorithm):
         add_positions(self)
         self.add_layer("PARTS", tables.title("parts"), TABLES, optional=True, advanced=True)
         add_variant(self)
+        add_built(self)
         self.add_sink("OUTPUT", tr("Berm heights"), TABLES, optional=True)
         self.addOutput(core.QgsProcessingOutputString("HEIGHTS_JSON", tr("Berm heights as JSON")))
 

@@ -112,6 +112,11 @@ def site_plan(findings: Findings, close: bool) -> Figure:
     (x, y), half = (low + high) / 2, 0.58 * float((high - low).max()) + 30
     muzzle = Line2D([], [], marker="o", markersize=3, color="#d7191c", linestyle="", label="Emissionsort")
     figure, axes = _map(findings, (x - half, y - half, x + half, y + half), [muzzle], len(findings.printed))
+    drawn = [(own.name, np.array(own.points)) for own in study.spec.structures]
+    for name, line in drawn + [(own.name, np.array([*own.points, own.points[0]])) for own in study.spec.roofs]:
+        axes.plot(*line.T, color="#7b1fa2", linewidth=1.2, zorder=3, scalex=False, scaley=False)
+        if close:
+            axes.annotate(name[:25], tuple(line.mean(axis=0)), color="#7b1fa2", fontsize=7, path_effects=_HALO)
     axes.plot(*study.muzzles.T, "o", markersize=3 if close else 1.5, color="#d7191c", zorder=4)
     for name, scene in study.scenes.items() if close else ():
         target = scene.range.frame.to_site([-10 - half / 15, 0])
