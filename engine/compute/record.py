@@ -52,8 +52,7 @@ def understood(study: Study, surroundings: Surroundings) -> dict[str, Any]:
                 "grade": scene.range.grade,
                 **dataclasses.asdict(scene.range.frame),
                 "bodies": len(scene.range.bodies),
-                "traced_with": [other.name for other in scene.neighbours]
-                + [own.name for own in (*scene.walls, *scene.overheads)],
+                "traced_with": [other.name for other in scene.neighbours] + scene.drawn_names,
                 "dimensions": scene.range.dimensions,
                 "assumed": list(scene.range.assumed),
                 **{key: facts for model in MODELS for key, facts in model.range_facts(scene.range).items()},

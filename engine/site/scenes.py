@@ -60,9 +60,14 @@ class Scene:
         """Its own range and the neighbours."""
         return self.range, *self.neighbours
 
+    @property
+    def drawn_names(self) -> list[str]:
+        """The names of its walls and overheads."""
+        return [each.name for each in self.walls] + [each.name for each in self.overheads]
+
     def drawn_bodies(self) -> Iterator[tuple[str, Body]]:
         """The bodies of its walls and overheads, each with the name of the whole."""
-        names = {each.name for each in self.walls} | {each.name for each in self.overheads}
+        names = set(self.drawn_names)
         for body in self.bodies:
             if (name := body.name if body.name in names else body.name.rpartition(" (")[0]) in names:
                 yield name, body

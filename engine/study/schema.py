@@ -12,7 +12,7 @@ from . import choices
 from .advice import AdviceSpec
 from .calibration_keys import CalibrationSpec
 from .range_keys import RangeSpec
-from .structure_keys import MOST_DRAWN, RoofSpec, StructureSpec
+from .structure_keys import MOST_DRAWN, DrawnSpec, RoofSpec, StructureSpec
 from .surroundings_keys import SurroundingsSpec
 from .weapon_keys import WeaponSpec
 
@@ -180,6 +180,11 @@ class StudySpec(Section):
             )
             raise ValueError(Note(template))
         return self
+
+    @property
+    def drawn(self) -> list[DrawnSpec]:
+        """Its structures and roofs."""
+        return [*self.structures, *self.roofs]
 
     @field_validator("ranges", "structures", "roofs", "weapons", "surfaces", "fire_modes")
     @classmethod

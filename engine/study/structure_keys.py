@@ -73,3 +73,6 @@ class RoofSpec(Section):
     lower_surface: Name | None = described(
         "Lining of the underside", "Such as Absorberelement.", default=None, choices=_SURFACES
     )
+
+
+DrawnSpec = StructureSpec | RoofSpec

@@ -14,12 +14,11 @@ from leitgestand.site.ranges import Range
 from leitgestand.site.scenes import Overhead, Wall
 from leitgestand.site.surfaces import Surface
 
-from .structure_keys import ASSUMED, RoofSpec, StructureSpec
+from .structure_keys import ASSUMED, DrawnSpec, RoofSpec, StructureSpec
 
 THICKEST_WALL = 2.0  # m
 WIDEST_OVERHEAD = 1000.0  # m
 SMALLEST_ROOF = 0.1  # m²
-DrawnSpec = StructureSpec | RoofSpec
 
 
 class Structures(NamedTuple):
@@ -65,7 +64,8 @@ def build_structures(
     """Checks the entries of [[structures]] and [[roofs]], and builds them."""
     built, taken = Structures([], []), {body.name.casefold() for own in ranges for body in own.bodies}
     origins = shapely.MultiPoint([own.frame.to_site([0, 0]) for own in ranges])
-    for spec in (*lines, *roofs):
+    specs: list[DrawnSpec] = [*lines, *roofs]
+    for spec in specs:
         with blamed(f"{'roofs' if isinstance(spec, RoofSpec) else 'structures'} '{spec.name}'"):
             if spec.name.casefold() in taken:
                 raise InputError("a part of a range, or something else that is drawn, has this name. Give it its own.")

@@ -148,7 +148,7 @@ class Study:
             ESTIMATED_WEAPON: False,  # it comes first, if a model names it
             our_word("assumed dimensions"): any(own.assumed for each in situations for own in each.scene.ranges)
             or any(wall.assumed for each in situations for wall in each.scene.walls)
-            or any(map(assumed_of, (*self.spec.structures, *self.spec.roofs)))
+            or any(map(assumed_of, self.spec.drawn))
             or any(each.assumed_lane or each.assumed_distance for each in situations),
             **dict.fromkeys(of_models, True),
             QUIETER: any(weapon.reduction for weapon in blast_weapons(situations)),
@@ -177,7 +177,7 @@ class Study:
         notes += filter(None, map(self.assumed_dimensions, ranges))
         notes += [note for own in ranges for model in MODELS for note in model.range_assumptions(own)]
         notes += wall_assumptions(wall for each in situations for wall in each.scene.walls)
-        notes += drawn_assumptions((*self.spec.structures, *self.spec.roofs))
+        notes += drawn_assumptions(self.spec.drawn)
         notes += [note for model in MODELS for note in model.assumptions(situations)]
         notes += self.calibration.notes(situations)
         template = "{situation} is assumed to be fired from {x:g} m, since the lane ends there."

@@ -4,8 +4,8 @@ import shapely
 
 from leitgestand.core.blocks import Blocks
 from leitgestand.core.numbers import number
-from leitgestand.study.structure_keys import RoofSpec
-from leitgestand.study.structures import DrawnSpec, assumed_of
+from leitgestand.study.structure_keys import DrawnSpec, RoofSpec
+from leitgestand.study.structures import assumed_of
 from leitgestand.study.study import Study
 
 _KINDS = {"wall": "Wand", "berm": "Wall", "baffle": "Blende"}
@@ -23,7 +23,7 @@ _TITLES = {
 
 def drawn(out: Blocks, study: Study) -> None:
     """Adds each drawn structure with its place, its dimensions and their origin, and how it is computed."""
-    if not (specs := (*study.spec.structures, *study.spec.roofs)):
+    if not (specs := study.spec.drawn):
         return
     out.heading("Wände, Wälle, Blenden und Dächer", level=2, new_page=True)
     out.text(
@@ -33,7 +33,7 @@ def drawn(out: Blocks, study: Study) -> None:
     )
     scenes = dict.fromkeys(each.scene for each in study.situations)
     for spec in specs:
-        names = [own.range.name for own in scenes if spec.name in [each.name for each in (*own.walls, *own.overheads)]]
+        names = [own.range.name for own in scenes if spec.name in own.drawn_names]
         if isinstance(spec, RoofSpec):
             what = f"Dach von {number(shapely.Polygon(spec.points).area)} m²"
         else:

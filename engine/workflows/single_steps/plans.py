@@ -19,7 +19,7 @@ from leitgestand.study.georeference import frame_of, parse_crs
 from leitgestand.study.range_keys import RangeSpec
 from leitgestand.study.ranges import build_range
 from leitgestand.study.schema import SurfaceSpec
-from leitgestand.study.structure_keys import RoofSpec, StructureSpec
+from leitgestand.study.structure_keys import DrawnSpec, RoofSpec, StructureSpec
 from leitgestand.study.structures import assumed_of, build_structures
 from leitgestand.study.study import Study
 from leitgestand.study.toml_files import read_spec
@@ -104,7 +104,8 @@ def drawn_plan(spec: SiteSpec, ranges: list[Range]) -> dict[str, Any]:
     bodies = [
         body for own in (*map(level_bodies, drawn.walls), *(own.bodies for own in drawn.overheads)) for body in own
     ]
-    assumed = [own.name for own in (*spec.structures, *spec.roofs) if assumed_of(own)]
+    entries: list[DrawnSpec] = [*spec.structures, *spec.roofs]
+    assumed = [own.name for own in entries if assumed_of(own)]
     return {"assumed": ", ".join(assumed), "bodies": [_body(body, body.corners) for body in bodies]}
 
 

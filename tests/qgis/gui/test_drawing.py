@@ -3,7 +3,7 @@
 import tomllib
 
 import pytest
-from qgis.core import QgsApplication, QgsGeometry, QgsVectorLayer
+from qgis.core import QgsApplication, QgsGeometry, QgsProcessingException, QgsVectorLayer
 from qgis.PyQt.QtWidgets import QComboBox
 from support import exercises, run, values
 from window import until
@@ -12,6 +12,8 @@ from leitgestand_qgis.gui.entry_form import new_entry
 from leitgestand_qgis.gui.form_guides import rows_of
 from leitgestand_qgis.study import forms, site_layers, site_package, tables
 from leitgestand_qgis.study.drawn import first_values
+from leitgestand_qgis.study.parts import with_parts
+from leitgestand_qgis.study.positions import with_positions
 from leitgestand_qgis.study.study_file import attributes
 from leitgestand_qgis.study.tables import layer_for
 
@@ -138,3 +140,29 @@ def test_the_bodies_follow_what_is_drawn_and_a_run_gets_all_of_it(window, projec
     record = (tmp_path / "map" / "run.json").read_text("utf-8")
     assert "'Roof 1' is drawn with an assumed clear height of 3 m" in record
     assert "'Berm 1' is drawn with an assumed thickness of 1 m" in record
+
+
+@pytest.mark.parametrize(
+    ("row", "problem"),
+    [
+        ({"range": "X", "name": "wall *", "height": 6.0}, "there is no range 'X'"),
+        ({"range": "D1", "name": "wall *", "remove": False}, "nothing is said about"),
+        ({"range": "D1", "kind": "door", "name": "Door", "height": 2.0}, "do not fit its kind: Height in m"),
+        ({"range": "D1", "kind": "gate", "name": "Gate"}, "there is no kind 'gate'"),
+    ],
+)
+def test_a_row_of_parts_that_cannot_count_is_refused(row, problem):
+    with pytest.raises(QgsProcessingException, match=f"Layer 'Parts', row 1: .*{problem}"):
+        with_parts([{"name": "D1"}], [tables.feature_of(tables.table_fields("parts"), row)], "Parts")
+
+
+def test_a_point_counts_in_the_frame_of_a_turned_range_unless_x_is_typed():
+    """The range fires east, so that x runs west and y south."""
+    entry, warnings = {"name": "R", "easting": 500000, "northing": 5600000, "bearing": 90}, []
+    fields = tables.table_fields("positions")
+    rows = [tables.feature_of(fields, {"range": "R", **own}) for own in ({"name": "P"}, {"name": "Q", "x": 7.0})]
+    for row in rows:
+        row.setGeometry(shape("Point", (-25, -2)))
+    (found,) = with_positions([entry], rows, "Positions", warnings.append)
+    assert found["positions"] == [{"name": "P", "x": 25, "y": 2}, {"name": "Q", "x": 7}]
+    assert ["row 2: the fields x and y place 'Q'" in text for text in warnings] == [True]
