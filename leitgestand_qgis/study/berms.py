@@ -73,7 +73,7 @@ def _write_part(project: QgsProject, berm: Berm, variant: str, changing: Sequenc
         ensure_layers(project, also="parts")
     except OSError as error:
         raise ValueError(file_problem(error)) from None
-    parts = layer_for("parts", project)
+    parts: QgsVectorLayer = layer_for("parts", project)
     values = {"range": berm["range"], "kind": "part", "name": berm["name"]}
     if changing and str((last := attributes(changing[-1]))["name"]).lower() == berm["name"]:
         if is_own(changing[-1], variant):
