@@ -27,8 +27,8 @@ def drawn(out: Blocks, study: Study) -> None:
         return
     out.heading("Wände, Wälle, Blenden und Dächer", level=2, new_page=True)
     out.text(
-        "Die Höhen von Wänden und Wällen zählen ab dem Gelände, die von Blenden und Dächern ab der Sohle des "
-        "Schießstands. Links und rechts gelten in der Reihenfolge der Punkte. Die Dicke eines Walls ist die "
+        "Die Höhen von Wänden und Wällen zählen ab dem Gelände, die von Blenden und Dächern ab der Standfläche. "
+        "Links und rechts gelten in der Reihenfolge der Punkte. Die Dicke eines Walls ist die "
         "seiner Krone."
     )
     scenes = dict.fromkeys(each.scene for each in study.situations)
