@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, cast
 
 from qgis import core, gui
 from qgis.PyQt.QtCore import QSignalBlocker
-from qgis.PyQt.QtWidgets import QComboBox
+from qgis.PyQt.QtWidgets import QBoxLayout, QComboBox, QWidget
 
 from ..i18n import tr
 from ..study import schema, tables
@@ -74,7 +74,7 @@ def guide_part(dialog: gui.QgsAttributeDialog) -> None:
     rows, parts = rows_of(dialog), QComboBox()
     if "name" not in rows:
         return
-    rows["name"].editor.parentWidget().layout().insertWidget(0, parts)
+    cast(QBoxLayout, cast(QWidget, rows["name"].editor.parentWidget()).layout()).insertWidget(0, parts)
     parts.setObjectName(_PART_LIST)
     # A slot that held the wrapper of its own sender would be collected with it, while Qt still calls it.
     parts.currentIndexChanged.connect(lambda _: _take_part(dialog))

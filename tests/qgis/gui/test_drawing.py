@@ -1,20 +1,26 @@
 """Walls, berms, baffles, roofs, firing positions and parts as layers with forms."""
 
-import tomllib
-
 import pytest
-from qgis.core import QgsApplication, QgsGeometry, QgsProcessingException, QgsVectorLayer
+from qgis.core import (
+    QgsApplication,
+    QgsGeometry,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeatureSource,
+    QgsVectorLayer,
+)
 from qgis.PyQt.QtWidgets import QComboBox
-from support import exercises, run, values
+from support import D1, exercises, layer, ranges, run, values
 from window import until
 
 from leitgestand_qgis.gui.entry_form import new_entry
 from leitgestand_qgis.gui.form_guides import rows_of
 from leitgestand_qgis.study import forms, site_layers, site_package, tables
+from leitgestand_qgis.study.built import BUILT_ROLES, with_built
 from leitgestand_qgis.study.drawn import first_values
 from leitgestand_qgis.study.parts import with_parts
 from leitgestand_qgis.study.positions import with_positions
-from leitgestand_qgis.study.study_file import attributes
+from leitgestand_qgis.study.study_file import attributes, read_site
 from leitgestand_qgis.study.tables import layer_for
 
 
@@ -26,9 +32,9 @@ def shape(kind, *points):
 
 def start(window, project, role, kind="", geometry=None):
     site_layers.ensure_layers(project, also=role)
-    layer = layer_for(role, project)
-    window.tools.form.open(layer, new_entry(layer, first_values(role, kind, layer), geometry))
-    return layer
+    own = layer_for(role, project)
+    window.tools.form.open(own, new_entry(own, first_values(role, kind, own), geometry))
+    return own
 
 
 def test_untouched_forms_give_features_with_names_of_their_own(window, project):
@@ -86,9 +92,9 @@ def test_forms_show_what_is_assumed_and_store_none_of_it(window, project):
     assert [hint(window, name) for name in ("height", "slope")] == ["4 (assumed)", "1.5 (assumed)"]
     window.answer()
     assert set(attributes(next(lines.getFeatures()))) == {"fid", "name", "kind"}
-    ranges = layer_for("ranges", project)
-    before = attributes(row := next(ranges.getFeatures()))
-    window.tools.form.open(ranges, row)
+    stands = layer_for("ranges", project)
+    before = attributes(row := next(stands.getFeatures()))
+    window.tools.form.open(stands, row)
     assert [hint(window, name) for name in ("berm_height", "length")] == ["4 (assumed)", "265 (guideline)"]
     change(window, grade="III")
     assert hint(window, "height_baffles") == "70; 90; 115; 140 (assumed)"
@@ -97,10 +103,10 @@ def test_forms_show_what_is_assumed_and_store_none_of_it(window, project):
     change(window, length=None, type="D")
     assert [hint(window, name) for name in ("length", "height_baffles")] == ["30 (guideline)", None]
     window.answer()
-    assert attributes(next(ranges.getFeatures())) == before | {"type": "D", "grade": "III"}
+    assert attributes(next(stands.getFeatures())) == before | {"type": "D", "grade": "III"}
 
 
-def test_the_bodies_follow_what_is_drawn_and_a_run_gets_all_of_it(window, project, tmp_path):
+def test_the_bodies_follow_what_is_drawn_and_a_run_gets_all_of_it(window, project):
     def tops():
         return dict(values(bodies, "name", "top")) if (bodies := layer_for("bodies", project)) else {}
 
@@ -127,17 +133,19 @@ def test_the_bodies_follow_what_is_drawn_and_a_run_gets_all_of_it(window, projec
         window.answer(**row)
     until(lambda: {"Berm 1": 6.5, "Roof 1": 3.25, "wall right": 7, "Table": 0.75}.items() <= tops().items())
     algorithm = QgsApplication.processingRegistry().createAlgorithmById("leitgestand:noise_map")
-    roles = ("RANGES", "STRUCTURES", "ROOFS", "PARTS", "POSITIONS")
-    given = {name: algorithm.parameterDefinition(name).guiDefaultValueOverride() for name in roles}
-    run("noise_map", **given, EXERCISES=exercises(), QUALITY=0, RADIUS=100, SPACING=100, OUTPUT=str(tmp_path / "map"))
-    study = tomllib.loads((tmp_path / "map" / "study.toml").read_text("utf-8"))
-    hall, pistols = study["ranges"]
+    given = {role: algorithm.parameterDefinition(role.upper()).guiDefaultValueOverride() for role in BUILT_ROLES}
+    context, transforms = QgsProcessingContext(), project.transformContext()
+    sources = {role: QgsProcessingFeatureSource(project.mapLayer(own), context) for role, own in given.items()}
+    site = read_site(QgsProcessingFeatureSource(layer_for("ranges", project), context), transforms)
+    hall, pistols = with_built(site, sources, transforms, pytest.fail).ranges
     assert hall["positions"] == [{"name": "Position 1", "x": pytest.approx(12), "y": pytest.approx(1.5)}]
     assert hall["openings"] == [{"name": "Door", "kind": "door", "face": "rear", "area": 2}]
     assert hall["inside_levels"] == {"P": 121}
     assert pistols["ceiling"] == {"height": 4, "element": "minimum"}
     assert pistols["parts"] == [{"name": "wall *", "height": 7, "faces": {"left": "Holz"}}]
-    record = (tmp_path / "map" / "run.json").read_text("utf-8")
+    point = layer("Point", "name:string", (shape("Point", (300, 0)).asWkt(), "P"))
+    free_field = {"RANGES": ranges((D1[0], "D1", "custom", *D1[3:])), "EXERCISES": exercises(), "RECEIVERS": point}
+    record = run("preview", **free_field, STRUCTURES=given["structures"], ROOFS=given["roofs"])["VERDICT_JSON"]
     assert "'Roof 1' is drawn with an assumed clear height of 3 m" in record
     assert "'Berm 1' is drawn with an assumed thickness of 1 m" in record
 
