@@ -12,6 +12,7 @@ from qgis.PyQt.QtWidgets import QComboBox, QLabel, QScrollArea, QWidget
 
 from ..i18n import tr
 from ..study.drawn import range_for
+from ..study.site_layers import ROLES
 from ..study.tables import ROLE, columns
 from .built_guides import GUIDES
 from .form_guides import Guide, guide_range
@@ -81,7 +82,7 @@ class EntryForm:
 
 def _add_help(dialog: gui.QgsAttributeDialog, role: str) -> None:
     """Gives each field its help as a tooltip. QGIS names a field's widget after it."""
-    known = columns(role)
+    known = columns(role) if role in ROLES else {}
     for widget in dialog.findChildren(QWidget):  # once, since each search is slow
         if (column := known.get(widget.objectName())) and column.help:
             widget.setToolTip(f"<qt>{html.escape(column.help)}</qt>")

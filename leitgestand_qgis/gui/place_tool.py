@@ -26,6 +26,17 @@ _FIRST_CLICK = {
 }
 
 
+def range_kinds() -> dict[str, dict[str, str]]:
+    """The type and grade of each kind of range, by its title."""
+    kinds = {}
+    for name, own in schema.range_types().items():
+        for grade in reversed(own.grades):
+            kinds[tr("{type}, grade {grade}").format(type=own.title, grade=grade)] = {"type": name, "grade": grade}
+        if not own.grades:
+            kinds[own.title] = {"type": name}
+    return kinds
+
+
 class PlaceTool(HintedTool):
     """Places a range. The first click is its reference point, about which it turns until the second."""
 

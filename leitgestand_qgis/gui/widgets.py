@@ -42,6 +42,18 @@ def row_of(*widgets: QtWidgets.QWidget, stretched: int | None = None) -> QtWidge
     return row
 
 
+def is_sure(parent: QtWidgets.QWidget, question: str) -> bool:
+    """Asks before something is deleted."""
+    answers = QtWidgets.QMessageBox.StandardButton
+    box = QtWidgets.QMessageBox(QtWidgets.QMessageBox.Icon.Question, "LeitGeStand", question, parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setStandardButtons(answers.Yes | answers.No)
+    box.setDefaultButton(answers.No)
+    box.exec()
+    box.deleteLater()
+    return box.clickedButton() == box.button(answers.Yes)
+
+
 def alarm_colour(widget: QtWidgets.QWidget) -> QColor:
     """A red that can be read in the widget's theme."""
     widget.ensurePolished()

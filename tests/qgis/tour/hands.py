@@ -20,6 +20,7 @@ from qgis.utils import iface
 
 HOME, OUT = Path(os.environ["TOUR_HOME"]), Path(os.environ["TOUR_OUT"])
 PATIENCE = 120  # s for what should happen at once, on a busy machine
+actions = []  # each click, key and typed text so far
 
 
 def say(text):
@@ -78,6 +79,8 @@ def picture(name, widget=None):
 
 
 def xdotool(*words):
+    if words[0] != "mousemove":
+        actions.append(words)
     subprocess.run(["xdotool", *map(str, words)], check=True)
 
 

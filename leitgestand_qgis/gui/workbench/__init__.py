@@ -1,0 +1,1 @@
+"""The dock that leads from the site to the verdict. It computes only through Processing algorithms."""
