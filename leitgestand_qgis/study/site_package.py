@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 from qgis import core
 
 from ..common.compat import WKB, fields_of, plain
-from .tables import feature_of
 
 SETTINGS = "settings"  # the table's name
 Layout = tuple[core.QgsFields, Any, core.QgsCoordinateReferenceSystem]  # fields, geometry type and CRS
@@ -24,6 +23,9 @@ class Setting(NamedTuple):
     parameter: str
     value: str  # JSON
     source: str | None  # where a layer's data lie, by a path from the package
+
+
+_COLUMNS = ", ".join(Setting._fields)
 
 
 def source_of(package: Path, table: str) -> str:
@@ -77,25 +79,40 @@ def with_points(package: Path, table: str, crs: core.QgsCoordinateReferenceSyste
 
 def copy_package(package: Path, copy: Path) -> None:
     """Copies a package through SQLite, since the newest rows of an open one lie in a file beside it."""
-    connection = core.QgsProviderRegistry.instance().providerMetadata("ogr").createConnection(str(package), {})
     try:
-        connection.executeSql(f"VACUUM INTO {core.QgsSqliteUtils.quotedString(str(copy))}")
-    except core.QgsProviderConnectionException as error:
-        raise OSError(0, str(error), str(copy)) from None
+        _execute(package, f"VACUUM INTO {_quoted(str(copy))}")
+    except OSError as error:
+        raise OSError(0, error.strerror, str(copy)) from None
     if table_names(copy) != table_names(package):
         raise OSError(0, "incomplete copy", str(copy))
 
 
-def _open_settings(package: Path) -> core.QgsVectorLayer:
-    return core.QgsVectorLayer(source_of(package, SETTINGS), "", "ogr", core.QgsVectorLayer.LayerOptions(False))
+def _execute(package: Path, sql: str) -> list[list[Any]]:
+    """Runs a statement on a connection of its own.
+
+    A new layer would share the project's, which QGIS opens without locks, and which finds no table's fields once
+    another table is being edited.
+    """
+    connection = core.QgsProviderRegistry.instance().providerMetadata("ogr").createConnection(str(package), {})
+    try:
+        return connection.executeSql(sql)
+    except core.QgsProviderConnectionException as error:
+        raise OSError(0, str(error), str(package)) from None
+
+
+def _quoted(text: str | None) -> str:
+    return "NULL" if text is None else "'" + text.replace("'", "''") + "'"
 
 
 def read_settings(package: Path, algorithm: str) -> list[Setting]:
     if SETTINGS not in table_names(package):
         return []
-    table = _open_settings(package)
-    settings = (Setting(*(plain(row[name]) for name in Setting._fields)) for row in table.getFeatures())
-    return [setting for setting in settings if setting.algorithm == algorithm]
+    try:
+        rows = _execute(package, f"SELECT {_COLUMNS} FROM {SETTINGS} ORDER BY fid")
+    except OSError:  # a file that is read-only, and so is not being edited
+        table = core.QgsVectorLayer(source_of(package, SETTINGS), "", "ogr", core.QgsVectorLayer.LayerOptions(False))
+        rows = [[row[name] for name in Setting._fields] for row in table.getFeatures()]
+    return [setting for row in rows if (setting := Setting(*map(plain, row))).algorithm == algorithm]
 
 
 def add_settings_table(package: Path) -> None:
@@ -106,8 +123,7 @@ def add_settings_table(package: Path) -> None:
 def write_settings(package: Path, algorithm: str, settings: Iterable[Setting]) -> None:
     """Stores the settings of one algorithm, in place of its earlier ones."""
     add_settings_table(package)
-    table = _open_settings(package)
-    earlier = [row.id() for row in table.getFeatures() if row["algorithm"] == algorithm]
-    provider, rows = table.dataProvider(), [feature_of(table.fields(), setting._asdict()) for setting in settings]
-    if not (provider.addFeatures(rows)[0] and provider.deleteFeatures(earlier)):
-        raise OSError(0, "; ".join(provider.errors()), str(package))
+    ((last,),) = _execute(package, f"SELECT coalesce(max(fid), 0) AS last FROM {SETTINGS}")
+    if rows := ", ".join(f"({', '.join(map(_quoted, setting))})" for setting in settings):
+        _execute(package, f"INSERT INTO {SETTINGS} ({_COLUMNS}) VALUES {rows}")
+    _execute(package, f"DELETE FROM {SETTINGS} WHERE algorithm = {_quoted(algorithm)} AND fid <= {int(last)}")

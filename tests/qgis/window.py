@@ -5,7 +5,7 @@ import time
 from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsPointXY, QgsProject, QgsRectangle
 from qgis.gui import QgsMapCanvas, QgsMapMouseEvent, QgsMessageBar
 from qgis.PyQt.QtCore import QCoreApplication, QEvent, QPoint, Qt
-from qgis.PyQt.QtWidgets import QMainWindow, QPushButton
+from qgis.PyQt.QtWidgets import QAction, QMainWindow, QPushButton
 from support import UTM
 
 
@@ -17,6 +17,7 @@ class Window(QMainWindow):
         self.canvas, self.messages = QgsMapCanvas(), QgsMessageBar()
         self.mainWindow, self.mapCanvas = lambda: self, lambda: self.canvas
         self.messageBar, self.setActiveLayer = lambda: self.messages, lambda layer: None
+        self.actionPan = lambda: QAction(self)
         self.addPluginToMenu = lambda name, action: None
 
     def transform(self, project):

@@ -1,12 +1,12 @@
-"""Runs algorithms one after another in QGIS's tasks, while the user goes on editing."""
+"""Runs algorithms one after another in the background, while the user goes on editing."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Generator, Mapping
+from typing import Any, NamedTuple, cast
 
 from qgis import core
-from qgis.PyQt.QtCore import QObject, pyqtSignal
+from qgis.PyQt.QtCore import QCoreApplication, QEventLoop, QObject, QThread, pyqtSignal
 
 from ...i18n import file_problem, tr
 from ...processing.algorithm import Algorithm
@@ -40,31 +40,26 @@ class _Feedback(core.QgsProcessingFeedback):
         self.warnings.append(text)
 
 
-class _Task(core.QgsTask):
-    def __init__(self, step: Step, ended: Callable[[_Task], None]) -> None:
-        flags = core.QgsTask.Flag
-        super().__init__(f"LeitGeStand: {step.title}", flags.CanCancel | flags.CancelWithoutPrompt)
-        self.step, self._ended = step, ended
+class _Task(QThread):
+    """The thread of one step. It is no QgsTask, of whose end QGIS 3.22 would notify the user after each preview."""
+
+    def __init__(self, step: Step) -> None:
+        super().__init__()
+        self.step = step
         self.context, self.feedback = core.QgsProcessingContext(), _Feedback()
         self.context.setProject(core.QgsProject.instance())
         self.context.setFeedback(self.feedback)
-        self.feedback.progressChanged.connect(self.setProgress)
         self.outputs: dict[str, Any] | None = None
         self.problem = ""
 
     def cancel(self) -> None:
         self.feedback.cancel()
-        super().cancel()
 
-    def run(self) -> bool:
+    def run(self) -> None:
         try:
             self.outputs = self.step.algorithm.runPrepared(dict(self.step.parameters), self.context, self.feedback)
         except core.QgsProcessingException as error:
             self.problem = str(error)
-        return True  # or QGIS reports a failed task, beside our own message
-
-    def finished(self, result: bool) -> None:
-        self._ended(self)
 
 
 def _load_outputs(context: core.QgsProcessingContext, feedback: core.QgsProcessingFeedback) -> None:
@@ -78,9 +73,6 @@ def _load_outputs(context: core.QgsProcessingContext, feedback: core.QgsProcessi
             details.postProcessor().postProcessLayer(layer, context, feedback)
 
 
-_running: set[_Task] = set()  # QGIS does not keep their Python side alive
-
-
 class Background(QObject):
     """Goes through one series of steps at a time."""
 
@@ -91,6 +83,7 @@ class Background(QObject):
         super().__init__()
         self._steps: Steps | None = None
         self._task: _Task | None = None
+        self._running: set[_Task] = set()  # with those that were abandoned, until they have stopped
         self.title = self.detail = ""
         self.percent = 0
 
@@ -114,6 +107,13 @@ class Background(QObject):
         if task is not None:
             task.cancel()
 
+    def stop(self) -> None:
+        """Abandons, and waits until all threads have ended. They may need the main thread for that."""
+        self.abandon()
+        while any(not task.wait(20) for task in list(self._running)):
+            QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
+        self._running.clear()
+
     def _end(self, problem: str = "") -> None:
         self._steps = None
         self.ended.emit(problem)
@@ -128,15 +128,16 @@ class Background(QObject):
             return self._end(str(error))
         except OSError as error:
             return self._end(file_problem(error))
-        task = _Task(step, self._finish)
+        task = _Task(step)
         is_valid, problem = step.algorithm.checkParameterValues(dict(step.parameters), task.context)
         if not (is_valid and step.algorithm.prepare(dict(step.parameters), task.context, task.feedback)):
             return self._end(problem)
-        _running.add(task)
+        self._running.add(task)
         self._task, self.title, self.detail, self.percent = task, step.title, "", 0
         task.feedback.told.connect(self._hear_text)
         task.feedback.progressChanged.connect(self._hear_progress)
-        core.QgsApplication.taskManager().addTask(task)
+        task.finished.connect(self._finish)
+        task.start()
         return self.progressed.emit()
 
     def _hear_text(self, text: str) -> None:
@@ -149,8 +150,12 @@ class Background(QObject):
             self.percent = round(percent)
             self.progressed.emit()
 
-    def _finish(self, task: _Task) -> None:
-        _running.discard(task)
+    def _finish(self) -> None:
+        task = cast(_Task, self.sender())
+        if task not in self._running:
+            return None
+        task.wait()
+        self._running.discard(task)
         if task is not self._task:
             return None
         self._task = None

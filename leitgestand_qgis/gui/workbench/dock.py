@@ -15,6 +15,7 @@ from qgis.PyQt.QtGui import QDesktopServices
 from ...i18n import tr
 from ...results.shown_variant import show_variant
 from ...study import berms, schema, variants
+from ..hinted_tool import HintedTool
 from ..notices import Notices
 from ..site_editor import SiteEditor
 from ..widgets import button, label, row_of
@@ -52,7 +53,7 @@ class Workbench(gui.QgsDockWidget):
             "place": lambda: place(self.pages.kinds.currentData()),
             "berms": lambda: self.loop.start(self._read_berms()),
             "part": lambda: editor.add_to_range("parts"),
-            "exercise": editor.add_exercise,
+            "exercise": self._add_exercise,
             "weapons": lambda: editor.show_table("weapons"),
             "receiver": self._place_receiver,
             "areas": self._choose_area_class,
@@ -108,7 +109,8 @@ class Workbench(gui.QgsDockWidget):
         self._project.cleared.disconnect(self.loop.forget)
         self.openedStateChanged.disconnect(self._switch)
         self.loop.switch(False)
-        self.loop.work.abandon()
+        self.loop.watch.stop()
+        self.loop.work.stop()
         self.marks.remove()
         self.setParent(None)
         self.deleteLater()
@@ -139,10 +141,19 @@ class Workbench(gui.QgsDockWidget):
             show_variant(self._project, Path(base), self.loop.variant, as_difference=is_wanted)
 
     def _start(self, steps: Steps) -> None:
-        self._iface.mapCanvas().unsetMapTool(self._editor.tool)
+        self._put_tool_away()
         self.pages.setCurrentIndex(pages.RESULT)
         self.pages.widget(pages.RESULT).verticalScrollBar().setValue(0)
         self.loop.start(steps)
+
+    def _put_tool_away(self) -> None:
+        """Goes back to panning, so that the next click on the map enters nothing."""
+        if isinstance(self._iface.mapCanvas().mapTool(), HintedTool):
+            self._iface.actionPan().trigger()
+
+    def _add_exercise(self) -> None:
+        self._put_tool_away()
+        self._editor.add_exercise()
 
     def _compare(self) -> None:
         self.pages.result.difference.setChecked(True)

@@ -88,8 +88,8 @@ class ResultPage(QtWidgets.QWidget):
                 self.comparison.mark(place, column)
 
     def _fill_tables(self, verdict: Verdict) -> None:
-        rows = [[own.name, own.area, number(own.conflict_db, sign="+")] for own in verdict.deciding]
-        self.deciding.fill([tr("Deciding receiver"), tr_in("class", "Area"), tr("Conflict in dB")], rows)
+        rows = [[own.name, own.area, own.text] for own in verdict.deciding]
+        self.deciding.fill([tr("Deciding receiver"), tr_in("class", "Area"), tr("Conflict")], rows)
         for place, own in enumerate(verdict.deciding):
             if own.conflict_db > 0:
                 self.deciding.mark(place, 2)

@@ -66,7 +66,9 @@ def load_the_geodata():
     FILE.parent.mkdir()
     for name in ("terrain_srtm_25m_25832.tif", "osm.gpkg"):
         shutil.copyfile(Path(os.environ["TOUR_GEODATA"], name), FILE.with_name(name))
-    project.addMapLayer(core.QgsRasterLayer(str(FILE.with_name("terrain_srtm_25m_25832.tif")), "SRTM 25 m"))
+    terrain = core.QgsRasterLayer(str(FILE.with_name("terrain_srtm_25m_25832.tif")), "SRTM 25 m")
+    terrain.renderer().setOpacity(0.15)
+    project.addMapLayer(terrain)
     for name, colour in (("landuse", "#d9d4c3"), ("buildings", "#4d4d4d")):
         layer = core.QgsVectorLayer(f"{FILE.with_name('osm.gpkg')}|layername={name}", name)
         layer.renderer().setSymbol(core.QgsFillSymbol.createSimple({"color": colour, "outline_style": "no"}))
@@ -102,6 +104,7 @@ def add_an_exercise():
     yield from picture("no-exercise")
     yield from click(bench().next_button)
     form = yield from window(gui.QgsAttributeDialog)
+    yield from moves.fill(form, per_day="60")
     yield from picture("exercise-form")
     yield from moves.answer(form)
 
