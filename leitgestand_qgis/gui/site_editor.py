@@ -116,7 +116,7 @@ class SiteEditor(QObject):
         def enter(shape: core.QgsGeometry, crs: core.QgsCoordinateReferenceSystem) -> None:
             if (layer := self.layer(role)) is not None and self._transform(shape, crs, layer):
                 self._iface.setActiveLayer(layer)
-                self._form.open(layer, new_entry(layer, drawn.first_values(role, kind, layer, shape), shape))
+                self._form.open(layer, new_entry(layer, drawn.first_values(role, kind, layer), shape))
 
         if self._has_ranges():
             self.tool.begin(_SHAPES[role], title, enter)

@@ -21,6 +21,11 @@ class DecidingReceiver:
     conflict_db: float
     text: str
 
+    @property
+    def figure(self) -> str:
+        """The conflict as the engine prints it, without the name of the limit."""
+        return self.text.partition(" (")[0]
+
 
 @dataclass(frozen=True)
 class AllowedExercise:

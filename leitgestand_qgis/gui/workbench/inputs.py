@@ -49,7 +49,7 @@ def layers_among(values: Mapping[str, Any], project: core.QgsProject) -> dict[st
 def _near_the_ranges(layer: core.QgsVectorLayer, project: core.QgsProject) -> core.QgsFeatureRequest:
     """The request for all of a small layer, and for as much of a large one as a run reads."""
     ranges, request = tables.layer_for("ranges", project), core.QgsFeatureRequest()
-    if ranges is None or layer.featureCount() <= MOST_COPIED:
+    if ranges is None or layer.customProperty(site_layers.PACKAGED) or layer.featureCount() <= MOST_COPIED:
         return request
     metres = core.QgsCoordinateReferenceSystem("EPSG:3035")  # true enough all over Europe
     extent = core.QgsCoordinateTransform(ranges.crs(), metres, project).transformBoundingBox(ranges.extent())

@@ -38,7 +38,7 @@ class PreviewMarks:
         for rank, own in reversed(list(enumerate(self._verdict.deciding))):  # the worst on top
             with contextlib.suppress(core.QgsCsException):
                 place = transform.transform(core.QgsPointXY(own.easting, own.northing))
-                text = tr("Preview: {conflict}").format(conflict=own.text)
+                text = tr("Preview: {conflict}").format(conflict=own.figure)
                 self._mark(place, f"{own.name}\n{text}" if rank == 0 else "", own.conflict_db > 0)
 
     def _mark(self, place: core.QgsPointXY, text: str, exceeds: bool) -> None:

@@ -88,9 +88,10 @@ class ResultPage(QtWidgets.QWidget):
                 self.comparison.mark(place, column)
 
     def _fill_tables(self, verdict: Verdict) -> None:
-        rows = [[own.name, own.area, own.text] for own in verdict.deciding]
+        rows = [[own.name, own.area, own.figure] for own in verdict.deciding]
         self.deciding.fill([tr("Deciding receiver"), tr_in("class", "Area"), tr("Conflict")], rows)
         for place, own in enumerate(verdict.deciding):
+            self.deciding.topLevelItem(place).setToolTip(2, tooltip(own.text))
             if own.conflict_db > 0:
                 self.deciding.mark(place, 2)
         rows = [
