@@ -69,14 +69,14 @@ def _copy_beside(package: Path, file: Path, project: core.QgsProject) -> Path:
 
 def _move_results(folder: Path, file: Path, project: core.QgsProject) -> None:
     """Moves a draft's result folder beside the project. One that is being computed waits for the next save."""
-    if any(folder.glob(f"{STAGING}*")):
+    if any(folder.rglob(f"{STAGING}*")):
         return
     shutil.copytree(folder, target := free_path(file.with_name(folder.name)), ignore=shutil.ignore_patterns("*-shm"))
     for layer, own in _layers_in(folder, project):
         set_source(layer, source_in(layer, target / own.relative_to(folder)), layer.providerType())
     for layout in project.layoutManager().printLayouts():
-        if (own := layout.customProperty(FOLDER)) and Path(project.readPath(own)) == folder:
-            layout.setCustomProperty(FOLDER, project.writePath(str(target)))
+        if (own := layout.customProperty(FOLDER)) and (shown := Path(project.readPath(own))).is_relative_to(folder):
+            layout.setCustomProperty(FOLDER, project.writePath(str(target / shown.relative_to(folder))))
     shutil.rmtree(folder, ignore_errors=True)
 
 
@@ -174,9 +174,10 @@ class SiteKeeper(QObject):
                 elif self._file is not None:
                     rename_study(copy, file.stem)  # or the variant would replace the first project's results unasked
         self._file = file
-        for folder in {path_of(group, FOLDER).resolve() for group in result_groups(self._project)}:
-            if drafts.draft_of(folder):
-                _move_results(folder, file, self._project)
+        folders = (path_of(group, FOLDER).resolve() for group in result_groups(self._project))
+        # Those of variants move within that of their base.
+        for top in {draft / own.relative_to(draft).parts[0] for own in folders if (draft := drafts.draft_of(own))}:
+            _move_results(top, file, self._project)
 
     def offer_draft(self) -> None:
         """Offers a new project the ranges of one that ended without being saved."""

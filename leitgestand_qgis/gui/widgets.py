@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 from qgis.PyQt import QtWidgets
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtGui import QColor
+from qgis.PyQt.QtGui import QColor, QPalette
 
 MOST_ROWS = 6  # that a table shows without scrolling
 
@@ -57,7 +57,7 @@ def is_sure(parent: QtWidgets.QWidget, question: str) -> bool:
 def alarm_colour(widget: QtWidgets.QWidget) -> QColor:
     """A red that can be read in the widget's theme."""
     widget.ensurePolished()
-    is_dark = widget.palette().color(widget.foregroundRole()).lightness() > 128
+    is_dark = widget.palette().color(QPalette.ColorGroup.Active, widget.foregroundRole()).lightness() > 128
     return QColor("#ff8a80" if is_dark else "#b5252b")
 
 

@@ -8,7 +8,6 @@ from typing import Any
 from qgis import core
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
-from ...study import variants
 from . import inputs
 
 _OF_ANY_LAYER = ("dataSourceChanged", "crsChanged")
@@ -56,7 +55,7 @@ class EditWatcher(QObject):
 
     def look(self) -> None:
         """Reads the inputs anew, and listens to their layers."""
-        before, self.values = self.values, inputs.current(self._project) | {"VARIANT": variants.current(self._project)}
+        before, self.values = self.values, inputs.current(self._project)
         self._release()
         for layer in {own.id(): own for own in inputs.layers_among(self.values, self._project).values()}.values():
             names = (*_OF_ANY_LAYER, *(_OF_VECTORS if isinstance(layer, core.QgsVectorLayer) else ()))

@@ -10,6 +10,7 @@ from qgis import core
 from ...common.layer_sources import is_temporary
 from ...processing.algorithm import Algorithm
 from ...processing.study_folder import REACH
+from ...processing.suggestions import suggested
 from ...study import last_inputs, site_layers, tables
 from ...study.export import MOST_COPIED
 
@@ -28,6 +29,7 @@ def current(project: core.QgsProject) -> dict[str, Any]:
     """What the noise map's dialog would start with, but always with the site layers that the workbench edits."""
     main = algorithm(MAIN)  # which owns its parameters
     values = {own.name(): own.defaultValueForGui() for own in main.parameterDefinitions()}
+    values["OUTPUT"] = suggested("base_folder", project)  # whichever variant is the current one
     for role in site_layers.ROLES:
         if (layer := tables.layer_for(role, project)) is not None and role.upper() in values:
             values[role.upper()] = layer.id()

@@ -89,6 +89,11 @@ class Loop(QObject):
             self.watch.abandon()
 
     @property
+    def is_settled(self) -> bool:
+        """Whether nothing runs, and nothing is about to."""
+        return not (self.work.is_busy or self.watch.is_busy or self._timer.isActive())
+
+    @property
     def variant(self) -> str:
         return variants.current(self._project)
 
@@ -128,7 +133,10 @@ class Loop(QObject):
 
     def _worked(self, problem: str) -> None:
         self.problem = self._failure = problem
-        self.watcher.look_later()
+        if self._is_on:
+            self.watcher.look()
+            self._timer.stop()
+            self._renew()
         self.changed.emit()
 
     def _of(self, variant: str, values: dict[str, Any]) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Any
 
 from qgis import core, gui
@@ -12,6 +12,7 @@ from qgis.PyQt import QtWidgets
 from ...i18n import number, tr, tr_in
 from ...results.verdict import Verdict
 from ..widgets import Table, label, tooltip
+from .comparison_table import ComparisonTable
 from .loop import Loop
 
 
@@ -47,7 +48,7 @@ class ResultPage(QtWidgets.QWidget):
         self._canvas = canvas
         self._verdict: Verdict | None = None
         self.problem, self.lines, self.caveats, self.doubts = label(), label(), label(), label()
-        self.comparison, self.deciding, self.allowed = Table(30), Table(), Table()
+        self.comparison, self.deciding, self.allowed = ComparisonTable(), Table(), Table()
         self.warnings, self.assumptions = _Fold(tr("Warnings")), _Fold(tr("Estimates and assumptions"))
         self.deciding.setToolTip(tooltip(tr("A click shows the receiver on the map.")))
         self.allowed.setToolTip(tooltip(tr("What is allowed of an exercise if no other is fired on that day.")))
@@ -56,7 +57,7 @@ class ResultPage(QtWidgets.QWidget):
         self.difference.setChecked(True)
         column = QtWidgets.QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
-        parts = (self.problem, self.comparison, self.difference, self.doubts, self.lines, self.deciding, self.allowed)
+        parts = (self.problem, self.comparison, self.difference, self.doubts, self.deciding, self.allowed, self.lines)
         for part in (*parts, self.caveats, self.warnings, self.assumptions):
             column.addWidget(part)
 
@@ -65,27 +66,20 @@ class ResultPage(QtWidgets.QWidget):
         comparison = loop.comparison or {}
         texts = {
             self.problem: loop.problem,
-            self.lines: " ".join(verdict.lines) if verdict else "",
+            self.lines: "\n".join(verdict.lines) if verdict else "",
             self.caveats: _bullets(verdict.caveats if verdict else ()),
             self.doubts: _bullets(comparison.get("warnings", ())),
         }
         for own, text in texts.items():
             own.setText(text)
             own.setVisible(bool(text))
-        self._fill_comparison(comparison)
+        self.comparison.fill(comparison)
         self.difference.setVisible(bool(comparison))
         self._fill_tables(verdict or Verdict("", ""))
         self.warnings.fill(loop.warnings if verdict else [])
         self.assumptions.fill(list(verdict.assumptions) if verdict else [])
         for part in (self.comparison, self.doubts, self.lines, self.deciding, self.allowed, self.caveats):
             part.setEnabled(not loop.is_outdated)
-
-    def _fill_comparison(self, table: Mapping[str, Any]) -> None:
-        rows = table.get("rows", ())
-        self.comparison.fill(["", *table.get("columns", ())], [[row["title"], *row["cells"]] for row in rows])
-        for place, row in enumerate(rows):
-            for column in (column for column, is_alarm in enumerate(row["alarms"], 1) if is_alarm):
-                self.comparison.mark(place, column)
 
     def _fill_tables(self, verdict: Verdict) -> None:
         rows = [[own.name, own.area, own.figure] for own in verdict.deciding]

@@ -1,5 +1,6 @@
 """The workbench's logic in a stand-in window. The tour `workbench` goes through it with the mouse."""
 
+import shutil
 from pathlib import Path
 
 import pytest
@@ -8,6 +9,8 @@ from support import UTM, load
 from window import until
 
 from leitgestand_qgis.gui.workbench import inputs
+from leitgestand_qgis.results.layers import FOLDER, load_results, path_of, result_groups
+from leitgestand_qgis.results.shown_variant import show_variant
 from leitgestand_qgis.study import last_inputs, tables, variants
 from leitgestand_qgis.study.study_file import attributes
 
@@ -23,7 +26,7 @@ def bench(window):
 def settled(loop):
     """The verdict, once nothing more is to come."""
     loop.watcher.look()
-    until(lambda: not (loop.work.is_busy or loop.watch.is_busy or loop._timer.isActive()))
+    until(lambda: loop.is_settled)
     assert not loop.problem
     return loop.verdict
 
@@ -172,8 +175,24 @@ def test_what_is_drawn_on_a_web_map_lies_in_the_sites_metres(window, bench, proj
 def test_settings_are_read_while_another_table_is_edited(window, project, tmp_path):
     project.write(str(tmp_path / "site.qgz"))
     window.place()
-    last_inputs.keep("noise_map", {"NAME": "O'Brien \\ \"Süd\"", "DEFAULT_AREA": 7}, project)
+    last_inputs.keep("noise_map", {"NAME": 'O\'Brien \\ "Süd"', "DEFAULT_AREA": 7}, project)
     project.write()
     project.read(str(tmp_path / "site.qgz"))
     tables.layer_for("exercises", project).startEditing()
-    assert last_inputs.kept("noise_map", project) == {"NAME": "O'Brien \\ \"Süd\"", "DEFAULT_AREA": 7}
+    assert last_inputs.kept("noise_map", project) == {"NAME": 'O\'Brien \\ "Süd"', "DEFAULT_AREA": 7}
+
+
+def test_a_draft_takes_the_results_of_its_variants_along(window, project, mapped, tmp_path):
+    window.place()
+    base = Path(inputs.current(project)["OUTPUT"])
+    for folder in (base, variants.folder_of(base, "Wand")):
+        shutil.copytree(mapped, folder)
+        load_results(folder, project)
+    variants.add(project, "Wand")
+    project.write(str(tmp_path / "site.qgz"))
+    moved = Path(inputs.current(project)["OUTPUT"])
+    assert moved.parent == tmp_path.resolve()
+    for variant in ("", "Wand"):
+        show_variant(project, moved, variant)
+        shown = [path_of(group, FOLDER) for group in result_groups(project) if group.isVisible()]
+        assert shown == [variants.folder_of(moved, variant)]

@@ -54,9 +54,7 @@ def settled():
     """Waits for the verdict of the present inputs."""
     loop, began = bench().loop, time.monotonic()
     yield from pause(1)
-    yield from until(
-        lambda: not (loop.work.is_busy or loop.watch.is_busy or loop.is_outdated) or loop.problem, COMPUTING
-    )
+    yield from until(lambda: loop.is_settled, COMPUTING)
     assert not loop.problem, loop.problem
     say(f"  after {time.monotonic() - began:.0f} s: {bench().banner.headline.text()}")
     return loop.verdict
@@ -130,12 +128,15 @@ def draw_a_wall():
     yield from key("Return")
     yield from click(bench().draw_buttons["wall"])
     worst = seen["base"].deciding[0]
-    east = EAST + (45 if worst.easting > EAST else -45)
-    yield from click(*on_map(east, NORTH - 260))
-    yield from point_at(*on_map(east, NORTH + 20))
+    say(f"  {worst}")
+    middle = core.QgsPointXY(EAST, NORTH - 100)  # the shooters
+    bearing = middle.azimuth(core.QgsPointXY(worst.easting, worst.northing))
+    start, end = (middle.project(150, bearing).project(120, bearing + turn) for turn in (-90, 90))
+    yield from click(*on_map(start.x(), start.y()))
+    yield from point_at(*on_map(end.x(), end.y()))
     yield from picture("5-wand")
-    yield from click(*on_map(east, NORTH + 20))
-    yield from click(*on_map(east, NORTH + 20), button=3)
+    yield from click(*on_map(end.x(), end.y()))
+    yield from click(*on_map(end.x(), end.y()), button=3)
     form = yield from window(gui.QgsAttributeDialog)
     yield from until(form.isActiveWindow)
     yield from picture("wall-form")
@@ -144,7 +145,7 @@ def draw_a_wall():
     yield from moves.answer(form)
     assert rows("structures", "kind", "height", "in_variant") == [("wall", 12, bench().loop.variant)]
     verdict = yield from settled()
-    assert verdict.is_preview and verdict.conflict_db != seen["base"].conflict_db
+    assert verdict.is_preview and verdict.conflict_db < seen["base"].conflict_db - 1
     yield from picture("wall")
 
 
