@@ -3,15 +3,17 @@
 PYTHON ?= python3
 QGIS_PYTHON ?= /usr/bin/python3
 QGIS_ROOT ?= .cache/qgis-3.40
+GEODATA ?= ../shared/geodata/bayreuth
 BIN := .venv/bin
 VERSION := $(shell sed -n 's/^version=//p' metadata.txt)
 METADATA := build/zip/leitgestand_qgis/metadata.txt
 TOUR := tests/qgis/tour/run dist/leitgestand_qgis-$(VERSION).zip
+WORKBENCH = PATH=$(dir $(QGIS_PYTHON)):$$PATH TOUR_ENGINE=$(CURDIR)/.venv TOUR_SCREEN=1366x768 TOUR_GEODATA=$(abspath $(GEODATA)) $(TOUR) workbench
 SCREEN := xvfb xauth xdotool openbox qttranslations5-l10n
 SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
 APT := $(SUDO) apt-get update -qq && $(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends
 
-.PHONY: generated figures demo test test-quick lint test-engine test-qgis test-window test-buttons test-qgis-3.40 test-qgis-3.44 test-windows validate bench zip wheels screenshots plugin qgis screen clean
+.PHONY: generated figures demo test test-quick lint test-engine test-qgis test-window test-workbench test-buttons test-qgis-3.40 test-qgis-3.44 test-windows validate bench zip wheels screenshots plugin qgis screen clean
 
 demo: .venv/installed
 	$(BIN)/python examples/make_example.py demo
@@ -51,6 +53,11 @@ test-qgis: .venv/compiled .venv-qgis/installed plugin zip
 # From the zip to a saved and reopened project, in a real QGIS window, with the mouse.
 test-window: .venv/compiled zip | screen
 	PATH=$(dir $(QGIS_PYTHON)):$$PATH TOUR_ENGINE=$(CURDIR)/.venv $(TOUR) short
+
+# From a new range to the report on real geodata, on a small screen, in a light and a dark theme.
+test-workbench: .venv/compiled zip | screen
+	$(WORKBENCH)
+	TOUR_THEME="Night Mapping" TOUR_OUT=build/tour/workbench-dark $(WORKBENCH)
 
 # Every button, in the system's QGIS with a real set-up, and in conda-forge's 3.44.
 test-buttons: .venv/compiled zip | screen
@@ -105,7 +112,7 @@ figures: .venv/compiled
 
 # Redraws the quick start's pictures.
 screenshots: .venv/compiled zip | screen
-	PATH=$(dir $(QGIS_PYTHON)):$$PATH TOUR_ENGINE=$(CURDIR)/.venv $(TOUR) every_button docs/images/schnellstart
+	$(WORKBENCH) docs/images/schnellstart
 
 # The engine and the plugin under their installed names. QGIS_PLUGINPATH can point to .links/plugins.
 plugin:

@@ -28,6 +28,7 @@ from .marks import PreviewMarks
 from .variant_bar import VariantBar
 
 TOPIC = "workbench"
+_NEED_A_RANGE = ("berms", "part", "exercise", "weapons", "receiver")
 _PAGE_OF_GAP = {"ranges": pages.RANGES, "exercises": pages.EXERCISES, "receivers": pages.RECEIVERS}
 _PAGE_OF_GAP |= {"areas": pages.RECEIVERS}
 
@@ -167,6 +168,7 @@ class Workbench(gui.QgsDockWidget):
 
     def _choose_area_class(self) -> None:
         self.pages.setCurrentIndex(pages.RECEIVERS)
+        self._led_to = pages.RECEIVERS  # so that it turns to the result again afterwards
         self.pages.fields.widgets["DEFAULT_AREA"].showPopup()
 
     def _read_berms(self) -> Steps:
@@ -205,6 +207,13 @@ class Workbench(gui.QgsDockWidget):
         }
         for gap in (gap for gap in self.loop.gaps if gap.name in for_gaps):
             return for_gaps[gap.name]
+        verdict = self.loop.verdict
+        if (
+            verdict is not None
+            and verdict.rated < verdict.receivers
+            and not self.loop.watcher.values.get("DEFAULT_AREA")
+        ):
+            return for_gaps["areas"]
         if variants.names(self._project) and (self.loop.comparison is None or self.loop.is_outdated):
             return "compare", tr("Compute and compare the variants")
         return ("report", tr("Open the report")) if self.loop.is_computed else ("compute", tr("Compute the noise map"))
@@ -215,7 +224,7 @@ class Workbench(gui.QgsDockWidget):
         self.variants.renew("ranges" not in names)
         for own in (
             *self.draw_buttons.values(),
-            *map(self.pages.buttons.get, ("berms", "part", "exercise", "weapons")),
+            *(self.pages.buttons[name] for name in _NEED_A_RANGE),
         ):
             own.setEnabled("ranges" not in names)
         page = next((_PAGE_OF_GAP[name] for name in names if name in _PAGE_OF_GAP), pages.RESULT)

@@ -1,7 +1,4 @@
-"""Every button, list and menu entry of the plugin, and every algorithm's dialog.
-
-Pictures whose names begin with a digit are those of the quick start.
-"""
+"""Every button, list and menu entry of the plugin, and every algorithm's dialog."""
 
 import json
 import os
@@ -9,7 +6,7 @@ import time
 from pathlib import Path
 
 import moves
-from hands import HOME, OUT, click, key, on_map, pause, pick, picture, say, type_into, until, window
+from hands import HOME, OUT, click, key, on_map, pause, pick, picture, say, shown, type_into, until, window
 from moves import arrange, dialog, install, layer, press, project, rows, run, tools
 from qgis import core, gui
 from qgis.PyQt import QtWidgets
@@ -82,7 +79,7 @@ def every_kind_of_range():
 def a_faulty_range_is_mended():
     form = yield from moves.place((EAST - 120, NORTH + 130), (EAST - 165, NORTH - 40))
     yield from moves.fill(form, wall_height="6")
-    yield from picture("3-formular", form)
+    yield from picture("form", form)
     yield from moves.fill(form, extra="berm_hight = 5")
     yield from moves.answer(form)
     (button,) = yield from until(moves.message_buttons)
@@ -108,7 +105,8 @@ def exercises_and_tables():
     assert rows("exercises", "exercise", "range")[-1] == ("Gewehr stehend", "A2")
     yield from pick((yield from moves.drop_down("add_exercise")), tools().actions["add_position"])
     yield from moves.answer((yield from window(gui.QgsAttributeDialog)), "Cancel")
-    for role, count in (("ranges", 3), ("exercises", 4), ("weapons", 8), ("positions", 0)):
+    for role in ("ranges", "exercises", "weapons", "positions", "structures", "roofs", "parts"):
+        count = {"ranges": 3, "exercises": 4, "weapons": 8}.get(role, 0)
         yield from pick((yield from moves.drop_down("add_exercise")), tools().actions[f"{role}_table"])
         table = yield from until(attribute_table)
         view = table.findChild(QtWidgets.QTableView, "mTableView")
@@ -122,10 +120,40 @@ def noise_map():
     yield from press("noise_map")
     own = yield from dialog(NAME="Bestand", DEFAULT_AREA=6, QUALITY=0, RADIUS=1300)
     own.resize(900, 820)
-    yield from picture("5-laermkarte", own)
+    yield from picture("noise-map", own)
     yield from run(own)
     computed.add("noise_map")
     assert "A2/G/Z50/H" in (RESULTS / "levels.csv").read_text("utf-8")
+    yield from moves.look_at(EAST, NORTH, 1400)
+
+
+def workbench():
+    bench = tools().workbench
+    yield from press("workbench")
+    yield from until(lambda: bench.loop.verdict)
+    assert not bench.loop.verdict.is_preview  # it has taken over the dialog's inputs
+    yield from picture("workbench")
+    yield from click(bench.pages.tabBar(), bench.pages.tabBar().tabRect(1).center())
+    yield from click(bench.pages.buttons["berms"])
+    offer = yield from until(lambda: QtWidgets.QApplication.activeModalWidget())
+    yield from picture("berms", offer)
+    yield from key("Escape")
+    yield from moves.look_at(EAST, NORTH, 200)
+    openers = [bench.pages.buttons["part"], bench.pages.ranges.change_button, *bench.draw_buttons.values()]
+    for number, opener in enumerate(openers):
+        yield from click(opener)
+        for corner in ((30, 0), (50, 0), (50, 30)) if number > 1 else ():
+            if not shown("QgsAttributeDialog"):
+                yield from click(*on_map(EAST + corner[0], NORTH + corner[1]))
+        if number > 1 and not shown("QgsAttributeDialog"):
+            yield from key("Return")
+        form = yield from window(gui.QgsAttributeDialog)
+        yield from picture(f"form-{number}", form)
+        yield from moves.answer(form, "Cancel")
+    yield from until(lambda: bench.loop.is_settled)
+    assert bench.loop.is_computed  # nothing was left behind
+    yield from press("workbench")
+    yield from until(bench.isHidden)
     yield from moves.look_at(EAST, NORTH, 1400)
 
 
@@ -138,7 +166,7 @@ def levels_here():
     yield from click(*on_map(EAST - 600, NORTH + 700))
     yield from until(lambda: panel.status.text() != before and panel.totals.isVisible())
     iface.messageBar().clearWidgets()
-    yield from picture("6-ergebnis", iface.mainWindow())
+    yield from picture("levels-here", iface.mainWindow())
     item = next(own for row in range(4) if (own := panel.exercises.topLevelItem(row)).text(0) == "Pistole")
     yield from click(panel.exercises.viewport(), panel.exercises.visualItemRect(item).center())
     yield from until(lambda: "Pistole" in panel.event_title.text())
@@ -171,7 +199,7 @@ def cancel_and_run_again():
 def documents():
     yield from compute("print_layout", CLIENT="Beispiel", OUTPUT=OUT / "map.pdf")
     (layout,) = project.layoutManager().printLayouts()
-    core.QgsLayoutExporter(layout).renderPageToImage(0, QSize(1400, 990)).save(str(OUT / "7-layout.png"))
+    core.QgsLayoutExporter(layout).renderPageToImage(0, QSize(1400, 990)).save(str(OUT / "layout.png"))
     yield from compute("report", OUTPUT=OUT / "report.pdf")
     assert (OUT / "report.pdf").read_bytes().startswith(b"%PDF")
 
@@ -219,6 +247,10 @@ def the_other_algorithms():
     (HOME / "shots.csv").write_text("2026-06-01T10:00:00,120,90,90,4,0\n")
     steps = {
         "check_study": {},
+        "verdict": {},
+        "preview": {"DEFAULT_AREA": 6},
+        "berm_heights": {},
+        "compare_variants": {"RESULTS": RESULTS, "VARIANTS": VARIANT, "OUTPUT": HOME / "Varianten"},
         "contours": {},
         "levels_at_points": {},
         "sound_paths": {"OUTPUT": HOME / "Schallwege"},
@@ -292,6 +324,7 @@ SITTINGS = (
         a_faulty_range_is_mended,
         exercises_and_tables,
         noise_map,
+        workbench,
         levels_here,
         cancel_and_run_again,
         documents,

@@ -130,7 +130,8 @@ def type_into(widget, text):
 def choose(box, text):
     """Picks the entry of a drop-down list that begins with this text."""
     index = next(row for row in range(box.count()) if box.itemText(row).startswith(text))
-    yield from click(box, QPoint(box.width() - 10, box.height() // 2))
+    if not box.view().isVisible():
+        yield from click(box, QPoint(box.width() - 10, box.height() // 2))
     view = yield from until(lambda: box.view().isVisible() and box.view())
     view.scrollTo(item := box.model().index(index, box.modelColumn()))
     yield from pause(0.5)  # a list ignores a click that comes too soon

@@ -158,7 +158,7 @@ def place(target, shooter):
     yield from click(*on_map(*target))
     yield from until(tools().place_tool.footprint.numberOfVertices)
     yield from point_at(*on_map(*shooter))
-    yield from picture("2-stand", iface.mainWindow())
+    yield from picture("2-stand")
     yield from click(*on_map(*shooter))
     return (yield from window(gui.QgsAttributeDialog))
 
@@ -184,7 +184,7 @@ def add_exercise(**values):
     yield from press("add_exercise")
     form = yield from window(gui.QgsAttributeDialog)
     yield from fill(form, **values)
-    yield from picture("4-uebung", form)
+    yield from picture("exercise", form)
     yield from answer(form)
 
 

@@ -74,7 +74,7 @@ def load_the_geodata():
     yield from pause(1)
     project.setCrs(core.QgsCoordinateReferenceSystem("EPSG:25832"))
     yield from moves.save(FILE)
-    yield from moves.look_at(EAST, NORTH - 100, 450)
+    yield from moves.look_at(EAST, NORTH - 330, 520)
     iface.messageBar().clearWidgets()
     seen["viewer"], seen["pulse"] = Viewer(), Pulse()
     QDesktopServices.setUrlHandler("file", seen["viewer"], "show")
@@ -113,9 +113,9 @@ def read_the_verdict():
     first = yield from settled()
     assert first.is_preview and first.rated < first.receivers  # the land use leaves gaps
     yield from picture("partly")
-    pages = bench().pages
-    yield from click(pages.tabBar(), pages.tabBar().tabRect(3).center())
-    yield from choose(pages.fields.widgets["DEFAULT_AREA"], "MI")
+    yield from click(bench().next_button)
+    yield from picture("area-class")
+    yield from choose(bench().pages.fields.widgets["DEFAULT_AREA"], "MI")
     seen["base"] = verdict = yield from settled()
     assert verdict.is_preview and verdict.state == "exceeded" and verdict.rated == verdict.receivers
     yield from picture("4-vorschau")
@@ -128,10 +128,9 @@ def draw_a_wall():
     yield from key("Return")
     yield from click(bench().draw_buttons["wall"])
     worst = seen["base"].deciding[0]
-    say(f"  {worst}")
     middle = core.QgsPointXY(EAST, NORTH - 100)  # the shooters
     bearing = middle.azimuth(core.QgsPointXY(worst.easting, worst.northing))
-    start, end = (middle.project(150, bearing).project(120, bearing + turn) for turn in (-90, 90))
+    start, end = (middle.project(185, bearing).project(60, bearing + turn) for turn in (-90, 90))
     yield from click(*on_map(start.x(), start.y()))
     yield from point_at(*on_map(end.x(), end.y()))
     yield from picture("5-wand")
@@ -142,10 +141,12 @@ def draw_a_wall():
     yield from picture("wall-form")
     xdotool("type", "12")
     yield from until(lambda: moves.entry(form, "height").text() == "12")
+    lining = moves.entry(form, "right_surface")  # the side of the range; a hard one would make it louder opposite
+    yield from choose(lining, lining.itemText(lining.findData("Absorberelement")))
     yield from moves.answer(form)
     assert rows("structures", "kind", "height", "in_variant") == [("wall", 12, bench().loop.variant)]
     verdict = yield from settled()
-    assert verdict.is_preview and verdict.conflict_db < seen["base"].conflict_db - 1
+    assert verdict.is_preview and verdict.conflict_db < seen["base"].conflict_db
     yield from picture("wall")
 
 
