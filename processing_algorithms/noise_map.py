@@ -28,7 +28,6 @@ from ..processing.study_folder import (
     write_surroundings,
 )
 from ..results.earlier_results import ask_for_folder
-from ..results.layers import title_of
 from ..results.publish import aside, refuse_inputs
 from ..study import schema, tables
 from ..study.study_file import HEADER, Site, read_site, unused_fields
@@ -112,9 +111,7 @@ class NoiseMap(Algorithm):
         self.add(core.QgsProcessingParameterString("EXTRA", title, None, True, True), hint=hint, **more)
 
     def work(self, job: Job) -> dict[str, Any]:
-        chosen = ask_for_folder(
-            job.path("OUTPUT"), title_of({"study": job.get("String", "NAME"), "variant": job.variant})
-        )
+        chosen = ask_for_folder(job.path("OUTPUT"), job.get("String", "NAME"), job.variant)
         folder = chosen or job.path("OUTPUT")
         if (saved := folder / "study.toml").exists() and not saved.read_bytes().startswith(HEADER.encode()):
             text = tr("{path} is a study of your own, which this run would replace. Choose another result folder.")

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from leitgestand.acoustics.bands import NOMINAL_HZ
+from leitgestand.rating.ta_laerm import AREAS
 from leitgestand.site.range_types import RANGE_TYPES
 from leitgestand.site.range_types.base import RangeType
 from leitgestand.site.range_types.layout import Layout
@@ -131,6 +132,7 @@ def plugin_schema(earlier: Mapping[str, Any]) -> dict[str, Any]:
         for name, own in RANGE_TYPES.items()
     }
     schema = {"octave_bands": list(NOMINAL_HZ), "tables": tables, "range_types": types, "assumed": ASSUMED}
+    schema["guide_values"] = {name: [own.day, own.night] for name, own in AREAS.items() if name != own.letter}
     _keep_numbers(schema, earlier)
     return schema
 

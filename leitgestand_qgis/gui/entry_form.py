@@ -11,9 +11,10 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QComboBox, QLabel, QScrollArea, QWidget
 
 from ..i18n import tr
+from ..study import variants
 from ..study.drawn import range_for
 from ..study.site_layers import ROLES
-from ..study.tables import ROLE, columns
+from ..study.tables import ROLE, columns, layer_for
 from .built_guides import GUIDES
 from .form_guides import Guide, guide_range
 from .notices import Notices
@@ -67,6 +68,7 @@ class EntryForm:
         dialog.finished.connect(finish)
         dialog.setWindowTitle(layer.name())
         dialog.setWindowModality(Qt.WindowModality.ApplicationModal)
+        _offer_current(dialog, layer)
         _add_help(dialog, layer.customProperty(ROLE))
         for own in filter(None, ({"ranges": guide_range, **GUIDES}.get(layer.customProperty(ROLE)), guide)):
             own(dialog)
@@ -78,6 +80,24 @@ class EntryForm:
         if not layer.commitChanges(stop_editing):
             text = tr("The layer '{name}' could not be saved, and keeps your entry as an open edit: {reason}")
             self._notices.warn(TOPIC, text.format(name=layer.name(), reason=" ".join(layer.commitErrors())))
+
+
+def _offer_current(dialog: gui.QgsAttributeDialog, layer: core.QgsVectorLayer) -> None:
+    """Leaves in the lists of ranges and weapons only those of the current variant, each once."""
+    project = core.QgsProject.instance()
+    for box in dialog.findChildren(QComboBox) if layer.customProperty(ROLE) in ROLES else ():
+        role = f"{box.objectName()}s"
+        if role not in ("ranges", "weapons") or (named := layer_for(role, project)) is None:
+            continue
+        rows = variants.rows_in(named.getFeatures(), role, variants.current(project))
+        known = {str(row["name"]) for row in named.getFeatures()}
+        wanted = {str(row["name"]) for row in rows} - {str(box.currentData())}
+        box.blockSignals(True)
+        for place in reversed(range(box.count())):
+            if (name := str(box.itemData(place))) in known - wanted and place != box.currentIndex():
+                box.removeItem(place)
+            wanted.discard(name)
+        box.blockSignals(False)
 
 
 def _add_help(dialog: gui.QgsAttributeDialog, role: str) -> None:

@@ -14,6 +14,7 @@ from ..common.layer_sources import has_features
 from ..i18n import tr
 from ..study import drawn, receiver_points, site_layers, tables, variants
 from ..study.study_file import attributes
+from ..study.variant_rows import name_of, variant_of
 from .body_follower import BodyFollower
 from .draw_tool import AREA, LINE, POINT, DrawTool
 from .entry_form import EntryForm, new_entry
@@ -159,13 +160,26 @@ class SiteEditor(QObject):
         before, variant = attributes(row).get("name"), variants.current(self._project)
 
         def closed(feature: core.QgsFeature | None) -> None:
-            if role == "ranges" and feature is not None:
-                with self._telling_problems():
+            if feature is None:
+                return
+            with self._telling_problems():
+                variants.pass_name_on(layer, row, feature)
+                if role == "ranges":
                     self._pass_on(before, attributes(feature).get("name"))
+            if variant and (old := name_of(row, role)) and old != name_of(feature, role):
+                self._tell_of_twin(role, old)
 
         guide = self._exercise_guide(layer)[1] if role == "exercises" else None
         with self._telling_problems():
             self._form.open(layer, variants.edit_in(layer, row, variant), closed, guide)
+
+    def _tell_of_twin(self, role: str, old: tuple[str, ...]) -> None:
+        """Warns if a variant's row has lost the name by which it replaced a row of the base."""
+        for row in rows_of(role, self._project):
+            if name_of(row, role) == old and not variant_of(row):
+                name = attributes(row).get("exercise" if role == "exercises" else "name")
+                text = tr("With another name, the entry counts in addition to '{name}' of the base, not in its place.")
+                self._notices.warn(TOPIC, text.format(name=name))
 
     def delete(self, role: str, key: int, is_sure: Callable[[str], bool]) -> None:
         """Deletes a row, and with a range all that names it, if the user `is_sure`."""
@@ -178,10 +192,12 @@ class SiteEditor(QObject):
             self._notices.warn(TOPIC, text.format(name=name))
             return
         text = tr("Delete '{name}' with its exercises?") if role == "ranges" else tr("Delete '{name}'?")
-        if is_sure(text.format(name=name)):
+        copies = variants.copies_of(layer, row) if role == "ranges" else []  # which would have no exercises
+        question = text.format(name=name) + (" " + tr("It goes from the variants too.") if copies else "")
+        if is_sure(question):
             with self._telling_problems():
                 with variants.editing(layer):
-                    layer.deleteFeature(key)
+                    layer.deleteFeatures([key, *copies])
                 if role == "ranges":
                     self._pass_on(name, None)
 

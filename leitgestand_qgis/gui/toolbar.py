@@ -15,6 +15,7 @@ from ..common.compat import show_algorithm
 from ..i18n import tr
 from ..processing.algorithm import icon
 from ..study import site_layers, tables
+from .base_guard import BaseGuard
 from .body_follower import BodyFollower
 from .entry_form import EntryForm
 from .notices import Notices
@@ -33,6 +34,7 @@ class Toolbar(QObject):
         self._iface, self._session, self._notices = iface, Session(), Notices(iface.messageBar())
         self.form, self._keeper = EntryForm(iface, self._notices), SiteKeeper(self._notices)
         self._bodies = BodyFollower(self._session, self.form, self._notices)
+        self._guard = BaseGuard(QgsProject.instance(), self._notices)
         self.place_tool = PlaceTool(iface, self._session, self._bodies, self.form, self._notices)
         self.probe_tool = ProbeTool(iface)
         self.editor = SiteEditor(iface, self.form, self._bodies, self._notices)
@@ -78,6 +80,7 @@ class Toolbar(QObject):
         self.editor.tool.remove()
         self.workbench.remove()
         self._keeper.stop()
+        self._guard.stop()
         self._bodies.stop()
         self._session.stop()
         self._notices.withdraw_all()

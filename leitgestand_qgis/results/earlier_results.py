@@ -13,6 +13,7 @@ from ..backend.process import cancelled
 from ..common.folders import file_name, free_path
 from ..common.main_thread import is_main_thread, on_main_thread
 from ..i18n import tr
+from ..study.variants import base_folder_of
 from .layers import raster_titles, record_of, title_of, usual_files
 from .publish import earlier_folder
 
@@ -50,15 +51,23 @@ def archive_for(folder: Path, name: str) -> Path | None:
     return None if earlier in (None, name) else free_path(folder / earlier_folder() / file_name(str(earlier)))
 
 
-def ask_for_folder(folder: Path, name: str) -> Path | None:
+def folder_beside(folder: Path, study: str) -> Path:
+    """Where a study of another name goes. A variant goes into that study's folder, where its base will be."""
+    base = base_folder_of(folder)
+    own = base.with_name(file_name(study))
+    own = own if study_in(own) == study else free_path(own)
+    return own / folder.relative_to(base)
+
+
+def ask_for_folder(folder: Path, study: str, variant: str) -> Path | None:
     """Asks where a study goes if the folder holds another. None if there is nothing to ask, or no one.
 
     A dialog runs its algorithm in a thread of its own. Scripts and batches, which a question would stop, do not.
     """
+    name = title_of({"study": study, "variant": variant})
     if (earlier := study_in(folder)) in (None, name) or is_main_thread() or utils.iface is None:
         return None
-    own = folder.with_name(file_name(name))
-    own = own if study_in(own) == name else free_path(own)
+    own = folder_beside(folder, study if base_folder_of(folder) != folder else name)
 
     def ask() -> Path | None:
         text = tr(
@@ -69,7 +78,7 @@ def ask_for_folder(folder: Path, name: str) -> Path | None:
         box.setWindowTitle("LeitGeStand")
         box.setTextFormat(Qt.TextFormat.PlainText)
         box.setText(text)
-        title = tr("Into the folder '{name}' beside it").format(name=own.name.replace("&", "&&"))
+        title = tr("Into the folder '{name}' beside it").format(name=base_folder_of(own).name.replace("&", "&&"))
         beside = box.addButton(title, QMessageBox.ButtonRole.AcceptRole)
         replace = box.addButton(tr("Replace them"), QMessageBox.ButtonRole.DestructiveRole)
         box.addButton(QMessageBox.StandardButton.Cancel)

@@ -7,6 +7,7 @@ from qgis import core
 from ..common.compat import fields_of
 from ..i18n import tr
 from . import schema, tables
+from .area_titles import area_title
 from .forms import NO_VALUE
 from .site_layers import keep_in_package
 
@@ -17,7 +18,7 @@ _KINDS = {"name": str, "area": str, "height": float, "prior_day": float, "prior_
 def _dress(layer: core.QgsVectorLayer) -> None:
     titles = {"name": tr("Name or address"), "area": tr("Area class"), "height": tr("Height above the ground in m")}
     titles |= {name: schema.key(f"rating.{name}").title for name in ("prior_day", "prior_night")}
-    classes = [{title: value} for value, title in schema.key("surroundings.default_area").choices.items()]
+    classes = [{area_title(code): code} for code in schema.key("surroundings.default_area").choices]
     widgets = {"fid": ("Hidden", {}), "area": ("ValueMap", {"map": [{tr("as around it"): NO_VALUE}, *classes]})}
     for index, name in enumerate(layer.fields().names()):
         layer.setFieldAlias(index, titles.get(name, ""))

@@ -15,6 +15,7 @@ from ..i18n import tr
 _SCHEMA = json.loads(Path(__file__).with_suffix(".json").read_text("utf-8"))
 _KINDS = {"text": str, "number": float, "whole": int, "switch": bool, "numbers": list}
 OCTAVE_BANDS: list[int] = _SCHEMA["octave_bands"]  # Hz
+GUIDE_VALUES: dict[str, list[float]] = _SCHEMA["guide_values"]  # dB(A) by day and by night, of each area class
 
 
 class Key(NamedTuple):

@@ -29,9 +29,13 @@ def is_own(feature: QgsFeature, variant: str) -> bool:
     return variant_of(feature).casefold() == variant.strip().casefold()
 
 
+def naming_fields(role: str) -> tuple[str, ...]:
+    return _NAMED_BY.get(role, ("name",))
+
+
 def name_of(feature: QgsFeature, role: str) -> tuple[str, ...]:
     """What the rows that replace each other have in common. Empty for a row without a name, which replaces none."""
-    names = tuple(_text(feature, field).casefold() for field in _NAMED_BY.get(role, ("name",)))
+    names = tuple(_text(feature, field).casefold() for field in naming_fields(role))
     return names if names[-1] else ()
 
 

@@ -14,7 +14,7 @@ from ..common.folders import LONGEST_NAME, file_name
 from ..i18n import tr
 from . import forms, variant_layers
 from .tables import ROLE
-from .variant_rows import FIELD, VARIABLE, is_own, name_of, rows_in, variant_of
+from .variant_rows import FIELD, VARIABLE, is_own, name_of, naming_fields, rows_in, variant_of
 
 __all__ = ["FIELD", "add", "current", "edit_in", "folder_of", "names", "remove", "rename", "rows_in", "set_current"]
 
@@ -197,6 +197,26 @@ def edit_in(layer: QgsVectorLayer, feature: QgsFeature, variant: str) -> QgsFeat
         layer.addFeatures([_copy(layer, row, variant) for row in base])
     own = [row for row in layer.getFeatures() if name_of(row, role) == name and is_own(row, variant)]
     return sorted(own, key=lambda row: abs(row.id()))[place]  # the ids of unsaved rows count down
+
+
+def copies_of(layer: QgsVectorLayer, row: QgsFeature) -> list[int]:
+    """The ids of the variants' rows that replace a row of the base. None while another row there has its name."""
+    role = layer.customProperty(ROLE)
+    if variant_of(row) or not (name := name_of(row, role)):
+        return []
+    alike = [own for own in layer.getFeatures() if own.id() != row.id() and name_of(own, role) == name]
+    return [own.id() for own in alike] if all(map(variant_of, alike)) else []
+
+
+def pass_name_on(layer: QgsVectorLayer, before: QgsFeature, after: QgsFeature) -> None:
+    """Renames the copies of a renamed row of the base, which would otherwise count in addition to it."""
+    role = layer.customProperty(ROLE)
+    if before.id() != after.id() or name_of(after, role) in ((), name_of(before, role)):
+        return
+    with editing(layer):
+        for key in copies_of(layer, before):
+            for field in naming_fields(role):
+                layer.changeAttributeValue(key, layer.fields().lookupField(field), after[field])
 
 
 def _copy(layer: QgsVectorLayer, row: QgsFeature, variant: str) -> QgsFeature:

@@ -15,6 +15,7 @@ from qgis.PyQt.QtGui import QDesktopServices
 from ...i18n import tr
 from ...results.shown_variant import show_variant
 from ...study import berms, schema, variants
+from .. import base_guard
 from ..hinted_tool import HintedTool
 from ..notices import Notices
 from ..site_editor import SiteEditor
@@ -25,6 +26,7 @@ from .banner import Banner
 from .berm_offer import offer_berms
 from .loop import Loop
 from .marks import PreviewMarks
+from .stamp import Stamp
 from .variant_bar import VariantBar
 
 TOPIC = "workbench"
@@ -46,6 +48,8 @@ class Workbench(gui.QgsDockWidget):
         self.setObjectName("LeitGeStandWorkbench")
         self._iface, self._editor, self._notices, self._project = iface, editor, notices, core.QgsProject.instance()
         self.loop, self.marks = Loop(self._project, editor.is_entering), PreviewMarks(iface.mapCanvas())
+        self.stamp = Stamp(iface.mapCanvas())
+        self._shows_difference = False
         self._acts: dict[str, Callable[..., None]] = {
             "change": self._change,
             "engine": lambda: open_algorithm("setup_engine"),
@@ -59,6 +63,7 @@ class Workbench(gui.QgsDockWidget):
             "receiver": self._place_receiver,
             "areas": self._choose_area_class,
             "save": lambda: iface.actionSaveProject().trigger(),
+            "preview": self.loop.watcher.look,
             "compute": lambda: self._start(self.loop.compute()),
             "compare": self._compare,
             "report": lambda: self._start(self.loop.report(self._show_report)),
@@ -113,6 +118,7 @@ class Workbench(gui.QgsDockWidget):
         self.loop.watch.stop()
         self.loop.work.stop()
         self.marks.remove()
+        self.stamp.remove()
         self.setParent(None)
         self.deleteLater()
 
@@ -120,6 +126,7 @@ class Workbench(gui.QgsDockWidget):
         self.loop.switch(is_open)
         if not is_open:
             self.marks.show(None)
+            self.stamp.say("")
 
     def _change(self, **values: Any) -> None:
         try:
@@ -138,6 +145,7 @@ class Workbench(gui.QgsDockWidget):
 
     def _show_variant(self) -> None:
         is_wanted = self.loop.comparison is not None and self.pages.result.difference.isChecked()
+        self._shows_difference = is_wanted
         if base := inputs.current(self._project).get("OUTPUT"):
             show_variant(self._project, Path(base), self.loop.variant, as_difference=is_wanted)
 
@@ -189,6 +197,7 @@ class Workbench(gui.QgsDockWidget):
             self._notices.warn_of(TOPIC, error)
         except ValueError as error:
             self._notices.warn(TOPIC, str(error))
+        self._notices.withdraw(base_guard.TOPIC)  # the terrain is that of all variants
         self._editor.follow_bodies()
 
     def _show_report(self, path: Path) -> None:
@@ -207,6 +216,8 @@ class Workbench(gui.QgsDockWidget):
         }
         for gap in (gap for gap in self.loop.gaps if gap.name in for_gaps):
             return for_gaps[gap.name]
+        if self.loop.is_cancelled:
+            return "preview", tr("Start the preview again")
         verdict = self.loop.verdict
         if (
             verdict is not None
@@ -238,6 +249,10 @@ class Workbench(gui.QgsDockWidget):
             texts.append(tr("The noise map is not that of these inputs."))
         self.missing.setText("\n".join(f"• {text}" for text in texts))
         self.missing.setVisible(bool(texts))
+        if self._shows_difference and loop.comparison is None:
+            self._show_variant()
+        is_stale = (loop.has_earlier_map or loop.is_outdated) and not self.isHidden()
+        self.stamp.say(tr("The noise map is not that of these inputs.") if is_stale else "")
         if loop.problem:
             self.banner.show_text(tr("This cannot be computed"), loop.problem)
         elif loop.verdict is not None:
@@ -245,6 +260,8 @@ class Workbench(gui.QgsDockWidget):
         else:
             stops = (gap.text for gap in loop.gaps if gap.stops_preview)
             waiting = tr("A preview is on its way.") if loop.wants_previews else tr("Previews are switched off.")
+            waiting = tr("The preview was cancelled.") if loop.is_cancelled else waiting
+            waiting = tr("The computation is running.") if loop.work.is_busy else waiting
             self.banner.show_text(tr("No verdict yet"), next(stops, waiting))
         is_fresh = not (loop.problem or loop.is_outdated) and not self.isHidden()
         self.marks.show(loop.verdict if is_fresh and loop.verdict and loop.verdict.is_preview else None)

@@ -12,6 +12,7 @@ from qgis.PyQt.QtCore import QEvent, QObject, Qt
 from ...i18n import tr
 from ...results.layers import KEY
 from ...study import site_layers, tables
+from ...study.area_titles import area_title
 from ..widgets import label, tooltip
 from . import inputs
 
@@ -67,7 +68,7 @@ class InputWidgets:
 
     def _choice(self, name: str, parameter: Any) -> QtWidgets.QWidget:
         box = QtWidgets.QComboBox()
-        box.addItems(parameter.options())
+        box.addItems(map(area_title, parameter.options()) if name == "DEFAULT_AREA" else parameter.options())
         box.view().setMinimumWidth(box.view().sizeHintForColumn(0) + 24)
         box.activated.connect(lambda index: self._change(**{name: index}))
         return box

@@ -63,10 +63,12 @@ class Loop(QObject):
         self.gaps: list[Gap] = []
         self.verdict: Verdict | None = None
         self.is_outdated = self.is_computed = self.has_earlier_map = False
+        self.is_cancelled = False  # the preview of the present inputs
         self.problem = self._failure = ""
         self.warnings: list[str] = []
         self.comparison: dict[str, Any] | None = None
         self._compared: dict[str, str] = {}  # the digest of each variant in the comparison
+        self._may_differ = False  # whether anything was edited since all those were checked
         self._verdicts: dict[tuple[str, bool], tuple[Verdict, list[str]]] = {}  # by digest, and whether computed
 
     def forget(self) -> None:
@@ -104,6 +106,7 @@ class Loop(QObject):
 
     def _outdate(self) -> None:
         self.is_outdated, self.is_computed, self.problem, self._failure = True, False, "", ""
+        self._may_differ = True
         self.watch.abandon()
         self._reconsider()
 
@@ -111,7 +114,7 @@ class Loop(QObject):
         self.comparison, self._compared = None, {}
 
     def _reconsider(self) -> None:
-        self.gaps = gaps(self.watcher.values, self._project)
+        self.gaps, self.is_cancelled = gaps(self.watcher.values, self._project), False
         self._timer.start()
         self.inputs_changed.emit()
         self.changed.emit()
@@ -122,13 +125,22 @@ class Loop(QObject):
         if self._is_entering() or self.watch.is_busy:
             self._timer.start()
         elif any(gap.stops_preview and gap.stops_map for gap in self.gaps):
-            self.verdict, self.is_outdated = None, False
+            self.verdict, self.is_outdated, self.is_computed = None, False, False
+            self.has_earlier_map = self._has_map()
+            self.drop_comparison()
             self.changed.emit()
         else:
             self.watch.start(self._judge())
 
+    def _has_map(self) -> bool:
+        """Whether the base or the current variant has results, of whichever inputs."""
+        base = self.watcher.values.get("OUTPUT")
+        return bool(base) and any((variants.folder_of(base, own) / "run.json").is_file() for own in ("", self.variant))
+
     def _watched(self, problem: str) -> None:
         self.problem = problem or self._failure
+        if problem:
+            self.drop_comparison()
         self.changed.emit()
 
     def _worked(self, problem: str) -> None:
@@ -159,9 +171,14 @@ class Loop(QObject):
         """Gives the verdict of the stored results if they are those of the inputs, and else that of a preview."""
         parameters = self._of(self.variant, values := inputs.snapshot(self._project))
         own, self.is_computed = key = yield from self._check(parameters)
-        self.has_earlier_map = not self.is_computed and Path(values.get("OUTPUT", "-"), "run.json").is_file()
+        self.has_earlier_map = not self.is_computed and self._has_map()
         if self._compared.get(self.variant) != own or {*self._compared} != {"", *variants.names(self._project)}:
             self.drop_comparison()
+        for other, compared in self._compared.items() if self._may_differ else ():
+            if other != self.variant and (yield from self._check(self._of(other, values)))[0] != compared:
+                self.drop_comparison()  # an edit may concern only rows that the current variant does not have
+                break
+        self._may_differ = False
         if key not in self._verdicts and self.is_computed:
             step = Step(tr("Reading the results"), inputs.algorithm("verdict"), {"RESULTS": parameters["OUTPUT"]})
             self._keep(key, (yield step))
@@ -175,12 +192,17 @@ class Loop(QObject):
         if not self.work.is_busy:
             self.watch.abandon()
             self.problem = self._failure = ""
+            self.is_cancelled = False
             self.work.start(steps)
             self.changed.emit()
 
     def cancel(self) -> None:
         self.work.cancel()
-        self.watch.cancel()
+        if self.watch.is_busy:
+            self._timer.stop()
+            self.watch.abandon()
+            self.is_cancelled = True
+            self.changed.emit()
 
     def _map(self, variant: str, values: dict[str, Any], is_forced: bool) -> Generator[Step, Outcome, tuple[str, str]]:
         """Computes a variant's map unless its folder holds that. Gives the folder and the digest of the inputs."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from qgis.core import QgsProject
+from qgis.core import QgsProject, QgsVectorLayer
 
 from ...backend.engine import is_set_up
 from ...i18n import tr
@@ -35,6 +35,10 @@ def gaps(values: Mapping[str, Any], project: QgsProject) -> list[Gap]:
     used = {str(attributes(row).get("range")).casefold() for row in rows_of("exercises", project)}
     idle = [name for name in ranges if name.casefold() not in used]
     has_receivers = any(name in values for name in RECEIVER_SOURCES)
+    layers = inputs.layers_among(values, project).values()
+    filtered = ", ".join(
+        sorted({own.name() for own in layers if isinstance(own, QgsVectorLayer) and own.subsetString()})
+    )
     checks = (
         (not is_set_up(), Gap("engine", tr("The engine is not set up yet."), True, True)),
         (not ranges, Gap("ranges", tr("No range is placed yet."), True, True)),
@@ -45,6 +49,7 @@ def gaps(values: Mapping[str, Any], project: QgsProject) -> list[Gap]:
             has_receivers and not _have_area_classes(values, project),
             Gap("areas", tr("No area class: without one, no limit applies.")),
         ),
+        (filtered, Gap("filter", tr("Filtered, so that only some rows count: {names}.").format(names=filtered))),
         ("TERRAIN" not in values, Gap("terrain", tr("No terrain model: the ground is assumed to be flat."))),
         (
             ranges and "OUTPUT" not in values,

@@ -11,6 +11,7 @@ from qgis.PyQt import QtWidgets
 
 from ...i18n import number, tr, tr_in
 from ...results.verdict import Verdict
+from ...study.area_titles import area_title
 from ..widgets import Table, label, tooltip
 from .comparison_table import ComparisonTable
 from .loop import Loop
@@ -86,13 +87,15 @@ class ResultPage(QtWidgets.QWidget):
         self.deciding.fill([tr("Deciding receiver"), tr_in("class", "Area"), tr("Conflict")], rows)
         for place, own in enumerate(verdict.deciding):
             self.deciding.topLevelItem(place).setToolTip(2, tooltip(own.text))
+            self.deciding.topLevelItem(place).setToolTip(1, tooltip(area_title(own.area)))
             if own.conflict_db > 0:
                 self.deciding.mark(place, 2)
+        unknown = tr("no limit") if verdict.rated == verdict.receivers else tr("not rated")
         rows = [
             [
                 f"{own.exercise}, {own.period}",
                 "–" if own.planned is None else f"{own.planned:g}".replace(".", number(0)[1]),
-                tr("no limit") if own.allowed is None else f"{own.allowed} {own.unit}",
+                unknown if own.allowed is None else f"{own.allowed} {own.unit}",
             ]
             for own in verdict.exercises
         ]
