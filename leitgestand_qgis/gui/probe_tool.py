@@ -11,6 +11,7 @@ from qgis.PyQt.QtGui import QColor
 
 from ..backend.session import Session
 from ..i18n import tr
+from ..processing.suggestions import suggested
 from ..results.layers import FOLDER, STUDY, path_of, result_groups
 from .levels_panel import Panel
 
@@ -18,7 +19,10 @@ from .levels_panel import Panel
 def _shown_run(project: core.QgsProject) -> tuple[Path, Path, tuple[int, ...]] | None:
     """The study, the result folder, and a stamp that changes with either."""
     runs = [group for group in result_groups(project) if group.customProperty(STUDY)]
-    for group in sorted(runs, key=lambda group: not group.isVisible())[:1]:
+    current = Path(str(suggested("map_folder", project)))  # of the variant, for when only a difference map is visible
+    for group in sorted(
+        runs, key=lambda group: 0 if group.isVisible() else 1 if path_of(group, FOLDER) == current else 2
+    )[:1]:
         study, folder = (path_of(group, key) for key in (STUDY, FOLDER))
         return study, folder, tuple(path.stat().st_mtime_ns for path in (study, folder / "run.json") if path.exists())
     return None

@@ -74,6 +74,8 @@ def _move_results(folder: Path, file: Path, project: core.QgsProject) -> None:
     shutil.copytree(folder, target := free_path(file.with_name(folder.name)), ignore=shutil.ignore_patterns("*-shm"))
     for layer, own in _layers_in(folder, project):
         set_source(layer, source_in(layer, target / own.relative_to(folder)), layer.providerType())
+    for group in result_groups(project):
+        path_of(group, FOLDER)  # which notes the new folder: later, that would mark the saved project as changed
     for layout in project.layoutManager().printLayouts():
         if (own := layout.customProperty(FOLDER)) and (shown := Path(project.readPath(own))).is_relative_to(folder):
             layout.setCustomProperty(FOLDER, project.writePath(str(target / shown.relative_to(folder))))

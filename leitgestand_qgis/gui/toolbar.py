@@ -26,6 +26,7 @@ from .site_keeper import SiteKeeper
 from .workbench.dock import Workbench
 
 MENU = "&LeitGeStand"
+BOTH_DOCKS = 65  # lines of text that a window needs for the workbench and the levels
 
 
 class Toolbar(QObject):
@@ -58,6 +59,8 @@ class Toolbar(QObject):
         for name in ("example_project", "place", "noise_map", "probe", "print_layout", "report"):
             self.actions[name].triggered.connect(self._offer_setup)
         QgsProject.instance().cleared.connect(self.probe_tool.close)
+        for dock in (self.workbench, self.probe_tool.panel):
+            dock.opened.connect(self._share_room)
         self._keeper.opened.connect(self.editor.follow_bodies)
         self._keeper.recovered.connect(self._show_ranges)
         self.place_tool.packaged.connect(self._keeper.tell_place)
@@ -152,6 +155,16 @@ class Toolbar(QObject):
         action = self._add("workbench", tr("Workbench"))
         action.setCheckable(True)
         self.workbench.setToggleVisibilityAction(action)
+
+    def _share_room(self) -> None:
+        """Makes tabs of the two docks where the window is too low for one above the other."""
+        window, docks = self._iface.mainWindow(), (self.workbench, self.probe_tool.panel)
+        if any(own.isHidden() or own.isFloating() for own in docks) or docks[0] in window.tabifiedDockWidgets(docks[1]):
+            return
+        is_low = window.height() < BOTH_DOCKS * window.fontMetrics().height()
+        if is_low and window.dockWidgetArea(docks[0]) == window.dockWidgetArea(docks[1]):
+            window.tabifyDockWidget(*docks)
+            QTimer.singleShot(0, self.sender().raise_)
 
     def _hang_on(self, name: str, menu: QMenu) -> None:
         button = self._bar.widgetForAction(self.actions[name])

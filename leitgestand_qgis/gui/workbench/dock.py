@@ -13,7 +13,7 @@ from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 
 from ...i18n import tr
-from ...results.shown_variant import show_variant
+from ...results.shown_variant import hide_study, show_variant
 from ...study import berms, schema, variants
 from .. import base_guard
 from ..hinted_tool import HintedTool
@@ -50,6 +50,7 @@ class Workbench(gui.QgsDockWidget):
         self.loop, self.marks = Loop(self._project, editor.is_entering), PreviewMarks(iface.mapCanvas())
         self.stamp = Stamp(iface.mapCanvas())
         self._shows_difference = False
+        self._base_before: str | None = None  # the folder of results when the last work began
         self._acts: dict[str, Callable[..., None]] = {
             "change": self._change,
             "engine": lambda: open_algorithm("setup_engine"),
@@ -74,7 +75,7 @@ class Workbench(gui.QgsDockWidget):
         self.loop.changed.connect(self._renew)
         for own in (self.loop.watch, self.loop.work):
             own.progressed.connect(self._renew_progress)
-        self.loop.work.ended.connect(self._show_variant)
+        self.loop.work.ended.connect(self._show_work)
         self.variants.chosen.connect(self._take_variant)
         self.pages.result.difference.clicked.connect(self._show_variant)
         self.pages.previews.toggled.connect(self._want_previews)
@@ -149,7 +150,14 @@ class Workbench(gui.QgsDockWidget):
         if base := inputs.current(self._project).get("OUTPUT"):
             show_variant(self._project, Path(base), self.loop.variant, as_difference=is_wanted)
 
+    def _show_work(self) -> None:
+        before, self._base_before = self._base_before, None
+        if before and before != inputs.current(self._project).get("OUTPUT"):  # a renamed study went beside the old one
+            hide_study(self._project, Path(before))
+        self._show_variant()
+
     def _start(self, steps: Steps) -> None:
+        self._base_before = inputs.current(self._project).get("OUTPUT")
         self._put_tool_away()
         self.pages.setCurrentIndex(pages.RESULT)
         self.pages.widget(pages.RESULT).verticalScrollBar().setValue(0)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from qgis.core import QgsProject, QgsVectorLayer
@@ -39,6 +40,8 @@ def gaps(values: Mapping[str, Any], project: QgsProject) -> list[Gap]:
     filtered = ", ".join(
         sorted({own.name() for own in layers if isinstance(own, QgsVectorLayer) and own.subsetString()})
     )
+    files = (str(values[name]) for name in ("TERRAIN", "AREAS", *RECEIVER_SOURCES) if name in values)
+    unseen = ", ".join(Path(own.split("|")[0]).name for own in files if project.mapLayer(own) is None)
     checks = (
         (not is_set_up(), Gap("engine", tr("The engine is not set up yet."), True, True)),
         (not ranges, Gap("ranges", tr("No range is placed yet."), True, True)),
@@ -50,6 +53,10 @@ def gaps(values: Mapping[str, Any], project: QgsProject) -> list[Gap]:
             Gap("areas", tr("No area class: without one, no limit applies.")),
         ),
         (filtered, Gap("filter", tr("Filtered, so that only some rows count: {names}.").format(names=filtered))),
+        (
+            unseen,
+            Gap("unseen", tr("Not a layer of the project, but read from its file: {names}.").format(names=unseen)),
+        ),
         ("TERRAIN" not in values, Gap("terrain", tr("No terrain model: the ground is assumed to be flat."))),
         (
             ranges and "OUTPUT" not in values,

@@ -34,7 +34,7 @@ def summary(role: str, values: Mapping[str, Any]) -> str:
         runs, shots = (_figure(values.get(key, "?")) for key in ("per_day", "shots"))
         return tr("{place}: {runs} × {shots} shots").format(place=place, runs=runs, shots=shots)
     if role in ("structures", "roofs"):
-        height = values.get("height")
+        height = values.get("bottom" if role == "roofs" else "height")
         return tr("height assumed") if height is None else tr("{height} m high").format(height=_figure(height))
     return f"{tables.title(role)}: {values.get('range', '')}"
 

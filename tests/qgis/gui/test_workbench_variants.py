@@ -7,9 +7,12 @@ from qgis.PyQt.QtWidgets import QComboBox
 from test_workbench import bench, first, rows, settled, small_site  # noqa: F401
 from window import until
 
+from leitgestand_qgis.gui.probe_tool import _shown_run
 from leitgestand_qgis.gui.workbench import inputs
+from leitgestand_qgis.gui.workbench.row_list import summary
 from leitgestand_qgis.results.earlier_results import folder_beside
-from leitgestand_qgis.results.layers import load_results
+from leitgestand_qgis.results.layers import load_results, result_groups
+from leitgestand_qgis.results.shown_variant import hide_study
 from leitgestand_qgis.study import tables, variants
 
 
@@ -124,3 +127,24 @@ def test_filters_and_area_classes_are_named(window, bench, project):  # noqa: F8
 
 def test_a_variant_of_a_renamed_study_goes_where_its_base_will(tmp_path):
     assert folder_beside(variants.folder_of(tmp_path / "old", "V"), "new") == variants.folder_of(tmp_path / "new", "V")
+
+
+def test_levels_under_a_difference_map_are_those_of_the_current_variant(window, project, mapped):
+    window.place()
+    base = Path(inputs.current(project)["OUTPUT"])
+    for name in ("V", "W"):
+        load_results(shutil.copytree(mapped, variants.folder_of(base, variants.add(project, name))), project)
+    hide_study(project, base)
+    assert not any(group.isVisible() for group in result_groups(project))
+    for name in ("V", "W"):
+        variants.set_current(project, name)
+        assert _shown_run(project)[1] == variants.folder_of(base, name)
+
+
+def test_a_roof_is_listed_with_its_height():
+    assert summary("roofs", {"bottom": 3.5}) == "3.5 m high"
+
+
+def test_the_docks_become_tabs_in_a_low_window(window, bench):  # noqa: F811
+    window.tools.probe_tool.panel.setUserVisible(True)
+    assert bench in window.tabifiedDockWidgets(window.tools.probe_tool.panel)
