@@ -178,7 +178,7 @@ def _blocks(study: Study, buildings: gpd.GeoDataFrame, source: Source, relief: R
     is_kept = np.ones(len(buildings), bool)
     for reason, is_unfit in (
         (Note("underground, or open like a roof"), ~buildings["solid"].to_numpy(bool)),
-        (Note("inside a range body"), study.is_inside_range(middles)),
+        (Note("inside a range body"), study.is_inside_inner_body(middles)),
         (Note("where no terrain was read"), np.isnan(heights_at(relief, middles))),
     ):
         entry.leave_out(reason, buildings["name"][is_kept & is_unfit].tolist(), is_expected=True)

@@ -34,6 +34,12 @@ class Body:
     surfaces: tuple[Surface, ...]  # in the order of FACE_CORNERS
     volume_loss: float | None = None  # D_vol in dB/m of a body that lets sound through
     is_floor: bool = False  # part of the ground, whose edges do not diffract
+    is_added: bool = False  # to the range as it stands: it moves neither the ground's rim nor the scatter source
+
+    @property
+    def is_apron(self) -> bool:
+        """Whether it is ground that is there only for the added bodies."""
+        return self.is_floor and self.is_added
 
     @cached_property
     def planes(self) -> Array:
@@ -63,6 +69,13 @@ class Body:
     def contains(self, point: ArrayLike, margin: float = TOUCH) -> bool:
         """Whether a point lies inside, or at most `margin` metres outside."""
         return bool(self.heights(point).max() <= margin)
+
+    def is_cut_by(self, start: ArrayLike, ends: Array) -> Array:
+        """Whether the straight line from one point to each of (n, 3) others passes through it."""
+        first, last = self.heights(start), self.heights(ends)
+        shares = np.divide(first, first - last, out=np.zeros_like(last), where=(first > 0) != (last > 0))
+        enters, leaves = np.where(first > 0, shares, 0).max(axis=1), np.where(last > 0, shares, 1).min(axis=1)
+        return np.asarray((enters <= leaves) & ~((first > 0) & (last > 0)).any(axis=1))
 
     def face_names(self) -> list[str]:
         """The name of each face, in the order of FACE_CORNERS."""
@@ -97,6 +110,11 @@ def range_body(bodies: Sequence[Body], *points: Sequence[float]) -> Array:
     """(2, 3): the lowest and highest corner of the box around all bodies and points (5.6.2.3)."""
     everything = np.concatenate([*(body.vertices for body in bodies), np.reshape(points, (-1, 3))])
     return np.round([everything.min(axis=0), everything.max(axis=0)], 6)
+
+
+def inner_body(bodies: Sequence[Body], *points: Sequence[float]) -> Array:
+    """(2, 3): the range body as it would be without the added bodies."""
+    return range_body([body for body in bodies if not body.is_added], *points)
 
 
 def gaps(bodies: Sequence[Body]) -> Iterator[tuple[Body, Body, float]]:

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import shapely
@@ -24,6 +25,12 @@ def structures(own: Range, muzzles: Sequence[Sequence[float]]) -> shapely.Geomet
     """The ground that a range's bodies and shooters take up, on the site."""
     shooters = shapely.multipoints(own.frame.to_site(np.reshape(muzzles, (-1, 3)))[:, :2])
     return shapely.union(own.footprint, shooters) if own.bodies else shooters
+
+
+def floor_beside(own: Range, muzzles: Sequence[Sequence[float]], ground: GroundHeights, points: Array) -> Array:
+    """The true height of z = 0 beside each point of the range frame. The range is traced level, also on a slope."""
+    rear = max([lane.length for lane in own.lanes.values()] + [muzzle[0] for muzzle in muzzles] + [0.0])
+    return ground(own.frame.to_site(np.column_stack([np.clip(points[:, 0], 0, rear), np.zeros(len(points))])))
 
 
 def straightened(crown: Array) -> Array:
@@ -103,12 +110,7 @@ def with_near_walls(
         return scene
     (x0, y0, _), (x1, y1, _) = range_body(scene.bodies, *muzzles)
     zone = shapely.box(x0 - distance, y0 - distance, x1 + distance, y1 + distance)
-    rear = max([lane.length for lane in own.lanes.values()] + [muzzle[0] for muzzle in muzzles] + [0.0])
-
-    def floor(points: Array) -> Array:
-        """The true height of z = 0 beside each point. The range is traced level, also on a slope."""
-        return ground(own.frame.to_site(np.column_stack([np.clip(points[:, 0], 0, rear), np.zeros(len(points))])))
-
+    floor = partial(floor_beside, own, muzzles, ground)
     near, reach = structures(own, muzzles), distance + 1e-4
     drawn: list[Wall | Overhead] = [*walls, *overheads]
     waiting = dict(
@@ -136,6 +138,16 @@ def with_near_walls(
             walls=tuple(each for each in used if isinstance(each, Wall)),
             overheads=tuple(each for each in used if isinstance(each, Overhead)),
         )
+
+
+def wall_limits(walls: Iterable[Wall]) -> list[Note]:
+    """Says why a traced wall may do less than it seems to."""
+    template = (
+        "The method bends sound downwind on an arc (5.7.2), so that it can reach far receivers over these walls and "
+        "berms although they block the view: {names}."
+    )
+    names = list(dict.fromkeys(wall.name for wall in walls))
+    return [Note(template, names=listed(names))] if names else []
 
 
 def wall_assumptions(walls: Iterable[Wall]) -> list[Note]:

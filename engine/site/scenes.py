@@ -10,7 +10,7 @@ import shapely
 
 from leitgestand.core.kernels import Array
 
-from .bodies import TOUCH, Body, range_body
+from .bodies import TOUCH, Body, box_corners, inner_body, range_body
 from .range_types.layout import GROUND_DEPTH
 from .ranges import Range, plan_of
 from .surfaces import SURFACES, Surface
@@ -74,14 +74,21 @@ class Scene:
 
     def outline(self, *muzzles: Sequence[float]) -> shapely.Geometry:
         """The range body on the site."""
-        (x0, y0, _), (x1, y1, _) = range_body(self.bodies, *muzzles or [(0, 0, 0)] * (not self.bodies))
+        return self._outline_of(self.bodies, muzzles)
+
+    def inner_outline(self, *muzzles: Sequence[float]) -> shapely.Geometry:
+        """The range body on the site, as it would be without the added bodies."""
+        return self._outline_of([body for body in self.bodies if not body.is_added], muzzles)
+
+    def _outline_of(self, bodies: Sequence[Body], muzzles: Sequence[Sequence[float]]) -> shapely.Geometry:
+        (x0, y0, _), (x1, y1, _) = range_body(bodies, *muzzles or [(0, 0, 0)] * (not bodies))
         return plan_of(self.range.frame.to_site([(x0, y0), (x1, y0), (x1, y1), (x0, y1)]))
 
 
 def scene_of(
     own: Range, ranges: Sequence[Range], neighbour_distance: float = NEIGHBOUR_DISTANCE, more: Sequence[Body] = ()
 ) -> Scene:
-    """A range with its neighbours, `more` bodies in its frame, and the grass between them."""
+    """A range with its neighbours, `more` bodies that are added in its frame, and the grass between them."""
     if not own.type.is_traced:
         return Scene(own, (), own.bodies)
     neighbours = tuple(
@@ -90,14 +97,24 @@ def scene_of(
         if other is not own and own.bodies and other.bodies
         if own.footprint.distance(other.footprint) <= neighbour_distance + 1e-4
     )
-    bodies = [*own.bodies, *more]
+    bodies = [*own.bodies, *(replace(body, is_added=True) for body in more)]
     for other in neighbours:
         for body in other.bodies:
             corners = own.frame.to_range(other.frame.to_site(body.corners))
             bodies.append(replace(body, name=f"{other.name}: {body.name}", corners=corners))
     if own.type.has_ground or neighbours:
-        bodies += _grass(bodies)
+        bodies += [*_grass([body for body in bodies if not body.is_added]), *_apron(bodies)]
     return Scene(own, neighbours, tuple(bodies))
+
+
+def _apron(bodies: Sequence[Body]) -> Iterator[Body]:
+    """The ground by which added bodies widen the range body. It reflects only those rays that then meet a body."""
+    (x0, y0, lowest), (x1, y1, _) = range_body(bodies)
+    (front, left, _), (back, right, _) = inner_body(bodies)
+    for plan in ((x0, front, y0, y1), (back, x1, y0, y1), (front, back, y0, left), (front, back, right, y1)):
+        if min(plan[1] - plan[0], plan[3] - plan[2]) >= TOUCH / 2:
+            corners = box_corners((*plan, min(lowest, -GROUND_DEPTH), 0.0))
+            yield Body("grass", corners, (SURFACES["Gras"],) * 6, is_floor=True, is_added=True)
 
 
 def _grass(bodies: Sequence[Body]) -> Iterator[Body]:

@@ -45,10 +45,11 @@ def build_range(
 
     layout = Layout(size, berm_height)
     kind.build(layout)
-    bodies = layout.bodies
+    bodies, is_built = layout.bodies, bool(layout.bodies)  # the bodies of a custom range are the range itself
     for number, body in enumerate(spec.bodies, 1):
         with blamed(f"bodies '{body.name}'" if body.name else f"bodies no. {number}"):
-            bodies.append(_new_body(body, body.name or f"body {number}", bodies, surfaces))
+            new = _new_body(body, body.name or f"body {number}", bodies, surfaces)
+            bodies.append(replace(new, is_added=is_built and not new.is_floor))
     own = Range(
         spec.name, kind, frame, tuple(bodies), grade, layout.lanes, positions_of(spec.positions, layout.positions)
     )
@@ -168,4 +169,4 @@ def _reshaped(body: Body, part: PartSpec) -> Body:
         corners[4:, 2] = part.height
     shaped = make_body(body.name, corners, body.surfaces[0], is_floor=body.is_floor)
     faces = dict(zip(body.face_names(), body.surfaces, strict=True))
-    return replace(shaped, volume_loss=body.volume_loss).with_faces(faces)
+    return replace(shaped, volume_loss=body.volume_loss, is_added=body.is_added).with_faces(faces)

@@ -19,7 +19,7 @@ from leitgestand.propagation.arrivals import MAX_DISTANCE
 from leitgestand.rating.exercises import Exercise
 from leitgestand.rating.ta_laerm import Rules
 from leitgestand.rating.weather import Correction
-from leitgestand.site.near_walls import wall_assumptions
+from leitgestand.site.near_walls import wall_assumptions, wall_limits
 from leitgestand.site.ranges import ASSUMED_DIMENSIONS, Range
 from leitgestand.site.scenes import Scene
 from leitgestand.site.situations import Situation
@@ -132,6 +132,14 @@ class Study:
         outlines = [self.outlines[own.name] for own in self.ranges_in_use]
         return np.any([shapely.intersects_xy(outline, *points.T) for outline in outlines], axis=0)
 
+    def is_inside_inner_body(self, points: Array) -> Array:
+        """Whether each of (n, 2) points would lie in such a range body without the added bodies too."""
+        scenes = [self.scenes[own.name] for own in self.ranges_in_use]
+        outlines = [
+            own.inner_outline(*(each.muzzle for each in self.situations if each.scene is own)) for own in scenes
+        ]
+        return np.any([shapely.intersects_xy(outline, *points.T) for outline in outlines], axis=0)
+
     def is_too_far(self, points: Array) -> Array:
         """Whether each of (n, 2) points is beyond the method's end for any range in use."""
         origins = [own.frame.to_site([0, 0]) for own in self.ranges_in_use]
@@ -177,6 +185,7 @@ class Study:
         notes += filter(None, map(self.assumed_dimensions, ranges))
         notes += [note for own in ranges for model in MODELS for note in model.range_assumptions(own)]
         notes += wall_assumptions(wall for each in situations for wall in each.scene.walls)
+        notes += wall_limits(wall for each in situations for wall in each.scene.walls)
         notes += drawn_assumptions(self.spec.drawn)
         notes += [note for model in MODELS for note in model.assumptions(situations)]
         notes += self.calibration.notes(situations)

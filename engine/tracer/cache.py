@@ -24,6 +24,7 @@ def trace_key(situation: Situation, settings: Settings) -> str:
             [(face.reflection_loss, face.scattering) for face in body.surfaces],
             body.volume_loss,
             body.is_floor,
+            body.is_added,
         )
         for body in situation.scene.bodies
     ]

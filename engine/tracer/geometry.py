@@ -24,7 +24,16 @@ PIECE_LENGTH = 5.0  # m of an edge whose rays are planned together; each ray kee
 MOST_PIECES = 64  # of one edge
 
 BOX = record_type([("low", XYZ), ("high", XYZ)])
-FACE = record_type([("normal", XYZ), ("offset", "f8"), ("reflectance", "f8"), ("scattering", "f8"), ("is_floor", "i8")])
+FACE = record_type(
+    [
+        ("normal", XYZ),
+        ("offset", "f8"),
+        ("reflectance", "f8"),
+        ("scattering", "f8"),
+        ("is_floor", "i4"),
+        ("is_apron", "i4"),  # ground that is there only for the added bodies
+    ]
+)
 # A lambda cylinder. Its own air reaches from `first_theta` to `last_theta` of its wedge.
 CYLINDER = record_type(
     [
@@ -132,6 +141,7 @@ def _faces(bodies: Sequence[Body], band: int) -> Array:
     faces["reflectance"] = reflectance([surface.reflection_loss[band] for surface in surfaces])
     faces["scattering"] = scattering_share([surface.scattering[band] for surface in surfaces])
     faces["is_floor"] = np.repeat([body.is_floor for body in bodies], 6)
+    faces["is_apron"] = np.repeat([body.is_apron for body in bodies], 6)
     return faces
 
 

@@ -49,7 +49,7 @@ def twins_of(bodies: Sequence[Body], edges: Sequence[Edge]) -> Twins:
         keys = []
         for body in bodies:
             middle = (body.vertices.min(axis=0) + body.vertices.max(axis=0)) / 2
-            kind = (body.is_floor, -1 if body.volume_loss is None else body.volume_loss)
+            kind = (body.is_floor, body.is_apron, -1 if body.volume_loss is None else body.volume_loss)
             for plane, surface in zip(body.planes, body.surfaces, strict=True):
                 keys.append(
                     [*plane[:3] * flip, plane[3], *middle * flip, *kind, *surface.reflection_loss, *surface.scattering]

@@ -9,7 +9,7 @@ from leitgestand.acoustics.bands import BANDS
 from leitgestand.core.kernels import Array, concatenated, record_type, spread, together
 from leitgestand.core.progress import SILENT, Progress
 from leitgestand.site.aims import ALONG_RANGE, Aim
-from leitgestand.site.bodies import Body
+from leitgestand.site.bodies import Body, inner_body
 
 from .blast import Shot, aims_over_mean, band_shots, is_symmetric
 from .geometry import BandGeometry, band_geometries
@@ -87,7 +87,7 @@ def trace(
     mirrors, replaced = from_images
     remaining = [np.compress(~replaced & (band_of_ray == band), rays) for band in range(BANDS)]
     diffracted = rounds.sources(remaining, (x, y, z), progress.part(0.4, 1.0), watcher)
-    top = float(geometries[0].range_body["high"]["z"][0])
+    top = float(inner_body(bodies, (x, y, z))[1, 2])
     scattered = scatter_source([band.scattered for band in bands], (x, y, top), HEARD[0])
     lists = [mirrors, *diffracted]
     sources = unfolded(lists, twins, scattered) if twins.sides == 2 else joined([*lists, scattered])

@@ -90,6 +90,19 @@ def _next_event(geometry: BandGeometry, leg: Leg, scratch: Scratch) -> tuple[int
 
 
 @inner
+def _leaves_by_apron(geometry: BandGeometry, leg: Leg, index: int, length: float, scratch: Scratch) -> bool:
+    """Whether a ray meets the apron at this face, and would meet nothing after it.
+
+    Such a ray leaves unreflected, as it does without the added bodies: A_gr has the ground outside the range already.
+    """
+    face = geometry.faces[index]
+    if not face.is_apron:
+        return False
+    point, direction = along(leg.origin, leg.direction, length), mirrored(leg.direction, load(face.normal))
+    return _next_event(geometry, Leg(point, direction, leg.source, leg.diffracted, NO_WALL), scratch)[0] == NOTHING
+
+
+@inner
 def _choose(walker: Walker, reflectance: float) -> tuple[bool, float]:
     """Whether an absorber reflects the ray, and the share of its energy that goes that way."""
     script = walker.script[0]
@@ -126,7 +139,7 @@ def walk(geometry: BandGeometry, walker: Walker, leg: Leg, delay: float, energy:
     image = leg.origin
     for _ in range(MAX_REFLECTIONS):
         kind, index, length, decay = _next_event(geometry, leg, walker.scratch)
-        if kind == NOTHING:
+        if kind == NOTHING or (kind == FACE and _leaves_by_apron(geometry, leg, index, length, walker.scratch)):
             inside = way_out(geometry.range_body[0], leg.origin, inverse(leg.direction))
             losses.escaped += energy
             energy *= math.exp(geometry.air_decay * travelled) if travelled else 1.0

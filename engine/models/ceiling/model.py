@@ -10,7 +10,7 @@ from leitgestand.core.blocks import Blocks
 from leitgestand.core.kernels import Array
 from leitgestand.core.messages import InputError, Note, blamed, our_word
 from leitgestand.core.sections import Section
-from leitgestand.site.bodies import Body, box_corners, range_body
+from leitgestand.site.bodies import Body, box_corners, inner_body
 from leitgestand.site.range_types.parameters import Dimensions
 from leitgestand.site.ranges import Range
 from leitgestand.site.situations import Situation
@@ -66,7 +66,7 @@ class CofferedCeiling(SourceModel):
         return situation.scene.range.fitting(Ceiling)
 
     def transmit(self, emission: Emission, situation: Situation) -> Emission:
-        ceiling, box = situation.scene.range.fitting(Ceiling), range_body(situation.scene.bodies, situation.muzzle)
+        ceiling, box = situation.scene.range.fitting(Ceiling), inner_body(situation.scene.bodies, situation.muzzle)
         assert ceiling is not None
         return emission._replace(sources=under_ceiling(emission.sources, ceiling, emission.origins, box, CEILING_FACE))
 

@@ -43,6 +43,7 @@ class Structures(NamedTuple):
     planes: Array  # (bodies, 6, 4)
     volume_loss: Array  # dB/m; infinite in a solid body
     is_floor: Array
+    is_apron: Array
     reflectance: Array  # (6 × bodies, bands)
 
 
@@ -53,6 +54,7 @@ def structures_of(bodies: Sequence[Body]) -> Structures:
         planes,
         np.array([np.inf if body.volume_loss is None else body.volume_loss for body in bodies], float),
         np.array([body.is_floor for body in bodies], bool),
+        np.array([body.is_apron for body in bodies], bool),
         to_energy(-np.array([face.reflection_loss for body in bodies for face in body.surfaces]).reshape(-1, BANDS)),
     )
 
@@ -158,6 +160,14 @@ def _reflected(structures: Structures, rays: Array, cones: Array, faces: Array, 
     return rays
 
 
+def _leaving_by_apron(structures: Structures, rays: Array, cones: Array, faces: Array, lengths: Array) -> Array:
+    """The places of the rays that meet the apron, and would meet nothing after it. They leave unreflected."""
+    met = np.flatnonzero(faces >= 0)
+    met = met[structures.is_apron[faces[met] // 6] & (np.abs(structures.planes.reshape(-1, 4)[faces[met], X]) < ACROSS)]
+    onward = _reflected(structures, rays[met], cones, faces[met], lengths[met])
+    return np.asarray(met[_advance(structures, onward, cones, True)[0] < 0])
+
+
 def escaping(structures: Structures, points: Array, cones: Array) -> tuple[Array, Array]:
     """The RAYs that get out from (n, 3) points with these cone angles in radians: past the edges, and over them."""
     rolls = np.arange(-90 + ROLL_STEP / 2, 270, ROLL_STEP)
@@ -168,6 +178,7 @@ def escaping(structures: Structures, points: Array, cones: Array) -> tuple[Array
     free, diffracted = [], [rays[:0]]
     for _ in range(MOST_REFLECTIONS + 1):
         faces, lengths = _advance(structures, rays, cones, True)
+        faces[_leaving_by_apron(structures, rays, cones, faces, lengths)] = -1
         free.append(rays[faces < 0])
         once = _shadows(structures, rays, cones, faces, lengths, 0)
         met = _advance(structures, once, cones, False)

@@ -17,7 +17,8 @@ _TRACED = (
     " ist; ein gebeugter Strahl übergeht die Zylinder, in denen er beginnt. Die Zylinder ersetzen die "
     "Größenbedingung für Reflexionen.",
     "Die Streuungsersatzquelle erhält den Anteil D_scat der einfallenden Energie und liegt über der Mündung auf dem"
-    " Schießstandkörper. Die Tabellen 5 bis 7 gelten wie abgedruckt.",
+    " Schießstandkörper. Hinzugefügte Bauteile heben sie nicht an; der Boden, um den sie den Schießstandkörper "
+    "erweitern, reflektiert nur Strahlen, die danach ein Bauteil treffen. Die Tabellen 5 bis 7 gelten wie abgedruckt.",
     "Divergenz und Luftabsorption zählen je Meter nur einmal. Die Strahlen werden als Stichprobe verfolgt, bis eine"
     " Beugungsordnung weniger als ein Millionstel der Energie trägt, höchstens 8 s lang. Strahlenbündel der "
     "Spiegelquellen sind über {beam_blur}° in der Höhe und das Vierfache zur Seite gemittelt.",
