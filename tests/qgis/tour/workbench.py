@@ -127,18 +127,15 @@ def draw_a_wall():
     yield from picture("variant-name")
     yield from key("Return")
     yield from click(bench().draw_buttons["wall"])
-    worst = seen["base"].deciding[0]
-    middle = core.QgsPointXY(EAST, NORTH - 100)  # the shooters
-    bearing = middle.azimuth(core.QgsPointXY(worst.easting, worst.northing))
-    start, end = (middle.project(185, bearing).project(60, bearing + turn) for turn in (-90, 90))
-    yield from click(*on_map(start.x(), start.y()))
-    yield from point_at(*on_map(end.x(), end.y()))
-    yield from picture("5-wand")
-    yield from click(*on_map(end.x(), end.y()))
-    yield from click(*on_map(end.x(), end.y()), button=3)
+    start, end = (EAST - 24, NORTH - 300), (EAST - 24, NORTH)  # on the side of the village
+    yield from click(*on_map(*start))
+    yield from point_at(*on_map(*end))
+    yield from picture("drawing")
+    yield from click(*on_map(*end))
+    yield from click(*on_map(*end), button=3)
     form = yield from window(gui.QgsAttributeDialog)
     yield from until(form.isActiveWindow)
-    yield from picture("wall-form")
+    yield from picture("5-wand")
     xdotool("type", "12")
     yield from until(lambda: moves.entry(form, "height").text() == "12")
     lining = moves.entry(form, "right_surface")  # the side of the range; a hard one would make it louder opposite
@@ -146,7 +143,7 @@ def draw_a_wall():
     yield from moves.answer(form)
     assert rows("structures", "kind", "height", "in_variant") == [("wall", 12, bench().loop.variant)]
     verdict = yield from settled()
-    assert verdict.is_preview and verdict.conflict_db < seen["base"].conflict_db
+    assert verdict.is_preview and verdict.exceeding < seen["base"].exceeding
     yield from picture("wall")
 
 
