@@ -1,4 +1,4 @@
-"""The report as a list of blocks, which report.typ lays out."""
+"""The report as a list of blocks, from which both the PDF and the Word file are set."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Cell = str | dict[str, str]
+Block = dict[str, Any]
 
 
 def alarm(text: str, applies: bool) -> Cell:
@@ -17,18 +18,22 @@ def alarm(text: str, applies: bool) -> Cell:
 
 
 class Blocks:
-    """Collects a document's blocks in `items`. Their pictures go into `folder`."""
+    """Collects a document's blocks in `items`. Their pictures go into `folder`.
+
+    In a text that is `ours`, and in a column's title, L_AFmax gets a subscript, and {@key} becomes the number of the
+    heading with that key. Any text that holds a user's words is not `ours`, and is printed as it is.
+    """
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        self.items: list[dict[str, Any]] = []
+        self.items: list[Block] = []
 
-    def heading(self, text: str, level: int = 1, new_page: bool = False) -> None:
+    def heading(self, text: str, level: int = 1, new_page: bool = False, key: str = "") -> None:
         """Adds a numbered heading."""
-        self.items.append({"kind": "heading", "text": text, "level": level, "new_page": new_page})
+        self.items.append({"kind": "heading", "text": text, "level": level, "new_page": new_page, "key": key})
 
     def text(self, text: str, ours: bool = True) -> None:
-        """Adds a paragraph. `ours` is false where a user's text is in it, whose underscores make no subscripts."""
+        """Adds a paragraph."""
         self.items.append({"kind": "text", "text": text, "ours": ours})
 
     def banner(self, text: str, state: str) -> None:
@@ -40,11 +45,13 @@ class Blocks:
         self.items.append({"kind": "box", "text": text})
 
     def bullets(self, items: Iterable[str], ours: bool = False, numbered: bool = False) -> None:
-        """Adds a list. `ours` is as for `text`."""
+        """Adds a list."""
         self.items.append({"kind": "list", "items": list(items), "ours": ours, "numbered": numbered})
 
-    def table(self, header: Sequence[str], rows: Iterable[Sequence[Cell]], wide: Sequence[int] = (0,)) -> None:
-        """Adds a table. The columns `wide` hold text and share the room that the others leave."""
+    def table(
+        self, header: Sequence[str], rows: Iterable[Sequence[Cell]], wide: Sequence[int] = (0,), caption: str = ""
+    ) -> None:
+        """Adds a numbered table. The columns `wide` hold text and share the room that the others leave."""
         cells = [list(row) for row in rows]
         texts = [[cell if isinstance(cell, str) else cell["alarm"] for cell in row] for row in cells]
         columns = range(len(header))
@@ -55,7 +62,7 @@ class Blocks:
             "numeric": numeric,
             "widths": [int(at in wide) for at in columns],
         }
-        self.items.append({"kind": "table", **table})
+        self.items.append({"kind": "table", "caption": caption, **table})
 
     def image(self, figure: "Figure", title: str, caption: str = "", dpi: int = 200) -> None:
         """Saves a figure and adds it with its title and caption."""
