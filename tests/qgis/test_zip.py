@@ -25,7 +25,8 @@ def wheels(plugins, tmp_path):
     with zipfile.ZipFile(next(plugins.glob("*/wheel/*.whl"))) as engine:
         metadata = engine.read(next(name for name in engine.namelist() if name.endswith("METADATA")))
     (folder := tmp_path / "wheels").mkdir()
-    for name in (re.match(r"\w+", line)[0] for line in email.message_from_bytes(metadata).get_all("Requires-Dist")):
+    for line in email.message_from_bytes(metadata).get_all("Requires-Dist"):
+        name = re.match(r"[\w-]+", line)[0].replace("-", "_")
         with zipfile.ZipFile(folder / f"{name}-9999-py3-none-any.whl", "w") as wheel:
             wheel.writestr(f"{name}.pth", packages + "import sys; sys.modules['_sqlite3'] = None\n")  # as in OSGeo4W
             wheel.writestr(f"{name}-9999.dist-info/METADATA", f"Metadata-Version: 2.1\nName: {name}\nVersion: 9999\n")

@@ -134,8 +134,9 @@ class Loop(QObject):
 
     def _has_map(self) -> bool:
         """Whether the base or the current variant has results, of whichever inputs."""
-        base = self.watcher.values.get("OUTPUT")
-        return bool(base) and any((variants.folder_of(base, own) / "run.json").is_file() for own in ("", self.variant))
+        if not (base := self.watcher.values.get("OUTPUT")):
+            return False
+        return any((variants.folder_of(Path(base), own) / "run.json").is_file() for own in ("", self.variant))
 
     def _watched(self, problem: str) -> None:
         self.problem = problem or self._failure

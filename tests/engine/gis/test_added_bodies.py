@@ -30,9 +30,10 @@ VOID = {
 
 
 def test_void_additions_change_no_level(tmp_path):
-    """The ground around the low wall once reflected on top of A_gr, which added 0.7 dB."""
+    """The added ground does not reflect on top of A_gr. The pole stands on the far side, since it casts a shadow."""
     common = RIFLE_RANGE | {"points": BEHIND, "ranges": GRADE}
-    added = VOID["typed"] | {"rest": "".join(each.get("rest", "") for each in VOID.values())}
+    pole = entry("structures", "P", [(-east, north) for east, north in POLE], "height = 20")
+    added = {"rest": VOID["wall"]["rest"] + VOID["berm"]["rest"] + pole}
     bare, built = run_table(tmp_path / "bare", **common), run_table(tmp_path / "built", **common | added)
     change, error = built["lae_db"] - bare["lae_db"], np.hypot(built["error_db"], bare["error_db"])
     assert (change.abs() < 3 * error).all()
