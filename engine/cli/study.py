@@ -41,9 +41,12 @@ def check(study: StudyFile, as_json: AsJson = False) -> None:
         from leitgestand.gis.control_points import control_places
         from leitgestand.gis.loading import load_study
         from leitgestand.gis.surroundings import read_surroundings
+        from leitgestand.output.report.authored import read_authors_input
 
         loaded = load_study(study)
         surroundings = read_surroundings(loaded)
+        given = read_authors_input(loaded.spec.report, loaded.path, loaded.crs, tuple(loaded.centre))
+        surroundings.warnings.extend(given.warnings)
         control_places(loaded, surroundings, loaded.calibration.measured)
         facts, notes = "\n".join(fact_lines(understood(loaded, surroundings))), notes_of(loaded, surroundings)
         if as_json:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -140,8 +141,9 @@ class ReceiverResults:
     def _prior_columns(self, load: Load) -> dict[str, Array]:
         return prior_columns(load) if self.has_prior_load or self._study.rules.is_civil else {}
 
+    @cached_property
     def operating_numbers(self) -> pd.DataFrame:
-        """Gives B_b of each exercise and period: for regular operation and for rare events, also on a Sunday."""
+        """B_b of each exercise and period, once all shots are added: regular and at rare events, also on a Sunday."""
         rows: list[tuple[object, ...]] = []
         situations = self._exercise_situations()
 
@@ -226,7 +228,7 @@ class ReceiverResults:
     def tables(self, summary: pd.DataFrame) -> dict[str, pd.DataFrame]:
         """Gives all tables by the name of their file. `summary` is the result of `summary()`."""
         return {
-            "operating_numbers": self.operating_numbers(),
+            "operating_numbers": self.operating_numbers,
             "deciding_receivers": summary[summary["deciding"]]
             .drop(columns="deciding")
             .rename(columns={"name": "receiver"}),
@@ -262,7 +264,8 @@ class ReceiverResults:
         conflicts = [conflict for load in self.programme.values() for conflict in (load.conflict_eq, load.conflict_max)]
         columns["conflict_db"] = np.fmax.reduce(conflicts) if conflicts else np.nan
         guides = {f"guide_{period}": self.limits.guide_values[period] for period in PERIODS}
-        return self.receivers.assign(**guides, **columns, basis=self._basis(self._study.situations))
+        last = {"basis": self._basis(self._study.situations), "address": self.receivers["address"]}
+        return self.receivers.drop(columns="address").assign(**guides, **columns, **last)
 
 
 def _shots_columns(one_run: Load) -> dict[str, object]:

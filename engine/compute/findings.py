@@ -12,15 +12,16 @@ from leitgestand.gis.surroundings import Surroundings
 from leitgestand.models.base import Assessment
 from leitgestand.study.study import Study
 
+from . import numbering
 from .at_receivers import GUESSED_AREA, ReceiverResults
 from .calibration import calibration_table
 from .on_grid import MapResults
+from .uncertainty import uncertainty_budget
 from .verdict.evidence import Evidence
 from .verdict.judging import judge
 from .verdict.verdict import Verdict
 
-MOST_PRINTED = 100  # receivers
-MOST_PRINCIPAL = 20
+MOST_PRINCIPAL = 20  # receivers
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,9 @@ class Findings:
     def tables(self) -> dict[str, pd.DataFrame]:
         """The result tables by the name of their file."""
         calibration = {"calibration": calibration_table(self.study.calibration)} if self.study.calibration else {}
-        return self.at_receivers.tables(self.receivers) | calibration
+        is_listed = self.receivers["deciding"] | (self.receivers["label"] != "")
+        budget = self.budget[is_listed[self.budget.index]].assign(basis=self.receivers["basis"])
+        return self.at_receivers.tables(self.receivers) | calibration | {"uncertainty": budget}
 
     @cached_property
     def verdict(self) -> Verdict:
@@ -59,30 +62,38 @@ class Findings:
         return judge(Evidence(self.tables, self.record))
 
     @cached_property
+    def _summary(self) -> tuple[pd.DataFrame, pd.Index]:
+        summary = self.at_receivers.summary()
+        printed = numbering.chosen(summary, self.at_receivers.operating_numbers)
+        return summary.assign(label=numbering.labels(summary, printed)), printed
+
+    @property
     def receivers(self) -> pd.DataFrame:
-        """One row for each receiver, with the day's programme."""
-        return self.at_receivers.summary()
+        """One row for each receiver, with the day's programme. The printed ones have a `label`."""
+        return self._summary[0]
 
     @cached_property
     def printed(self) -> pd.DataFrame:
-        """The receivers of the report with their `label`: first those that set an operating number, then the worst."""
-        numbers = self.tables["operating_numbers"].sort_values("operating_number", kind="stable")
-        rank = {name: place for place, name in enumerate(dict.fromkeys(numbers["receiver"])) if name}
-        own = self.receivers.assign(rank=self.receivers["name"].map(rank))
-        own = own[own["deciding"] | own["rank"].notna() | (own["origin"] == "named") | ~own["deciding"].any()]
-        own = own.sort_values(["rank", "conflict_db"], ascending=[True, False], kind="stable")
-        own = own.head(max(MOST_PRINTED, len(rank)))
-        return own.assign(label=[str(number + 1) for number in range(len(own))])
+        """The receivers of the report: first those that set an operating number, then the worst."""
+        return self.receivers.loc[self._summary[1]]
 
     @property
     def principal(self) -> pd.DataFrame:
         """The printed receivers for which the report gives every situation."""
-        return self.printed.head(min(max(int(self.printed["rank"].notna().sum()), 10), MOST_PRINCIPAL))
+        setting = self.printed["name"].isin(self.at_receivers.operating_numbers["receiver"]).sum()
+        return self.printed.head(min(max(int(setting), 10), MOST_PRINCIPAL))
 
     def called(self, name: str) -> str:
-        """Gives a receiver's name with its number in the report."""
-        labels = self.printed["label"][self.printed["name"] == name]
-        return f"{name} (Nr. {labels.iloc[0]})" if len(labels) else name
+        """Gives a receiver as the report names it: by its label, with its address or the name that the user gave."""
+        for row in self.printed[self.printed["name"] == name].itertuples():
+            own = [name] * (row.origin == "named" and not numbering.is_only_a_label(name))
+            return ", ".join(dict.fromkeys(filter(None, [row.label, *own, row.address])))
+        return name
+
+    @cached_property
+    def budget(self) -> pd.DataFrame:
+        """The uncertainty of each rated receiver's largest conflict, and what holds across it."""
+        return uncertainty_budget(self.study, self.at_receivers)
 
     @cached_property
     def basis(self) -> str:

@@ -54,7 +54,8 @@ def contributions(
 
 def _along(propagator: Propagator, path: Record, number: int) -> pd.DataFrame:
     air, sources = propagator.air, propagator.sources
-    pulses = sources.pulses[propagator.arrivals(path).pulses]
+    arrivals = propagator.arrivals(path)
+    pulses = sources.pulses[arrivals.pulses]
     beams = sources.beams[pulses["beam"]]
     plan = np.hypot(path["x"] - beams["x"], path["y"] - beams["y"])
     distance, a_gr = np.hypot(plan, path["z"] - beams["z"]), np.zeros((len(beams), BANDS))
@@ -68,7 +69,7 @@ def _along(propagator: Propagator, path: Record, number: int) -> pd.DataFrame:
     row, band = np.nonzero(pulses["energy"])
     gains: dict[str, Any] = {
         "lq_db": to_level(propagator.energies(pulses)[row, band]),
-        "solid_angle_db": -to_level(share[row]),  # Gl. 24
+        "solid_angle_db": to_level(arrivals.shares[row] / share[row]),  # Gl. 24, less where the beam fades
         "a_z_db": air.impedance_correction_db(),
         "a_weighting_db": A_WEIGHTING_DB[band],
     }

@@ -8,6 +8,7 @@ from leitgestand.compute.findings import Findings
 from leitgestand.compute.on_grid import MapResults, cells_beyond_reach
 from leitgestand.compute.record import notes_record, run_record
 from leitgestand.compute.tasks import RECEIVERS, Computation, Performer, perform_here
+from leitgestand.compute.uncertainty import outcome_counts
 from leitgestand.core.messages import Note
 from leitgestand.core.progress import SILENT, Progress
 from leitgestand.gis.surroundings import Surroundings
@@ -51,4 +52,6 @@ def compute(
     notes["warnings"] += [*at_receivers.warnings(), *(maps.warnings() if maps else ())]
     record |= notes_record(notes) | {"basis": study.basis(study.situations)}
     record |= {"calibration": calibration_facts(study.calibration)} if study.calibration else {}
-    return Findings(study, surroundings, at_receivers, maps, record, notes["assumptions"], notes["warnings"])
+    findings = Findings(study, surroundings, at_receivers, maps, record, notes["assumptions"], notes["warnings"])
+    record["uncertainty"] = outcome_counts(findings.budget)
+    return findings

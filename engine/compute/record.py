@@ -93,6 +93,7 @@ def run_record(study: Study, surroundings: Surroundings) -> dict[str, Any]:
         "version": __version__,
         **understood(study, surroundings),
         "per_day": {exercise.name: exercise.per_day for exercise in study.exercises},
+        **({"drawn": [own.name for own in study.spec.drawn]} if study.spec.drawn else {}),
         "settings": _in_effect(study).model_dump(
             include={
                 "quality",

@@ -1,8 +1,8 @@
 """The report as a list of blocks, from which both the PDF and the Word file are set."""
 
+import io
 import re
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -18,14 +18,15 @@ def alarm(text: str, applies: bool) -> Cell:
 
 
 class Blocks:
-    """Collects a document's blocks in `items`. Their pictures go into `folder`.
+    """Collects a document's blocks in `items`. Their pictures are in `pictures`, by name.
 
     In a text that is `ours`, and in a column's title, L_AFmax gets a subscript, and {@key} becomes the number of the
-    heading with that key. Any text that holds a user's words is not `ours`, and is printed as it is.
+    heading with that key. Any text that holds a user's words is not `ours`, and is printed as it is. Captions of
+    tables and titles of pictures are ours.
     """
 
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
+    def __init__(self) -> None:
+        self.pictures: dict[str, bytes] = {}
         self.items: list[Block] = []
 
     def heading(self, text: str, level: int = 1, new_page: bool = False, key: str = "") -> None:
@@ -49,23 +50,47 @@ class Blocks:
         self.items.append({"kind": "list", "items": list(items), "ours": ours, "numbered": numbered})
 
     def table(
-        self, header: Sequence[str], rows: Iterable[Sequence[Cell]], wide: Sequence[int] = (0,), caption: str = ""
+        self,
+        caption: str,
+        header: Sequence[str],
+        rows: Iterable[Sequence[Cell]],
+        wide: Sequence[int] = (0,),
+        ours: bool = True,
     ) -> None:
-        """Adds a numbered table. The columns `wide` hold text and share the room that the others leave."""
+        """Adds a numbered table. The columns `wide` hold text and share the room that the others leave.
+
+        `ours` says whether the columns' titles are. The cells never are.
+        """
         cells = [list(row) for row in rows]
         texts = [[cell if isinstance(cell, str) else cell["alarm"] for cell in row] for row in cells]
         columns = range(len(header))
-        numeric = [at not in wide and all(re.fullmatch(r"[-−+–\d,*% ]*", row[at]) for row in texts) for at in columns]
+        numeric = [
+            at not in wide and all(re.fullmatch(r"[-−+–±≈()\d,*% ]*", row[at]) for row in texts) for at in columns
+        ]
         table = {
             "header": list(header),
             "rows": cells,
+            "ours": ours,
             "numeric": numeric,
             "widths": [int(at in wide) for at in columns],
         }
         self.items.append({"kind": "table", "caption": caption, **table})
 
     def image(self, figure: "Figure", title: str, caption: str = "", dpi: int = 200) -> None:
-        """Saves a figure and adds it with its title and caption."""
-        name = f"{len(self.items)}.png"
-        figure.savefig(self._folder / name, dpi=dpi, pil_kwargs={"compress_level": 1})
+        """Draws a figure and adds it with its title and caption."""
+        name, picture = f"figure_{len(self.pictures)}.png", io.BytesIO()
+        figure.savefig(picture, format="png", dpi=dpi, pil_kwargs={"compress_level": 1})
+        self.pictures[name] = picture.getvalue()
         self.items.append({"kind": "image", "file": name, "title": title, "caption": caption})
+
+    def map(self, sheet: str, title: str, caption: str = "", raster: str = "") -> None:
+        """Adds a map that fills a page. It is drawn when the report is set, from the result raster of this name."""
+        self.items.append({"kind": "map", "sheet": sheet, "raster": raster, "title": title, "caption": caption})
+
+    def slot(self, name: str) -> None:
+        """Keeps a place for what is known only when the report is set, such as the author's texts."""
+        self.items.append({"kind": "slot", "name": name})
+
+    def blank(self, what: str) -> None:
+        """Adds a visible blank for a text that the author has not given."""
+        self.items.append({"kind": "blank", "text": what})

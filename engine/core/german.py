@@ -43,9 +43,14 @@ def is_wanted() -> bool:
     return os.environ.get(LANGUAGE, "").lower().startswith("de")
 
 
+def in_german(message: object) -> str:
+    """Gives a note, words or a number in German. A finished text stays."""
+    return format(_value_in_german(message))
+
+
 def spoken(message: object) -> str:
     """Gives a note, words or a number in the user's language. A finished text stays."""
-    return format(_value_in_german(message) if is_wanted() else message)
+    return in_german(message) if is_wanted() else format(message)
 
 
 def spoken_heading(english: str) -> str:

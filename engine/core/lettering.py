@@ -9,7 +9,9 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 from matplotlib.text import Text
+from matplotlib.textpath import text_to_path
 
 FORMULA = "formula"  # the `gid` of a text of ours in which $…$ is math
 FITTING_COLOUR = "#1f4e8c"  # of the lines that a source model adds to the drawing of a range
@@ -31,6 +33,12 @@ class PlainFigure(Figure):
             # A name in a script that the font lacks is drawn as boxes.
             warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
             super().draw(renderer)
+
+
+def text_size(text: str, font: FontProperties) -> float:
+    """Gives the width of a line of text, in points."""
+    with warnings.catch_warnings(action="ignore"):
+        return float(text_to_path.get_text_width_height_descent(_UNPRINTABLE.sub(" ", text), font, ismath=False)[0])
 
 
 def add_legend(owner: Figure | Axes, handles: Sequence[Artist], **options: Any) -> None:

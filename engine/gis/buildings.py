@@ -17,6 +17,7 @@ from leitgestand.rating.ta_laerm import GUESS, NO_AREA
 from leitgestand.study.surroundings_keys import SurroundingsSpec
 
 from . import prior_loads
+from .addresses import addresses
 from .building_uses import CARE_TAGS, FUNCTIONS, care_classes, uses_of
 from .files.sources import Source
 from .vectors import heights, lengths
@@ -52,7 +53,7 @@ _LAND_LAYERS = re.compile(
 class BuildingLayer:
     """Buildings whose heights still wait for the terrain."""
 
-    shapes: gpd.GeoDataFrame  # name, storeys (NaN where unknown), inhabited, solid, care
+    shapes: gpd.GeoDataFrame  # name, storeys (NaN where unknown), inhabited, solid, care, address
     given: pd.DataFrame  # in metres, by field, in the order in which they hold
     ground: pd.Series  # above sea level, from a field; else NaN
     entry: Entry
@@ -80,6 +81,7 @@ def read_buildings(source: Source, window: Window, spec: SurroundingsSpec) -> Bu
         ground = _metres(layer[field], entry)
     names = fields.text("name", _NAMES)
     columns = {"name": names.where(names != "", layer.index.astype(str)), "storeys": storeys, **uses_of(fields)}
+    columns["address"] = addresses(fields)
     shapes = _with_care_of_grounds(gpd.GeoDataFrame(columns, geometry=layer.geometry), whole[is_land])
     lacking = ["hoeh|height|trauf"] * (not tops) + ["(?<!unterirdischen)geschoss|etage|floor|store?y"] * (not floors)
     fields.report_unused("|".join([prior_loads.TELLING, *([] if tops and floors else lacking)]))

@@ -47,7 +47,7 @@ class Surroundings:
 
     outdoors: Outdoors
     areas: Areas
-    # name, easting, northing, height above the ground, terrain, area, guessed, origin, and their own guide values;
+    # name, easting, northing, height above the ground, terrain, area, guessed, origin, address, their own guide values;
     # prior_day and prior_night too, if any of them has a prior load
     receivers: pd.DataFrame
     buildings: gpd.GeoDataFrame | None

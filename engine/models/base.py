@@ -111,6 +111,7 @@ class SourceModel:
     """
 
     readings: tuple[str, ...] = ()  # German paragraphs for the report; a field in braces is a key of [method]
+    uncertainty_db = 0.0  # what it adds to the uncertainty budget of a situation to which it applies
 
     # Which situations a range has
 
@@ -204,7 +205,7 @@ class SourceModel:
         """Add to its results. `called` gives a receiver's name as the report prints it."""
 
     def uncertainties(self, situations: Sequence[Situation]) -> Iterable[str]:
-        """Its items for the report's list of uncertainties."""
+        """What the report says of its `uncertainty_db`, and of what it leaves out."""
         return ()
 
     def draw(self, panels: Mapping[str, Axes], own: Range, muzzle_x: float, say: Callable[[Note], str]) -> list[Artist]:

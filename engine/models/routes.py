@@ -18,8 +18,8 @@ from leitgestand.site.body_names import in_words
 from leitgestand.site.firing import FIRE_MODES, FireMode
 from leitgestand.site.scenes import Scene
 from leitgestand.tracer.edges import diffracting_edges
+from leitgestand.tracer.source_list import PROJECTILE_EDGE
 
-PROJECTILE_EDGE = 65535  # route["edge"] of projectile sound
 CEILING_FACE = 65535  # route["after"] of what a coffered ceiling sends back
 _FACE_WORDS = dict(zip(FACE_NAMES, our_words("bottom", "top", "front", "right side", "back", "left side"), strict=True))
 
@@ -121,7 +121,7 @@ class Arrived:
     """All that makes up L_AFmax at one place. `paths` are those of `paths_to` for that place alone."""
 
     def __init__(self, propagator: Propagator, paths: Array, scene: Scene, mode: FireMode = FIRE_MODES["ES"]) -> None:
-        times, energies, numbers = propagator.all_arrivals(paths)
+        times, energies, numbers, _ = propagator.all_arrivals(paths)
         left = in_loudest_class(times, energies, mode)
         self.level = float(to_level(left.sum()) + FAST_OVER_EXPOSURE_DB)
         self.parts = parts = parts_of(scene)

@@ -22,6 +22,7 @@ from leitgestand.tracer.tracing import Trace
 
 from .routes import Arrived, Route
 
+_WITH_ERROR = ("error", "scattered_share", "diffracted_share")
 UnitSources = Callable[[Progress], Trace]  # makes the sources for each unit of the weapon's energy
 
 
@@ -59,7 +60,7 @@ class SourceCarrier:
         self, outdoors: Outdoors, places: Array, modes: Sequence[FireMode], progress: Progress, with_error: bool = False
     ) -> list[Heard]:
         series = [(mode.shots, mode.interval) for mode in modes]
-        names = ["exposure", "maximum", "series_maximum", *(("error", "scattered_share") if with_error else ())]
+        names = ["exposure", "maximum", "series_maximum", *(_WITH_ERROR if with_error else ())]
         names += ["mean_maximum", "aim"] * (len(self.situations[0].aims) > 1)
 
         def make() -> Entry:
@@ -70,7 +71,7 @@ class SourceCarrier:
         frame = self.situations[0].scene.range.frame
         key = digest(self._key, frame, self._spectra, outdoors.digest, np.asarray(places, float), series, with_error)
         entry = cached(key, make) if len(places) > 1 else make()
-        unasked = dict.fromkeys(("error", "scattered_share"), np.zeros(len(places)))
+        unasked = dict.fromkeys(_WITH_ERROR, np.zeros(len(places)))
         return [
             Heard(ShotLevels(**unasked | {name: entry[name][own].astype(float) for name in names}), entry["z_eff"])
             for own in self._spectrum_of.ravel()

@@ -12,13 +12,15 @@ from leitgestand.compute.on_grid import MapResults
 from leitgestand.rating.ta_laerm import PERIODS
 from leitgestand.study.study import Study
 
-from . import styles
+from . import german_tables, styles
 from .contours import contours
 from .limit_lines import limit_lines
 from .receiver_layer import add_receivers
-from .report.document import write_report
+from .report import content
+from .report.authored import AuthorsInput
+from .report.document import PDF, WORD, write_report
 from .tables import write_csv
-from .workbook import writing_workbook
+from .workbook import writing_workbooks
 from .writers import Package, write_raster
 
 RASTERS = ("lafmax", *(f"{name}_{period}" for name in ("lr", "conflict_eq", "conflict_max") for period in PERIODS))
@@ -32,14 +34,20 @@ TABLES = (
     "loudest_aims",
     *_MEASURED,
     "calibration",
+    "uncertainty",
 )
+GERMAN_CSV = tuple(map(german_tables.csv_name, german_tables.SHEETS))
 FILES = (
     *(f"{name}.{suffix}" for name in RASTERS for suffix in ("tif", "qml")),
     *(f"{name}.csv" for name in TABLES),
     "results.gpkg",
     "run.json",
-    "report.pdf",
+    PDF,
+    WORD,
+    content.FILE,
     "tables.xlsx",
+    german_tables.WORKBOOK,
+    *GERMAN_CSV,
 )
 
 
@@ -48,17 +56,18 @@ def files_of(study: Study) -> list[str]:
     absent = [*(() if study.spec.grid else RASTERS), *(() if study.measurements else _MEASURED)]
     absent += ["loudest_aims"] * (not any(map(has_aims, study.exercises)))
     absent += ["calibration"] * (not study.calibration)
+    absent += [Path(name).stem for name in GERMAN_CSV] * (not study.spec.report.german_csv)
     return [name for name in FILES if Path(name).stem not in absent]
 
 
-def write_results(folder: Path, findings: Findings) -> None:
+def write_results(folder: Path, findings: Findings, given: AuthorsInput) -> None:
     """Writes a run into an empty folder. The findings' record gets the names of its files, and becomes run.json."""
     record = findings.record
-    with writing_workbook(folder / "tables.xlsx", findings):
+    with writing_workbooks(folder, findings):
         for name, table in findings.tables.items():
             write_csv(table, folder / f"{name}.csv")
         _write_layers(folder, findings)
-        write_report(folder / "report.pdf", findings)
+        write_report(folder, findings, given)
     record["verdict"] = findings.verdict.as_json()
     record["files"] = [name for name in FILES if name == "run.json" or (folder / name).is_file()]
     (folder / "run.json").write_text(json.dumps(record, indent=2, ensure_ascii=False) + "\n", "utf-8")

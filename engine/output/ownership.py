@@ -6,6 +6,8 @@ from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any
 
+WORD_REPORT = "report.docx"
+UNEDITED = b"leitgestand: unedited"  # ends our Word file, as the archive's comment. No word processor keeps it
 _MOST_BYTES = 64_000_000  # of a file that is searched for a mark
 _OF_EVERY_RUN = (
     *(f"{name}.csv" for name in ("levels", "ratings", "totals", "operating_numbers", "deciding_receivers")),
@@ -33,13 +35,19 @@ def foreign_files(folder: Path, names: Collection[str]) -> list[Path]:
     """The files in the folder that have one of a command's `names`, and that no earlier command of ours wrote.
 
     A single file whose name the user has chosen is never among them, since the user asks for it to be replaced.
+    Nor is the Word report, for which there is `is_edited`.
     """
-    present = [folder / name for name in sorted(names) if (folder / name).is_file()]
+    present = [folder / name for name in sorted({*names} - {WORD_REPORT}) if (folder / name).is_file()]
     for key, written in _SETS.items():
         if present and key in names and len(names) > 1:
             own = written(folder)
             return [path for path in present if path.name not in own]
     return [path for path in present if not _may_be_replaced(path)]
+
+
+def is_edited(path: Path) -> bool:
+    """Whether there is a Word file that someone other than this program has saved."""
+    return path.is_file() and not _start(path, -1).endswith(UNEDITED)
 
 
 def _may_be_replaced(path: Path) -> bool:
@@ -124,6 +132,12 @@ def _of_drawings(folder: Path) -> set[str]:
     return {"bodies.gpkg", *(path.name for path in folder.glob("*.png") if _holds(path, b"Matplotlib", 4096))}
 
 
+def _of_report(folder: Path) -> set[str]:
+    """What a run or the command `report` wrote. The latter keeps its PDF and tables beside a Word file."""
+    is_ours = _holds(folder / "report.pdf", b"<pdf:Keywords>leitgestand<")
+    return _of_run(folder) | ({"report.pdf", *(own.name for own in folder.glob("tabelle_*.csv"))} if is_ours else set())
+
+
 # By the file that a command always writes: what the last such command wrote into a folder.
 _SETS: dict[str, Callable[[Path], set[str]]] = {
     "run.json": _of_run,
@@ -132,4 +146,5 @@ _SETS: dict[str, Callable[[Path], set[str]]] = {
     "advice.json": _of_advice,
     "paths.gpkg": _of_paths,
     "bodies.gpkg": _of_drawings,
+    "report.pdf": _of_report,
 }

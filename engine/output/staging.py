@@ -1,16 +1,18 @@
 """Writes results aside and then moves them into place, so that a failed or cancelled run leaves earlier ones whole."""
 
 import contextlib
+import itertools
 import os
+import shutil
 import signal
 import threading
 from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
-from leitgestand.core.messages import InputError, listed
+from leitgestand.core.messages import InputError, Note, listed
 
 from .aside import aside_in, move, remove_leftovers
-from .ownership import foreign_files
+from .ownership import WORD_REPORT, foreign_files, is_edited
 
 _COMPANIONS = (".aux.xml", ".ovr", "-wal", "-shm", "-journal")  # what GDAL and SQLite keep beside a file
 
@@ -65,6 +67,16 @@ def _earlier(folder: Path, names: Iterable[str]) -> list[Path]:
     """The files of these names that are in the folder, with their companions."""
     paths = (folder / (name + suffix) for name in sorted(names) for suffix in ("", *_COMPANIONS))
     return [path for path in paths if path.is_file()]
+
+
+def keep_edited_report(folder: Path, aside: Path) -> list[Note]:
+    """Copies a Word report that the user has edited among the new files, under a name that is free in the folder."""
+    if not is_edited(folder / WORD_REPORT):
+        return []
+    names = (f"report_edited_{number}.docx" for number in itertools.count(1))
+    name = next(own for own in names if not (folder / own).exists())
+    shutil.copy2(folder / WORD_REPORT, aside / name)
+    return [Note("The earlier report.docx had been edited, and is kept as {name}.", name=name)]
 
 
 @contextlib.contextmanager

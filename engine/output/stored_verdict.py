@@ -13,7 +13,7 @@ from leitgestand.compute.verdict.verdict import Verdict
 from leitgestand.core.messages import InputError
 from leitgestand.rating.ta_laerm import PERIODS
 
-_TEXTS = ("receiver", "exercise", "area", "period", "basis")
+_TEXTS = ("receiver", "exercise", "area", "period", "basis", "label", "address")
 
 
 def verdict_of(folder: Path) -> Verdict:

@@ -197,7 +197,8 @@ def receiver_style() -> str:
     root = _root(labelsEnabled="1")
     digits = "format_number(abs(conflict_db), if(abs(conflict_db) < 0.05, 2, 1))"
     conflict = f"if(conflict_db > 0, '+', if(conflict_db < 0, '−', '')) || {digits} || ' dB'"
-    settings = _label(root, f"if(labelled, name || '\\n' || {conflict}, NULL)", placement=0)
+    called = "coalesce(nullif(trim(label || ' ' || address), ''), name)"
+    settings = _label(root, f"if(labelled, {called} || '\\n' || {conflict}, NULL)", placement=0)
     next(settings.iterfind("placement")).set("dist", "2")
     _emphasise(settings, "scale_linear(conflict_db, -20, 40, 5, 10)")
     renderer = _add(root, "renderer-v2", type="RuleRenderer")

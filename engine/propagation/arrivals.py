@@ -9,9 +9,22 @@ from leitgestand.acoustics.downwind import air_attenuation_db, attenuation_db, s
 from leitgestand.acoustics.fast import arrival_time
 from leitgestand.acoustics.ground import A_FAR, A_NEAR, B, C, D, HeightTerms, ground_terms, height_terms
 from leitgestand.core.kernels import Array, Record, X, Y, Z, inner, kernel
-from leitgestand.core.simd import WIDTH, Sixteen, bits, everywhere, larger, lowest, row, set_row, smaller, sqrt, where
+from leitgestand.core.simd import (
+    WIDTH,
+    Sixteen,
+    bits,
+    everywhere,
+    larger,
+    lowest,
+    pick,
+    row,
+    set_row,
+    smaller,
+    sqrt,
+    where,
+)
 
-from .index import SourceIndex, first_entry, slab_of
+from .index import STEP, SourceIndex, first_entry, slab_of
 from .packets import MIDDLE, RECEIVER, SOURCE, Packet
 
 ARC_RADIUS = 5000.0  # m, 5.7.2
@@ -31,6 +44,7 @@ class Arrivals(NamedTuple):
     times: Array  # t_I,n, s
     energies: Array  # 10^(L_AT,n(DW)/10), Gl. 30
     pulses: Array
+    shares: Array  # with which the beam counts: less than 1 where it fades
 
 
 class PacketArrivals(NamedTuple):
@@ -39,7 +53,7 @@ class PacketArrivals(NamedTuple):
     times: Array
     energies: Array  # (spectra × aims, rows, receivers); 0 for a receiver that does not hear it
     pulses: Array
-    hits: Array  # of the first receiver
+    hits: Array  # (rows, 2): the shares that the first receiver and its mirror image hear
     transfer: Array  # of each spectrum and band: room for the work on one point
 
 
@@ -48,7 +62,7 @@ def make_packet_arrivals(spectra: int, aims: int, room: int) -> PacketArrivals:
     """Empty arrivals with space for `room` pulses."""
     times, energies = np.empty((room, WIDTH), np.float32), np.empty((spectra * aims, room, WIDTH), np.float32)
     transfer = np.empty((spectra, BANDS, WIDTH), np.float32)
-    return PacketArrivals(times, energies, np.empty(room, np.int32), np.empty(room, np.int32), transfer)
+    return PacketArrivals(times, energies, np.empty(room, np.int32), np.empty((room, 2), np.float32), transfer)
 
 
 @inner
@@ -95,13 +109,21 @@ def _set_transfer(
 
 
 @inner
-def _hits(entry: Record, sight: _Sight, chosen: Sixteen) -> Sixteen:
-    """How often a beam is heard (5.7.2): once if it holds the receiver, and once more for its mirror image."""
-    reached = (sight.turn >= entry.first_turn) & (sight.turn < entry.last_turn)
-    reached = reached & (sight.distance >= entry.blind_distance)
-    straight = reached & (sight.slope >= entry.lowest) & (sight.slope < entry.highest)
-    mirrored = reached & (sight.mirror_slope >= entry.lowest) & (sight.mirror_slope < entry.highest)
-    return where(straight, chosen, 0) + where(mirrored, chosen, 0)
+def _share_within(angle: Sixteen, first: float, last: float, first_rise: float, last_rise: float) -> Sixteen:
+    """1 between two limits, less where they fade, and 0 outside. Of two steps, only the first belongs to it."""
+    rising = (angle - first) * first_rise + np.float32(first_rise >= STEP)
+    return larger(smaller(smaller(rising, (last - angle) * last_rise), 1), 0)
+
+
+@inner
+def _hits(entry: Record, sight: _Sight, chosen: Sixteen) -> tuple[Sixteen, Sixteen]:
+    """How much of a beam is heard (5.7.2) by the receiver, and how much by its mirror image."""
+    across = _share_within(sight.turn, entry.first_turn, entry.last_turn, entry.first_rise, entry.last_rise)
+    across = where(sight.distance >= entry.blind_distance, across * chosen, 0)
+    return (
+        across * _share_within(sight.slope, entry.lowest, entry.highest, entry.lower_rise, entry.upper_rise),
+        across * _share_within(sight.mirror_slope, entry.lowest, entry.highest, entry.lower_rise, entry.upper_rise),
+    )
 
 
 @inner
@@ -130,13 +152,14 @@ def _add_aims(pulse: Record, gains: Array, weight: Sixteen, found: PacketArrival
 
 @inner
 def _add_beam(
-    index: SourceIndex, entry: Record, hits: Sixteen, sight: _Sight, found: PacketArrivals, count: int
+    index: SourceIndex, entry: Record, hits: tuple[Sixteen, Sixteen], sight: _Sight, found: PacketArrivals, count: int
 ) -> int:
     """Add a row for each pulse of a beam that is heard, if there is space, and return the new count."""
     room = len(found.times)
     if count + entry.last_pulse - entry.first_pulse > room:
         return count + entry.last_pulse - entry.first_pulse
-    weight = hits * entry.focus
+    straight, mirrored = hits
+    weight = (straight + mirrored) * entry.focus
     for number in range(entry.first_pulse, entry.last_pulse):
         pulse = index.pulses[number]
         for spectrum in range(len(found.transfer)):
@@ -147,7 +170,7 @@ def _add_beam(
             else:
                 _add_aims(pulse, index.gains, weight, found, spectrum, count)
         set_row(found.times, count, arrival_time(sight.distance, pulse.delay))
-        found.pulses[count], found.hits[count] = number, 1 + (bits(hits > 1) & 1)
+        found.pulses[count], found.hits[count, 0], found.hits[count, 1] = number, pick(straight, 0), pick(mirrored, 0)
         count += 1
     return count
 
@@ -185,7 +208,7 @@ def collect(
                     if entry.first_turn > last_turn:
                         break
                     hits = _hits(entry, sight, chosen)
-                    if entry.lowest >= searched and bits(hits > 0):  # a lower beam was met in an earlier slab
+                    if entry.lowest >= searched and bits(hits[0] + hits[1] > 0):  # a lower one was met before
                         if not is_known:
                             _set_transfer(point, sight, packet, terms, medium, spectra, found.transfer)
                             is_known = True

@@ -15,6 +15,7 @@ from leitgestand.tracer.source_list import SourceList
 
 MOST_SLABS = 256
 POINTS_PER_TASK = 32
+STEP = 1e30
 
 # A place from which beams start. Its beams are filed in slabs of elevation, and in those by azimuth.
 POINT = record_type(
@@ -35,6 +36,11 @@ ENTRY = record_type(
         ("last_turn", "f4"),
         ("lowest", "f4"),
         ("highest", "f4"),
+        # How fast its share rises from each of these four limits, which include the fades. A step has STEP.
+        ("first_rise", "f4"),
+        ("last_rise", "f4"),
+        ("lower_rise", "f4"),
+        ("upper_rise", "f4"),
         ("blind_distance", "f4"),
         ("focus", "f4"),  # 4π over the solid angle, Gl. 24
         ("first_pulse", "i4"),
@@ -56,12 +62,11 @@ class SourceIndex(NamedTuple):
 
 @inner
 def turn_of(azimuth: float) -> float:
-    """A measure of the azimuth, from 0 to 4 for 0° to 360°: the way around a square that stands on its corner."""
-    if not 0 < azimuth < 360:
-        return 0.0 if azimuth <= 0 else 4.0
-    sine, cosine = math.sin(math.radians(azimuth)), math.cos(math.radians(azimuth))
+    """A measure of the azimuth, which grows by 4 in 360°: the way around a square that stands on its corner."""
+    circles = math.floor(azimuth / 360)
+    sine, cosine = math.sin(math.radians(azimuth - 360 * circles)), math.cos(math.radians(azimuth - 360 * circles))
     share = sine / (abs(sine) + abs(cosine))
-    return 2 - share if cosine < 0 else 4 + share if sine < 0 else share
+    return 4 * circles + (2 - share if cosine < 0 else 4 + share if sine < 0 else share)
 
 
 @inner
@@ -155,20 +160,30 @@ def _file(
     return slabs[:slab_count], entries[:entry_count], farthest
 
 
+@inner
+def _rise(start: float, end: float, fade: float) -> float:
+    return 1 / (end - start) if fade > 0 and end > start else STEP
+
+
 @kernel
 def _spans(beams: Array, own: Array, first_pulse: Array) -> Array:
     """The entries of one point's beams (Gl. 4)."""
     spans, count = np.empty(2 * len(own), ENTRY), 0
     for index in own:
         beam = beams[index]
-        first = angle_limits(beam.azimuth, beam.azimuth_width)[0] % 360
+        start = (angle_limits(beam.azimuth, beam.azimuth_width)[0] - beam.first_fade / 2) % 360
+        end = start + beam.first_fade / 2 + beam.azimuth_width + beam.last_fade / 2
         lowest, highest = angle_limits(beam.elevation, beam.elevation_width)
         focus = beam_focus(beam.azimuth_width, lowest, highest)
-        for circles in range(2 if first + beam.azimuth_width > 360 else 1):
-            span = spans[count]
-            span.first_turn = turn_of(first - 360 * circles)
-            span.last_turn = turn_of(first + beam.azimuth_width - 360 * circles)
+        lowest, highest = lowest - beam.lower_fade / 2, highest + beam.upper_fade / 2
+        for circles in range(2 if end > 360 else 1):
+            span, first, last = spans[count], start - 360 * circles, end - 360 * circles
+            span.first_turn, span.last_turn = turn_of(first), turn_of(last)
             span.lowest, span.highest = slope_of(lowest), slope_of(highest)
+            span.first_rise = _rise(span.first_turn, turn_of(first + beam.first_fade), beam.first_fade)
+            span.last_rise = _rise(turn_of(last - beam.last_fade), span.last_turn, beam.last_fade)
+            span.lower_rise = _rise(span.lowest, slope_of(lowest + beam.lower_fade), beam.lower_fade)
+            span.upper_rise = _rise(slope_of(highest - beam.upper_fade), span.highest, beam.upper_fade)
             span.blind_distance = beam.blind_distance
             span.focus = focus
             span.first_pulse, span.last_pulse = first_pulse[index], first_pulse[index + 1]

@@ -15,7 +15,7 @@ from leitgestand.acoustics.fast import fast_level, single_shot_rating
 from leitgestand.core.kernels import Array, Record, kernel, record_type, spread
 from leitgestand.core.progress import SILENT, Progress
 from leitgestand.core.simd import WIDTH, Sixteen, everywhere, larger, pick, row, set_row, where
-from leitgestand.tracer.source_list import BATCHES, ONE_AIM, SourceList, Spread
+from leitgestand.tracer.source_list import BATCHES, ONE_AIM, PROJECTILE_EDGE, SourceList, Spread
 
 from .arrivals import Arrivals, Medium, PacketArrivals, collect, make_packet_arrivals
 from .index import SourceIndex, build_index
@@ -24,7 +24,7 @@ from .packets import PATH, Packet, fill, make_packet, neighbourly
 
 RECEIVERS_PER_TASK = 1024
 _AS_LISTED = np.ones((1, BANDS))
-_SUMS = record_type([("exposure", "f8"), ("maximum", "f8"), ("scattered", "f8"), ("error", "f8")])
+_SUMS = record_type([("exposure", "f8"), ("maximum", "f8"), ("scattered", "f8"), ("diffracted", "f8"), ("error", "f8")])
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,7 @@ class ShotLevels:
     mean_maximum: Array | None = None  # of a spread: the energy mean of L_AFmax
     aim: Array | None = None  # of a spread: the place of the loudest aim in it
     of_aims: Array | None = None  # of a spread: (aims, receivers), L_AFmax of each. A run does not keep it
+    diffracted_share: Array | float = 0.0  # of the energy, which has come over an edge. Asked for with the error
 
     @property
     def mean(self) -> Array:
@@ -110,8 +111,10 @@ class Propagator:
             1, 1, collect(self._index, self._medium, _AS_LISTED, packet, make_packet_arrivals(1, 1, 0), 0)
         )
         collect(self._index, self._medium, _AS_LISTED, packet, found, 0)
-        columns = (found.times[:, 0].astype(float), found.energies[0, :, 0] / found.hits, found.pulses)
-        return Arrivals(*(np.repeat(column, found.hits) for column in columns))
+        rows, sides = np.nonzero(found.hits)
+        shares = found.hits[rows, sides].astype(float)
+        energies = found.energies[0, rows, 0] * shares / found.hits.sum(axis=1)[rows]
+        return Arrivals(found.times[rows, 0].astype(float), energies, found.pulses[rows], shares)
 
     def all_arrivals(self, paths: Array) -> Arrivals:
         """What arrives along all paths of one receiver, from the aim that is loudest there."""
@@ -162,12 +165,14 @@ def _of_all_aims(sums: Array, maxima: Array, shares: Array) -> ShotLevels:
     """The levels from the sums of each aim. The first aim's hold the error and the scattering of the loudest."""
     aim, is_spread = sums["maximum"].argmax(axis=0), len(shares) > 1
     loudest_sums = sums[aim, np.arange(len(aim))]
+    exposure = np.where(loudest_sums["exposure"] > 0, loudest_sums["exposure"], 1)
     return ShotLevels(
         exposure=to_level(shares @ sums["exposure"]),
         maximum=fast_level(loudest_sums["maximum"]),
         series_maximum=fast_level(maxima.max(axis=0)),
         error=sums["error"][0].copy(),
-        scattered_share=sums["scattered"][0] / np.where(loudest_sums["exposure"] > 0, loudest_sums["exposure"], 1),
+        scattered_share=sums["scattered"][0] / exposure,
+        diffracted_share=sums["diffracted"][0] / exposure,
         mean_maximum=fast_level(shares @ sums["maximum"]) if is_spread else None,
         aim=aim if is_spread else None,
         of_aims=fast_level(sums["maximum"]) if is_spread else None,
@@ -225,11 +230,13 @@ def _add_maxima(
 @kernel
 def _add_error(job: _Job, found: PacketArrivals, count: int, variant: int, receivers: Array, buffers: Buffers) -> None:
     """The standard error of L_AFmax in dB, by the jackknife: from its values with one batch left out in turn."""
-    whole, scattered = found.energies[variant], everywhere(0)
+    whole, scattered, diffracted = found.energies[variant], everywhere(0), everywhere(0)
     left = np.ones((BATCHES, count), np.float32)
     for arrival in range(count):
         scattered += row(whole, arrival) * np.float32(job.all_round[found.pulses[arrival]])
-        shares = job.sources.pulses[found.pulses[arrival]].batches
+        pulse = job.sources.pulses[found.pulses[arrival]]
+        diffracted += row(whole, arrival) * np.float32(0 < pulse.route.edge < PROJECTILE_EDGE)
+        shares = pulse.batches
         total = shares.sum()
         if total:
             for batch in range(BATCHES):
@@ -243,4 +250,5 @@ def _add_error(job: _Job, found: PacketArrivals, count: int, variant: int, recei
             levels[place, batch] = 10 * math.log10(max(np.float64(pick(maximum, place)), 1e-300))
     for place, receiver in enumerate(receivers):
         job.sums[variant, receiver].scattered = pick(scattered, place)
+        job.sums[variant, receiver].diffracted = pick(diffracted, place)
         job.sums[variant, receiver].error = math.sqrt(BATCHES - 1) * levels[place].std()

@@ -60,3 +60,11 @@ def estimate(directions: Array, speeds: Array, weights: Array) -> Correction:
         far = max(correction_db(reference, np.average(energies, weights=weights)), 0.0)
         rays[float(bearing)] = (distances, far * (1 - NEAR_FIELD / distances))
     return Correction(rays)
+
+
+def of_even_winds(distances: Array) -> Array:
+    """The `estimate` at these distances if the wind blew equally often from all sides."""
+    off = np.arange(0.5, 180)
+    energies = to_energy(-wind_loss(off))
+    far = correction_db(energies[off <= DOWNWIND_DEGREES].mean(), energies.mean())
+    return far * (1 - NEAR_FIELD / np.maximum(distances, NEAR_FIELD))

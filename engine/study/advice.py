@@ -27,6 +27,7 @@ FILE_KEYS: Mapping[str | None, tuple[str, ...]] = {
         *("ground", "cmet", "wind"),
     ),
     "rating": ("measurements",),
+    "report": ("basemap", "template"),
 }
 
 
@@ -69,7 +70,8 @@ class AdviceSpec(Section):
 def seal_of(spec: Section, checksums: Mapping[str, str], path: Path) -> str:
     """A digest of all in a study that the advice's figures depend on, and of those figures.
 
-    `checksums` are those of run.json for the study at `path`. Its name, its grid and the files' places do not count.
+    `checksums` are those of run.json for the study at `path`. Its name, grid and report, and the files' places do not
+    count.
     """
     keys: dict[str, Any] = spec.model_dump(exclude={"name": True, "grid": True, "advice": {"seal"}})
     for table, names in FILE_KEYS.items():
@@ -78,7 +80,7 @@ def seal_of(spec: Section, checksums: Mapping[str, str], path: Path) -> str:
             if isinstance(own[name], str | list):
                 texts = [own[name]] if isinstance(own[name], str) else own[name]
                 own[name] = [text.split("|")[1:] for text in texts]
-    keys["surroundings"].pop("credit")
+    del keys["surroundings"]["credit"], keys["report"]
     for own, key in ((keys, "calibration"), *((weapon, "directivity") for weapon in keys["weapons"])):
         if own[key] is None:
             del own[key]

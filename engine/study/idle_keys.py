@@ -35,6 +35,8 @@ def idle_keys(spec: StudySpec) -> list[Note]:
     ]
     if _is_changed(around, "default_ground") and not isinstance(around.ground, str):
         notes.append(Note("The key default_ground has no effect, since ground is no layer. Set ground itself."))
+    if spec.report.basemap_credit and not spec.report.basemap:
+        notes.append(Note(template, key="basemap_credit", keys="basemap"))
     if spec.rating.rules == "civil" and spec.rating.night == "eight_hours" and "night" in spec.rating.model_fields_set:
         template = (
             'night = "eight_hours" has no effect: the civil rules rate the loudest full hour of the night '

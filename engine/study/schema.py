@@ -12,6 +12,7 @@ from . import choices
 from .advice import AdviceSpec
 from .calibration_keys import CalibrationSpec
 from .range_keys import RangeSpec
+from .report_keys import ReportSpec
 from .structure_keys import MOST_DRAWN, DrawnSpec, RoofSpec, StructureSpec
 from .surroundings_keys import SurroundingsSpec
 from .weapon_keys import WeaponSpec
@@ -166,6 +167,9 @@ class StudySpec(Section):
     rating: RatingSpec = described("Rating", "The day and the rules by which levels are rated.", default=RatingSpec())
     calibration: CalibrationSpec | None = described(
         "Calibration", "Corrects the prediction by levels measured at control points.", default=None
+    )
+    report: ReportSpec = described(
+        "Report", "What only its author can know, the basemap and the template.", default=ReportSpec()
     )
     advice: AdviceSpec | None = described(
         "Advice", "Written by `leitgestand advise`, for the report. It changes no level.", default=None

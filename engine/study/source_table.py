@@ -20,6 +20,7 @@ MOST_MEGABYTES = 2500  # a type N range at fine quality fits
 MOST_ROWS_READ_SINGLY = 2_000_000
 MOST_POINTS = 1_000_000
 
+_FADES = {name: f"{name}_deg" for name in ("first_fade", "last_fade", "lower_fade", "upper_fade")}
 COLUMNS = {
     "band_hz": Column(("Frequenzband", "Frequenz", "Oktave"), unit="Hz", quantity="octave band"),
     "lq_db": Column(("Quellenergiepegel",), unit="dB", quantity="energy level"),
@@ -35,6 +36,7 @@ COLUMNS = {
     "z_m": Column(("z",), unit="m", quantity="z"),
     "divergence": Column(("Divergenz",), False, quantity="divergence"),
     "blind_distance_m": Column(("Unwirksamkeitsabstand",), False, "m", quantity="blind distance"),
+    **dict.fromkeys(_FADES.values(), Column((), False, "°", quantity="fade")),
 }
 _BEAM_COLUMNS = {
     "azimuth": "azimuth_deg",
@@ -46,6 +48,7 @@ _BEAM_COLUMNS = {
     "z": "z_m",
     "divergence": "divergence",
     "blind_distance": "blind_distance_m",
+    **_FADES,
 }
 _LIMITS = {
     "lq_db": (-300, 250),
@@ -61,6 +64,7 @@ _LIMITS = {
     "z_m": (-1e5, 1e5),
     "divergence": (0, 4),
     "blind_distance_m": (0, 1e6),
+    **dict.fromkeys(_FADES.values(), (0, 90)),
 }
 POINT_COLUMNS = {
     "name": Column(("Immissionsort", "Bezeichnung", "IO", "Punkt")),
@@ -128,12 +132,17 @@ def read_source_list(path: Path) -> SourceList:
         rows = sheet.rows(MOST_ROWS_READ_SINGLY)
         numbers = [{column: row.number(column) for column in row.cells} for row in rows]
         frame = pd.DataFrame(numbers, index=[row.line for row in rows], dtype=float)
-    frame = frame.reindex(columns=list(COLUMNS)).fillna({"divergence": 2.0, "blind_distance_m": 0.0})
+    frame = frame.reindex(columns=list(COLUMNS))
+    frame = frame.fillna({"divergence": 2.0} | dict.fromkeys(("blind_distance_m", *_FADES.values()), 0.0))
     frame["t_s"] = frame["t_s"].fillna(middle_delay(frame["t_min_s"], frame["t_max_s"]))
     frame = frame.fillna({"t_min_s": frame["t_s"], "t_max_s": frame["t_s"]})
     for column, (lowest, highest) in _LIMITS.items():
         for line, value in frame[column][~frame[column].between(lowest, highest)].head(1).items():
             Row(path, line, {} if np.isnan(value) else {column: value}).number(column, lowest, highest)
+    for column, width in zip(_FADES.values(), np.repeat(["azimuth_width_deg", "elevation_width_deg"], 2), strict=True):
+        for line in frame.index[frame[column] > frame[width] + 1e-4][:1]:
+            with Row(path, line, {}).blamed(column):
+                raise InputError("a beam cannot fade over more than its width. Give at most that, or leave it empty.")
     with np.errstate(divide="ignore", invalid="ignore"):
         octaves = np.log2(frame["band_hz"].to_numpy() / 1000) + NOMINAL_HZ.index(1000)
     bands = np.clip(np.nan_to_num(octaves).round(), 0, len(NOMINAL_HZ) - 1).astype(int)

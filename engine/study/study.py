@@ -76,10 +76,11 @@ class Study:
         return list(dict.fromkeys(series.situation for exercise in self.exercises for series in exercise.series))
 
     def named_files(self) -> list[Path]:
-        """Its own files, and whatever under [surroundings] could be the name of one."""
+        """Its own files, and whatever under [surroundings] and [report] could be the name of one."""
         values = self.spec.surroundings.model_dump().values()
         texts = [each for value in values for each in (value if isinstance(value, list) else [value])]
         texts = [text for text in texts if isinstance(text, str)]
+        texts += filter(None, (self.spec.report.basemap, self.spec.report.template))
         return [*self.files, *(local_path(text.split("|")[0], self.path.parent) for text in texts)]
 
     def situation(self, name: str) -> Situation:
@@ -149,15 +150,21 @@ class Study:
         """Gives the `estimates` as one text, for the column `basis` of the results."""
         return "; ".join(self.estimates(situations, with_rating))
 
+    def has_assumed_dimensions(self, situations: list[Situation]) -> bool:
+        """Whether any size or surface that shapes the sound of these situations is assumed."""
+        return (
+            any(own.assumed for each in situations for own in each.scene.ranges)
+            or any(wall.assumed for each in situations for wall in each.scene.walls)
+            or any(map(assumed_of, self.spec.drawn))
+            or any(each.assumed_lane or each.assumed_distance for each in situations)
+        )
+
     def estimates(self, situations: list[Situation], with_rating: bool = True) -> list[str]:
         """Names, in a few words each, what among the input of these situations is an estimate."""
         of_models = [word for model in MODELS for word in model.estimates(situations)]
         words = {
             ESTIMATED_WEAPON: False,  # it comes first, if a model names it
-            our_word("assumed dimensions"): any(own.assumed for each in situations for own in each.scene.ranges)
-            or any(wall.assumed for each in situations for wall in each.scene.walls)
-            or any(map(assumed_of, self.spec.drawn))
-            or any(each.assumed_lane or each.assumed_distance for each in situations),
+            our_word("assumed dimensions"): self.has_assumed_dimensions(situations),
             **dict.fromkeys(of_models, True),
             QUIETER: any(weapon.reduction for weapon in blast_weapons(situations)),
             our_word("estimated C'met"): with_rating and self.spec.surroundings.wind,

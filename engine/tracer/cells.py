@@ -141,6 +141,36 @@ def limits_of(cells: Cells, cell: int, shift: tuple[float, float]) -> tuple[floa
     return first, last + (360 if sector == sectors - 1 else 0), _snapped(lowest), _snapped(highest)
 
 
+@inner
+def _width(cells: Cells, ring: int, sector: int, shift: tuple[float, float]) -> float:
+    sectors = cells.first_cell[ring + 1] - cells.first_cell[ring]
+    first, last, _, _ = limits_of(cells, cells.first_cell[ring] + sector % sectors, shift)
+    return last - first
+
+
+@inner
+def _height(cells: Cells, ring: int, shift: tuple[float, float]) -> float:
+    """That of a ring; 0 beyond the poles."""
+    if not 0 <= ring < len(cells.first_cell) - 1:
+        return 0.0
+    _, _, lowest, highest = limits_of(cells, cells.first_cell[ring], shift)
+    return highest - lowest
+
+
+@inner
+def fades_of(cells: Cells, cell: int, shift: tuple[float, float]) -> tuple[float, float, float, float]:
+    """The angle over which a cell fades across each of its `limits_of`: its own size, or its neighbour's if less."""
+    ring = interval_of(cells.first_cell, cell)
+    sector = cell - cells.first_cell[ring]
+    width, height = _width(cells, ring, sector, shift), _height(cells, ring, shift)
+    return (
+        min(width, _width(cells, ring, sector - 1, shift)),
+        min(width, _width(cells, ring, sector + 1, shift)),
+        min(height, _height(cells, ring - 1, shift)),
+        min(height, _height(cells, ring + 1, shift)),
+    )
+
+
 def direction_cells(cells: Cells) -> Array:
     """A DIRECTION_CELL record for each cell."""
     limits = np.array([limits_of(cells, cell, NO_SHIFT) for cell in range(len(cells.need))])

@@ -1,8 +1,8 @@
 """From escaped rays to partial sources (5.6.6, 7.3.1.1): beams for each cluster and direction cell.
 
-A beam is even over its solid angle (Gl. 24), so a level steps where one cell ends. Each cluster has its cells
-shifted in its own way, and the small steps of many clusters cancel. Where one cluster is loud, its steps would
-not: there its rays are shared among four sets of cells, shifted against each other by quarters.
+An even beam (Gl. 24) would make the level step where its cell ends, and so fray the contours. Each beam therefore
+fades into its neighbours. Each cluster also has its cells shifted in its own way, so that the steps cancel for a reader
+of the list who knows no fades.
 """
 
 from collections.abc import Sequence
@@ -12,14 +12,12 @@ import numpy as np
 from leitgestand.acoustics.bands import SPEED_OF_SOUND
 from leitgestand.core.kernels import Array, Record, concatenated, inner, kernel, record_type, spread
 
-from .cells import NO_SHIFT, Cells, cell_of, limits_of
+from .cells import Cells, cell_of, fades_of, limits_of
 from .clusters import Clusters, centre_and_shift, cluster_of
 from .source_list import BATCHES, BEAM, PULSE, ROUTE, SCATTERED, SourceList
 from .vectors import MERGE_KEY, Vector, dot, heading, load, minus, random_state, uniform
 from .walk import TIME_STEP
 
-LOUD = 0.01  # share of a direction's energy
-QUARTER_SHIFTS = np.array([(0, 0), (0.25, 0.5), (0.5, 0.75), (0.75, 0.25)])
 ONSET = 0.07  # s behind the straight path; what comes before that always keeps its time
 LUMP = 0.004  # later rays with less than this share of their direction's energy are drawn into one
 
@@ -77,17 +75,12 @@ def merge(
 ) -> list[SourceList]:
     """The partial sources of all `parts`, which come from `as_samples`."""
 
-    def merge_cluster(cluster: int) -> list[SourceList]:
+    def merge_cluster(cluster: int) -> SourceList:
         samples = concatenated([own[starts[cluster] : starts[cluster + 1]] for own, starts in parts])
         centre, shift = centre_and_shift(clusters, cluster)
-        is_loud, state = _is_loud(samples, cells), random_state(seed, MERGE_KEY, cluster)
-        loud = np.compress(is_loud, samples)
-        loud["energy"] /= len(QUARTER_SHIFTS)
-        quarters = ((QUARTER_SHIFTS + shift + 0.5) % 1 - 0.5).tolist() if len(loud) else []
-        sets = [(np.compress(~is_loud, samples), shift), *((loud, (across, up)) for across, up in quarters)]
-        return [SourceList(*_merge(own, centre, moved, cells, muzzle, state)) for own, moved in sets]
+        return SourceList(*_merge(samples, centre, shift, cells, muzzle, random_state(seed, MERGE_KEY, cluster)))
 
-    return [own for lists in spread(merge_cluster, range(len(clusters.points))) for own in lists]
+    return spread(merge_cluster, range(len(clusters.points)))
 
 
 @kernel
@@ -103,19 +96,6 @@ def _by_cell(samples: Array, cells: Cells, shift: tuple[float, float]) -> tuple[
         order[next_place[cell[index]]] = index
         next_place[cell[index]] += 1
     return order, starts
-
-
-@kernel
-def _is_loud(samples: Array, cells: Cells) -> Array:
-    order, starts = _by_cell(samples, cells, NO_SHIFT)
-    is_loud = np.zeros(len(samples), np.bool_)
-    for cell in range(len(cells.need)):
-        members, worth = order[starts[cell] : starts[cell + 1]], 0.0
-        for member in members:
-            worth += samples[member].worth
-        for member in members:
-            is_loud[member] = worth > LOUD * max(cells.need[cell], 0.7)
-    return is_loud
 
 
 @inner
@@ -136,7 +116,7 @@ def _sort_by_delay(samples: Array, order: Array) -> None:
 def _merge(
     samples: Array, centre: Vector, shift: tuple[float, float], cells: Cells, muzzle: Vector, state: Array
 ) -> tuple[Array, Array]:
-    """The beams and pulses of one cluster's samples on one set of cells."""
+    """The beams and pulses of one cluster's samples."""
     by_cell, starts = _by_cell(samples, cells, shift)
     beams, pulses, shares = np.empty(len(starts), BEAM), np.zeros(len(samples), PULSE), np.empty(BATCHES)
     beam_count, pulse_count = 0, 0
@@ -153,6 +133,7 @@ def _merge(
         beam.x, beam.y, beam.z = centre
         beam.azimuth, beam.azimuth_width = (first + last) / 2 % 360, last - first
         beam.elevation, beam.elevation_width = (lowest + highest) / 2, highest - lowest
+        beam.first_fade, beam.last_fade, beam.lower_fade, beam.upper_fade = fades_of(cells, cell, shift)
         beam.divergence, beam.blind_distance = 2.0, np.floor(length * 10) / 10
         direction = heading(beam.azimuth, np.sin(np.radians(beam.elevation)))
         onset = dot(minus(centre, muzzle), direction) / SPEED_OF_SOUND + ONSET

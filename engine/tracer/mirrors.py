@@ -29,6 +29,7 @@ SECTORS = 360
 ELEVATIONS = np.unique(
     np.concatenate([np.arange(-90, 91.0), np.arange(-8, 16, 0.5), np.arange(-3, 7, 0.25)])
 )  # limits of the rings
+_FADES = np.minimum(np.diff(ELEVATIONS, prepend=-90), np.diff(ELEVATIONS, append=90))  # across each limit
 BLOCK = 4  # rings and sectors around a random ray that are searched
 BLUR_ASPECT = 4  # degrees of azimuth for each degree of elevation, as in the cells of diffracted sound
 BRANCHES = 4  # absorbers at which both the reflected and the passing ray are followed
@@ -202,6 +203,8 @@ def _as_list(images: Array, cells: Array, energies: Array, range_body: Array) ->
     beams["azimuth"], beams["azimuth_width"] = (cells["sector"] + 0.5) * 360 / SECTORS, 360 / SECTORS
     beams["elevation"], beams["elevation_width"] = (lowest + highest) / 2, highest - lowest
     beams["divergence"] = 2
+    beams["first_fade"] = beams["last_fade"] = 360 / SECTORS
+    beams["lower_fade"], beams["upper_fade"] = _FADES[cells["ring"]], _FADES[cells["ring"] + 1]
     _set_blind_distances(beams, range_body)
     pulses["beam"], pulses["energy"] = np.arange(len(cells)), energies
     pulses["route"]["after"] = images["face"][cells["image"]]

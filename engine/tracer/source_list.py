@@ -23,6 +23,11 @@ BEAM = record_type(
         ("elevation_width", "f8"),  # η_SΔ
         ("divergence", "f8"),  # ζ
         ("blind_distance", "f8"),  # d_u
+        # The angle over which the beam fades linearly across each limit, while its neighbour sets in. 0 is a step.
+        ("first_fade", "f4"),
+        ("last_fade", "f4"),
+        ("lower_fade", "f4"),
+        ("upper_fade", "f4"),
     ]
 )
 # How a ray came out of the range. Edges count as in `diffracting_edges(scene.bodies)`, and faces as 6 × (the body's
@@ -36,6 +41,7 @@ ROUTE = record_type(
         ("after", "u2"),  # the face that reflected it on its way out
     ]
 )
+PROJECTILE_EDGE = 65535  # route["edge"] of projectile sound
 # What a beam radiates at one time: up to eight partial sources, one for each band with energy.
 PULSE = record_type(
     [

@@ -90,6 +90,7 @@ def fold_mirrored_rays(rays: Array, twins: Twins) -> None:
 def _mirror(beams: Array, pulses: Array, twins: Twins) -> None:
     for beam in beams:
         beam.y, beam.azimuth = 0.0 - beam.y, (360 - beam.azimuth) % 360
+        beam.first_fade, beam.last_fade = beam.last_fade, beam.first_fade
     for pulse in pulses:
         _mirror_route(pulse.route, twins)
 

@@ -11,7 +11,8 @@ from leitgestand.core.progress import SILENT, Progress
 from leitgestand.gis.loading import load_study
 from leitgestand.gis.surroundings import read_surroundings
 from leitgestand.output.folder import FILES, files_of, write_results
-from leitgestand.output.staging import check_folder, staged
+from leitgestand.output.report.authored import read_authors_input
+from leitgestand.output.staging import check_folder, keep_edited_report, staged
 
 
 def run(
@@ -24,10 +25,13 @@ def run(
     progress.part(0, 0.02, Note("Reading the study"))
     study, folder = load_study(study_file), Path(out)
     surroundings = read_surroundings(study)
-    check_folder(folder, files_of(study), [*study.files, *surroundings.files], FILES)
+    given = read_authors_input(study.spec.report, study.path, study.crs, tuple(study.centre))
+    surroundings.warnings.extend(given.warnings)
+    check_folder(folder, files_of(study), [*study.files, *surroundings.files, *given.files], FILES)
     findings = compute(study, surroundings, progress.part(0.02, 0.9), perform)
     writing = progress.part(0.9, 1, Note("Writing the results"))
     with staged(folder, FILES) as aside:
-        write_results(aside, findings)
+        write_results(aside, findings, given)
+        findings.warnings.extend(keep_edited_report(folder, aside))
     writing.report(1)
     return findings

@@ -11,6 +11,8 @@ import pandas as pd
 from leitgestand.core.messages import Note
 from leitgestand.core.stored_notes import notes_of_record
 
+from ..numbering import is_only_a_label
+
 TABLES = ("totals", "operating_numbers", "deciding_receivers", "levels")
 MEASURED = "measured_operating_numbers"  # a table that only some runs have
 CRITERIA = ("k_eq_db", "k_max_db")
@@ -60,6 +62,25 @@ class Evidence:
             doubt=STANDARD_ERRORS * error + UNSEEN_ERROR_DB[self.quality],
             is_open=own["k_eq_db"].isna() & own["rating_db"].notna(),
         )
+
+    @cached_property
+    def _names(self) -> pd.DataFrame:
+        table = self.tables["deciding_receivers"].set_index("receiver")
+        return table.reindex(columns=["label", "address"]).fillna("")  # an earlier version has neither
+
+    def label(self, receiver: str) -> str:
+        """Gives a deciding receiver's number in the report, such as IO 3, or the empty text."""
+        return str(self._names["label"].get(receiver, ""))
+
+    def address(self, receiver: str) -> str:
+        """Gives a deciding receiver's address, or the empty text."""
+        return str(self._names["address"].get(receiver, ""))
+
+    def called(self, receiver: str) -> str:
+        """Gives a receiver for a reader: by its label and its address, or by its name in place of what it lacks."""
+        label = self.label(receiver)
+        own = self.address(receiver) or receiver * (not (label and is_only_a_label(receiver)))
+        return f"{label} ({own})" if label and own else label or own
 
     def count(self, rows: "pd.Series[bool]") -> int:
         """Counts the receivers among some rows of `totals`."""

@@ -8,11 +8,10 @@ from leitgestand.core.messages import Note, Words, our_word
 from leitgestand.core.stored_notes import notes_of_record
 from leitgestand.rating.ta_laerm import PERIODS
 
+from ..numbering import NEIGHBOURHOOD
 from .evidence import CRITERIA, Evidence
 from .reservations import Gap, caveats, gaps
 from .verdict import EXCEEDED, KEPT, PARTLY, UNRATED, Allowed, Deciding, Verdict, decibels
-
-NEIGHBOURHOOD = 200.0  # m
 
 
 def judge(evidence: Evidence, *, is_preview: bool = False) -> Verdict:
@@ -90,8 +89,8 @@ def _lines(evidence: Evidence) -> Iterator[Note]:
                 if count
                 else "{limit}: not exceeded. Largest conflict: {conflict} dB at {receiver}."
             )
-            values = {"count": count, "conflict": decibels(worst[column]), "receiver": worst["receiver"]}
-            yield Note(template, limit=_criterion(column, worst), **values)
+            values = {"count": count, "conflict": decibels(worst[column]), "name": worst["receiver"]}
+            yield Note(template, limit=_criterion(column, worst), receiver=evidence.called(worst["receiver"]), **values)
     if evidence.rating["day"] == "workday":
         yield Note("This holds for a workday. Sundays and holidays have longer rest periods.")
     else:
@@ -102,6 +101,8 @@ def _deciding(evidence: Evidence) -> list[Deciding]:
     """The deciding receivers, the worst first. Of close ones that the user has not named, the worst stands for all."""
     places = evidence.tables["deciding_receivers"].set_index("receiver")
     rows = evidence.totals.dropna(subset="conflict").sort_values("conflict", ascending=False, kind="stable")
+    if numbered := [name for name in places.index if evidence.label(name)]:
+        places = places.loc[numbered]
     found: list[Deciding] = []
     for _, row in rows[rows["receiver"].isin(places.index)].drop_duplicates("receiver").iterrows():
         limit = _criterion("k_eq_db" if row["k_eq_db"] == row["conflict"] else "k_max_db", row)
@@ -109,7 +110,8 @@ def _deciding(evidence: Evidence) -> list[Deciding]:
         east, north = (round(float(places.loc[row["receiver"], axis]), 2) for axis in ("easting", "northing"))
         is_apart = all(math.dist((east, north), (own.easting, own.northing)) > NEIGHBOURHOOD for own in found)
         if is_apart or places.loc[row["receiver"], "origin"] == "named":
-            found.append(Deciding(row["receiver"], east, north, row["area"], float(row["conflict"]), text))
+            title = evidence.called(row["receiver"])
+            found.append(Deciding(row["receiver"], east, north, row["area"], float(row["conflict"]), text, title))
     return found
 
 

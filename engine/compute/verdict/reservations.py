@@ -98,8 +98,7 @@ def caveats(evidence: Evidence, is_preview: bool) -> Iterator[Note]:
                 "The day's programme is more than the allowed numbers permit together, since each of them is rounded "
                 "down and holds for its own worst receiver."
             )
-        if abs(evidence.conflict) < FORECAST_ERROR_DB:
-            yield Note("The largest conflict is within the forecast's own uncertainty of 3 to 5 dB.")
+        yield from _of_uncertainty(evidence.record.get("uncertainty"), evidence.conflict)
     if evidence.estimates:
         yield Note("The result rests on: {estimates}.", estimates=Words(evidence.estimates))
     if area := evidence.record["settings"]["surroundings"]["default_area"]:
@@ -108,6 +107,18 @@ def caveats(evidence: Evidence, is_preview: bool) -> Iterator[Note]:
         yield Note("Without a terrain model, the ground is assumed to be flat.")
     if evidence.warnings:
         yield Note("Warnings to read: {count}.", count=len(evidence.warnings))
+
+
+def _of_uncertainty(outcomes: dict[str, int] | None, conflict: float) -> Iterator[Note]:
+    """Says if the verdict does not hold across the uncertainty budget. An earlier version has none."""
+    if outcomes is None:
+        if abs(conflict) < FORECAST_ERROR_DB:
+            yield Note("The largest conflict is within the forecast's own uncertainty of 3 to 5 dB.")
+    elif conflict > 0 and not outcomes["exceeded"]:
+        yield Note("Every excess lies within the forecast's uncertainty, so the limits may yet be kept.")
+    elif conflict <= 0 and outcomes["open"]:
+        template = "Receivers at which a limit may be exceeded within the forecast's uncertainty: {count}."
+        yield Note(template, count=outcomes["open"])
 
 
 def _of_prior_load(evidence: Evidence) -> Iterator[Note]:

@@ -20,6 +20,7 @@ class Deciding(NamedTuple):
     area: str
     conflict_db: float
     text: Note
+    title: str  # for a reader: its label and its address
 
 
 class Allowed(NamedTuple):

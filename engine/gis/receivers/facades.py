@@ -102,5 +102,6 @@ def on_facades(buildings: gpd.GeoDataFrame, places: pd.DataFrame, default_height
     found = table(names, xy[place], inside, height, "building", building[place]).assign(
         area=np.array([area.rstrip(GUESS) for area in care], object),
         guessed=np.array([area.endswith(GUESS) for area in care], bool),
+        address=buildings["address"].to_numpy(object)[building[place]],
     )
     return found, np.unique(neighbour[is_annex[neighbour] & np.isin(at, taken)])

@@ -16,7 +16,7 @@ from leitgestand.study.georeference import transformer
 from leitgestand.study.surroundings_keys import SurroundingsSpec
 from leitgestand.study.tables.sheets import Column, Row, open_table
 
-from .. import prior_loads
+from .. import addresses, prior_loads
 from ..areas.classes import CLASS_FIELDS
 from ..files.archives import PACKED
 from ..files.sources import Source
@@ -57,6 +57,7 @@ COLUMNS = {
     "guide_day": Column(("Richtwert tags", "Richtwert Tag", "IRW tags", "IRW Tag", "guide_day_db"), False),
     "guide_night": Column(("Richtwert nachts", "Richtwert Nacht", "IRW nachts", "IRW Nacht", "guide_night_db"), False),
     **prior_loads.COLUMNS,
+    "address": Column(addresses.WHOLE[1:3], False),
 }
 
 
@@ -129,6 +130,7 @@ def _from_layer(source: Source, window: Window) -> _Read:
     # A numeric field called "area" holds square metres.
     classes = [own for own in fields_named(layer, CLASS_FIELDS[:-1]) if layer[own].dtype.kind not in "fiu"]
     texts = {"name": fields.text("name", NAME_FIELDS), "area": first_text(layer, fields.take("area class", classes))}
+    texts["address"] = addresses.addresses(fields)
     try:
         guides = _guide_fields(layer)
     except InputError as error:
@@ -194,6 +196,7 @@ def read_named(source: Source, window: Window) -> Named:
     guessed = [area.endswith(GUESS) or "guessed" in row.cells for area, row in zip(areas, rows, strict=True)]
     found = table(list(by_name), points, points, np.nan, "named", np.arange(len(rows)))
     found = found.assign(area=[area.rstrip(GUESS) for area in areas], guessed=guessed, **own, **priors)
+    found["address"] = [row.text("address")[: addresses.LONGEST] if "address" in row.cells else "" for row in rows]
     return Named(found, by_name, given, ground, entry)
 
 

@@ -41,7 +41,7 @@ def table(names: object, points: Array, inside: Array, height: object, origin: s
         columns
         | {"inside_easting": inside[:, 0], "inside_northing": inside[:, 1], "area": NO_AREA, "guessed": False}
         | dict.fromkeys((*GUIDE_COLUMNS, *prior_loads.COLUMNS), np.nan)
-        | {"owner": owner}
+        | {"owner": owner, "address": ""}
     )
 
 

@@ -23,7 +23,7 @@ from . import notes, report
 from .keys import CeilingKeys
 from .reading import with_ceiling
 from .readings import READINGS
-from .tmcc import Ceiling, under_ceiling
+from .tmcc import UNCERTAINTY_DB, Ceiling, under_ceiling
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -34,6 +34,7 @@ class CofferedCeiling(SourceModel):
     """Weakens the partial sources of a range that was traced without it, and sends some of their sound back."""
 
     readings = READINGS
+    uncertainty_db = UNCERTAINTY_DB
 
     def equip(self, own: Range, entry: Section, size: Dimensions, materials: Materials) -> Range:
         if not (isinstance(entry, CeilingKeys) and entry.ceiling):

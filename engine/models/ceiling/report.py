@@ -10,10 +10,7 @@ from leitgestand.site.situations import Situation
 
 from .tmcc import THIRDS_HZ, UNCERTAINTY_DB, Ceiling
 
-UNCERTAINTY = (
-    f"Rasterdecke (TMCC, 3.9): zusätzlich {number(UNCERTAINTY_DB, None)} dB für die Schüsse unter ihr. Mit der "
-    "Schallausbreitung und den Zeitklassen ergibt das, quadratisch addiert, 4,4 dB bis 5,9 dB."
-)
+UNCERTAINTY = f"Rasterdecke (TMCC, 3.9): zusätzlich {number(UNCERTAINTY_DB, None)} dB für die Schüsse unter ihr."
 _ELEMENTS = {"typical": "typisch (Tabelle 4-1)", "minimum": "Mindestanforderung (Tabelle 5-1)", "own": "eigene Werte"}
 
 
@@ -36,7 +33,7 @@ def describe_ceiling(out: Blocks, own: Ceiling, situations: Sequence[Situation])
     values["element"] = _ELEMENTS[own.element_name]
     titles = {key: word(key) for key in values} | {"height": "Unterkante in m"}
     rows = [(titles[key], value, _origin(key in own.assumed)) for key, value in values.items()]
-    out.table(("Rasterdecke", "Wert", "Herkunft"), rows, wide=(0, 1))
+    out.table("Abmessungen der Rasterdecke", ("Rasterdecke", "Wert", "Herkunft"), rows, wide=(0, 1))
     levels = dict(zip(("Element, Transmission", "Element, Reflexion"), own.element.octaves(), strict=True))
     if situations:
         order = min(own.lowest_order(each.muzzle) for each in situations)
@@ -44,12 +41,14 @@ def describe_ceiling(out: Blocks, own: Ceiling, situations: Sequence[Situation])
             levels[f"Decke bei ψ = {number(order)}, {name}"] = insertion
         out.text("Die Dämpfung der Decke ist für die ungünstigste Richtung angegeben, in der ψ am kleinsten ist.")
     out.table(
+        "Wirkung der Rasterdecke",
         ("Maß in dB", *(f"{hz} Hz" for hz in NOMINAL_HZ)),
         ((name, *map(number, row)) for name, row in levels.items()),
     )
     out.text("Die Elemente müssen mindestens diesen Absorptionsgrad α und höchstens diesen Transmissionsgrad τ haben:")
     for first in (0, 12):
         out.table(
+            "Anforderungen an die Elemente" + " (Fortsetzung)" * bool(first),
             ("Terz in Hz", *map(str, THIRDS_HZ[first : first + 12])),
             (
                 (name, *(number(value, None) for value in shares[first : first + 12]))

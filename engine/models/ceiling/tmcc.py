@@ -191,6 +191,8 @@ def _split(sources: SourceList, ceiling: Ceiling, origins: Array) -> tuple[Sourc
     parent, azimuth, width = _sectors(sources.beams, counts)
     beams = sources.beams[parent]
     beams["azimuth"], beams["azimuth_width"] = azimuth % 360, width
+    for name in ("first_fade", "last_fade"):  # a sector fades over no more than its own width
+        beams[name] = np.minimum(beams[name], width)
     pulse_counts = np.bincount(sources.pulses["beam"], minlength=len(counts))
     beam, number = _runs(pulse_counts[parent])
     pulses = sources.pulses[(np.cumsum(pulse_counts) - pulse_counts)[parent[beam]] + number]

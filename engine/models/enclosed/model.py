@@ -59,6 +59,7 @@ class EnclosedRange(SourceModel):
     """The roof, walls and openings of a building radiate the level inside it."""
 
     readings = READINGS
+    uncertainty_db = report.UNCERTAINTY_DB
 
     def equip(self, own: Range, entry: Section, size: Dimensions, materials: Materials) -> Range:
         if not (own.type == enclosed.TYPE and isinstance(entry, EnclosedKeys)):

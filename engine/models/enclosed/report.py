@@ -12,9 +12,10 @@ from .hall import Hall, Part, sound_power
 from .insulation import requirements
 from .notes import halls_of, is_derived
 
+UNCERTAINTY_DB = 5.0  # assumed: 3 dB each for the weapon, the level inside and the insulation, as squares
 UNCERTAINTY = (
-    "Umbaute Schießstände: Das Verfahren ist überschlägig und beziffert seine Unsicherheit nicht. Ein Fehler der "
-    "Schalldämmung oder des Waffenpegels geht voll in die Pegel ein."
+    "Umbaute Schießstände: Das Verfahren ist überschlägig und beziffert seine Unsicherheit nicht. Für Waffenpegel, "
+    f"Innenpegel und Schalldämmung sind zusammen {UNCERTAINTY_DB:g} dB angenommen."
 )
 _KINDS = {"roof": "Dach", "wall": "Wand", "door": "Tür", "window": "Fenster", "vent": "Lüftungsöffnung"}
 _FACES = {"roof": "Dach", "left": "Wand links", "right": "Wand rechts", "target": "Zielwand", "rear": "Rückwand"}
@@ -36,6 +37,7 @@ def describe_building(out: Blocks, hall: Hall, situations: Sequence[Situation]) 
     )
     powers = [hall.powers(each.weapon, each.muzzle[0]) for each in situations]
     out.table(
+        "Außenbauteile und ihre Schallleistung",
         ("Bauteil", "Art", "Lage", "Fläche\nin m²", "R′w oder D_e\nin dB", "c\nin dB", "Größter L_W\nin dB(AF)"),
         (
             (
@@ -63,7 +65,12 @@ def describe_weapons(out: Blocks, situations: Sequence[Situation]) -> None:
             power = None if is_measured else sound_power(each.weapon)
             rows.append((own.name, name, number(power), number(hall.inside_level(each.weapon)), origin))
     if rows:
-        out.table(("Umbauter Schießstand", "Waffe", "L_W in dB(AF)", "L_i in dB(AF)", "Herkunft"), rows, wide=(0, 1))
+        out.table(
+            "Waffen in umbauten Schießständen",
+            ("Umbauter Schießstand", "Waffe", "L_W in dB(AF)", "L_i in dB(AF)", "Herkunft"),
+            rows,
+            wide=(0, 1),
+        )
 
 
 def describe_insulation(out: Blocks, found: Assessment, called: Callable[[str], str]) -> None:
@@ -81,6 +88,7 @@ def describe_insulation(out: Blocks, found: Assessment, called: Callable[[str], 
         "Dauerschall oder D_e des Schalldämpfers, in dB."
     )
     out.table(
+        "Vorhandene und erforderliche Schalldämmung",
         ("Schießstand", "Bauteil", "Vorhanden", "Erforderlich", "Fehlt", "Allein", "Zulässiger\nL_W", "Immissionsort"),
         (
             (

@@ -14,9 +14,9 @@ from leitgestand.core.progress import Progress
 from leitgestand.site.aims import ALONG_RANGE
 from leitgestand.site.situations import Situation
 from leitgestand.tracer.settings import Settings
+from leitgestand.tracer.source_list import PROJECTILE_EDGE
 
 from ..base import Emission, SourceModel
-from ..routes import PROJECTILE_EDGE
 from . import report
 from .notes import bullets_of, projectile_assumptions, shotguns_of
 from .readings import READINGS
@@ -36,6 +36,7 @@ class ProjectileSound(SourceModel):
     """Adds partial sources along the flight path of a supersonic bullet."""
 
     readings = READINGS
+    uncertainty_db = report.UNCERTAINTY_DB
 
     def check(self, situation: Situation) -> None:
         bullet = situation.weapon.bullet

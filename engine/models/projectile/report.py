@@ -6,7 +6,8 @@ from leitgestand.core.blocks import Blocks
 from leitgestand.core.numbers import number
 from leitgestand.site.bullets import Bullet
 
-UNCERTAINTY = "Geschossknall: geschätzt und nicht an Messungen geprüft; die Unsicherheit ist nicht beziffert."
+UNCERTAINTY_DB = 3.0  # assumed
+UNCERTAINTY = f"Geschossknall: geschätzt und nicht an Messungen geprüft; angenommen sind {UNCERTAINTY_DB:g} dB."
 LEFT_OUT = "Der Geschossknall ist nicht enthalten."
 PELLETS_LEFT_OUT = "Der Geschossknall von Schrot ist nicht enthalten."
 
@@ -19,6 +20,7 @@ def describe_bullets(out: Blocks, bullets: Mapping[str, Bullet]) -> None:
     )
     keys = ("calibre", "bullet_length", "muzzle_velocity", "velocity_loss")
     out.table(
+        "Geschosse",
         ("Waffe", "Kaliber\nin mm", "Länge\nin mm", "v₀\nin m/s", "Verlust in\nm/s je m", "L_E\nin dB", "ζ"),
         (
             (

@@ -1,47 +1,82 @@
-"""report.pdf. It needs no network and no system font."""
+"""The report: its sections in the order of TA Lärm A.2.6, and the two files that are set from them."""
 
-import json
-import tempfile
-from importlib import resources
+from collections.abc import Sequence
 from pathlib import Path
 
-import matplotlib
-import typst
-
 from leitgestand.compute.findings import Findings
-from leitgestand.core.blocks import Blocks
+from leitgestand.core.blocks import Block, Blocks
+from leitgestand.core.kernels import together
 
-from . import closing_sections, input_sections, measure_sections, result_sections, weapon_sections
+from . import content as stored
+from .authored import AuthorsInput, author_blocks, cover_of
+from .content import Authored, Content
+from .formats.layout import laid_out
+from .formats.pdf import write_pdf
+from .formats.word import TEMPLATE, write_word
+from .maps.atlas import Atlas
+from .maps.site import site_of
+from .sections import (
+    basis,
+    closing,
+    emission,
+    levels,
+    map_pages,
+    measures,
+    prior_load,
+    quality,
+    receivers,
+    site,
+    verdict,
+)
+from .sections.variants import variant_blocks
 
+PDF, WORD = "report.pdf", "report.docx"
 SECTIONS = (
-    result_sections.verdict,
-    input_sections.site,
-    input_sections.emission,
-    input_sections.receivers,
-    weapon_sections.calibration,
-    result_sections.levels,
-    result_sections.maps,
-    measure_sections.measures,
-    closing_sections.uncertainty,
-    closing_sections.conditions,
-    closing_sections.provenance,
+    verdict.verdict,
+    basis.task,
+    basis.basis,
+    site.site,
+    emission.emission,
+    receivers.receivers,
+    prior_load.prior_load,
+    levels.levels,
+    measures.measures,
+    quality.quality,
+    closing.conditions,
+    map_pages.maps,
+    closing.provenance,
 )
 
 
-def write_report(path: Path, findings: Findings) -> None:
-    """Writes the report of a run as a PDF."""
-    with tempfile.TemporaryDirectory(prefix="leitgestand-") as name:
-        folder = Path(name)
-        out = Blocks(folder)
-        for section in SECTIONS:
-            section(out, findings)
-        title = " – ".join(filter(None, (findings.study.spec.name, findings.study.spec.variant)))
-        footer = title + f" · Grundlage: {findings.basis}" * bool(findings.basis)
-        (folder / "content.json").write_text(
-            json.dumps({"title": title, "footer": footer, "blocks": out.items}), "utf-8"
-        )
-        (folder / "report.typ").write_bytes((resources.files(__package__) / "report.typ").read_bytes())
-        fonts = [str(Path(matplotlib.get_data_path()) / "fonts" / "ttf")]
-        pdf = typst.compile(str(folder / "report.typ"), root=name, font_paths=fonts, ignore_system_fonts=True)
-    assert isinstance(pdf, bytes)
-    path.write_bytes(pdf)
+def content_of(findings: Findings) -> Content:
+    """Gathers all that the report says of a run."""
+    out, spec = Blocks(), findings.study.spec
+    for section in SECTIONS:
+        section(out, findings)
+    title = " – ".join(filter(None, (spec.name, spec.variant)))
+    called = {name: findings.called(name) for name in findings.printed["name"]}
+    return Content(title, findings.basis, spec.quality == "draft", out.items, site_of(findings), called, out.pictures)
+
+
+def set_report(out: Path, results: Path, content: Content, authored: Authored, variants: Sequence[Path] = ()) -> None:
+    """Writes the PDF and the Word file into `out`. The maps and the comparison come from result folders."""
+    atlas = Atlas(content.site, authored, results)
+    slots = author_blocks(authored.keys) | {"variants": variant_blocks(results, variants, content.called, atlas)}
+    blocks: list[Block] = [own for block in content.blocks for own in slots.get(block.get("name", ""), [block])]
+    pictures = dict(content.pictures)
+    for place, block in enumerate(blocks):
+        if block["kind"] == "map":
+            pictures[name := f"map_{place}.jpg"] = atlas.picture(block["sheet"], block["raster"])
+            blocks[place] = block | {"kind": "image", "file": name}
+    document = laid_out(cover_of(content, authored.keys), blocks)
+    together(
+        lambda: write_pdf(out / PDF, document, pictures),
+        lambda: write_word(out / WORD, document, pictures, authored.files.get(TEMPLATE)),
+    )
+
+
+def write_report(folder: Path, findings: Findings, given: AuthorsInput) -> None:
+    """Writes the report of a run, and its content, into the folder that holds the run's rasters."""
+    content = content_of(findings)
+    stored.save(folder, content, authored := given.for_site(content.site))
+    set_report(folder, folder, content, authored)

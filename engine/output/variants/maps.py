@@ -1,6 +1,7 @@
 """The difference of two runs' stored maps, on the cells that both have."""
 
 from dataclasses import replace
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -45,7 +46,12 @@ def difference_maps(base: StoredRun, other: StoredRun) -> tuple[dict[str, Map], 
 
 
 def _read(run: StoredRun, name: str) -> Map:
-    path, height = run.folder / f"{name}.tif", run.evidence.record["settings"]["grid"]["height"]
+    return read_map(run.folder, name, run.evidence.record["settings"]["grid"]["height"])
+
+
+def read_map(folder: Path, name: str, height: float = 0.0) -> Map:
+    """Reads a raster of a result folder. `height` is that of its grid above the ground."""
+    path = folder / f"{name}.tif"
     try:
         with rasterio.MemoryFile(path.read_bytes()) as memory, memory.open() as raster:
             grid = Grid(raster.bounds.left, raster.bounds.top, raster.res[0], raster.height, raster.width, height)

@@ -1,7 +1,7 @@
 """The table that compares variants: a column for each, and cells short enough for a narrow panel."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -68,16 +68,24 @@ class VariantTable:
         return pd.DataFrame(rows, columns=["quantity" + "_" * ("quantity" in titles), *titles], dtype=object)
 
 
-def compare_runs(runs: Sequence[StoredRun]) -> VariantTable:
-    """Compares the first run, which is the base, with the others."""
+def compare_runs(runs: Sequence[StoredRun], called: Mapping[str, str] | None = None) -> VariantTable:
+    """Compares the first run, which is the base, with the others.
+
+    A receiver is named as `called` says, or else by its address and name: its label differs from run to run.
+    """
+
+    def name_of(receiver: str) -> str:
+        address = next(filter(None, (run.evidence.address(receiver) for run in runs)), "")
+        return (called or {}).get(receiver) or (f"{address} ({receiver})" if address else receiver)
+
     base, changed = runs[0], [changes(runs[0], run) for run in runs[1:]]
     rows = [
         Row(Note("Largest conflict, dB"), list(map(_conflict, runs))),
         Row(Note("Receivers over the limit"), list(map(_exceeding, runs))),
         Row(Note("Receivers that get louder"), [Cell(), *map(_louder, changed)]),
         *_maybe_louder(changed),
-        *_largest_rises(changed),
-        *(_level_row(key, runs, changed) for key in _deciding(runs)),
+        *_largest_rises(changed, name_of),
+        *(_level_row(key, name_of(key[0]), runs, changed) for key in _deciding(runs)),
         *_allowance_rows(runs),
     ]
     warnings = [note for run in runs[1:] for note in differences(base, run)]
@@ -115,7 +123,7 @@ def _maybe_louder(changed: Sequence[pd.DataFrame]) -> Iterator[Row]:
         yield Row(Note("Others that may get louder"), [Cell(), *cells])
 
 
-def _largest_rises(changed: Sequence[pd.DataFrame]) -> Iterator[Row]:
+def _largest_rises(changed: Sequence[pd.DataFrame], name_of: Callable[[str], str]) -> Iterator[Row]:
     """Names the receiver at which each variant raises a level most."""
     rises = list(map(_rises, changed))
 
@@ -125,7 +133,9 @@ def _largest_rises(changed: Sequence[pd.DataFrame]) -> Iterator[Row]:
         return Cell((decibels(rise),), float(rise), True) if math.isfinite(rise) else Cell((Note("new"),), None, True)
 
     for name in dict.fromkeys(own.idxmax() for own in rises if len(own)):
-        yield Row(Note("{receiver}: louder by, dB", receiver=name), [Cell(), *(cell(own.get(name)) for own in rises)])
+        yield Row(
+            Note("{receiver}: louder by, dB", receiver=name_of(name)), [Cell(), *(cell(own.get(name)) for own in rises)]
+        )
 
 
 def _deciding(runs: Sequence[StoredRun]) -> list[Key]:
@@ -133,13 +143,14 @@ def _deciding(runs: Sequence[StoredRun]) -> list[Key]:
     keys: list[Key] = []
     for run in runs:
         levels, names = run.levels, run.evidence.tables["deciding_receivers"]["receiver"]
+        names = [name for name in names if run.evidence.label(name)] or names
         ranks = levels["conflict"][levels.index.get_level_values("receiver").isin(names)].dropna()
         ranks = (ranks if len(ranks) else levels["level"]).sort_values(ascending=False, kind="stable")
         keys.extend(ranks.groupby("receiver").head(1).index[:MOST_DECIDING])
     return list(dict.fromkeys(keys))
 
 
-def _level_row(key: Key, runs: Sequence[StoredRun], changed: Sequence[pd.DataFrame]) -> Row:
+def _level_row(key: Key, receiver: str, runs: Sequence[StoredRun], changed: Sequence[pd.DataFrame]) -> Row:
     cells = []
     for run, own in zip(runs, [None, *changed], strict=True):
         if key not in run.levels.index:
@@ -152,7 +163,7 @@ def _level_row(key: Key, runs: Sequence[StoredRun], changed: Sequence[pd.DataFra
             parts = (*cell.parts, " (", UNSURE * is_unsure, decibels(change), ")")
             cell = cell._replace(parts=parts, is_unsure=is_unsure)
         cells.append(cell)
-    receiver, period, quantity = key
+    _, period, quantity = key
     return Row(Note(_LEVELS[quantity], receiver=receiver, period=Words([period])), cells)
 
 

@@ -36,7 +36,9 @@ def input_files(study: Study) -> list[Path]:
             with blamed(f"{study.path}: surroundings, {key}"):
                 for text in value if isinstance(value, list) else [value] * isinstance(value, str):
                     files += files_behind(Source.parse(text, study.path.parent))
-    return files
+    with blamed(f"{study.path}: report"):
+        texts = filter(None, (getattr(study.spec.report, key) for key in FILE_KEYS["report"]))
+        return files + [Source.parse(text, study.path.parent).path for text in texts]
 
 
 def fingerprint(study: Study) -> str:

@@ -11,9 +11,9 @@ from leitgestand.core.messages import InputError
 from leitgestand.gis.loading import load_study
 from leitgestand.models.projectile.sources import projectile_sources
 from leitgestand.models.registry import source_key, sources_of
-from leitgestand.models.routes import PROJECTILE_EDGE
 from leitgestand.propagation.levels import Propagator, open_paths
 from leitgestand.site.bullets import CLASS_BULLETS, Bullet
+from leitgestand.tracer.source_list import PROJECTILE_EDGE
 from tests.engine.support import A_WEIGHTS, ALPHA, HEADER, porous_ground, write_study
 
 ON = "projectile_sound = true"

@@ -25,9 +25,10 @@ _GROUND = ("{*}GroundSurface", "{*}lod0FootPrint")
 
 def read(path: Path) -> tuple[gpd.GeoDataFrame, str | None]:
     """One row for each building and for each of its parts, and the name of their coordinate system."""
-    rows = []
+    rows, addresses = [], list[str | None]()
     for building in xml_files.elements(path, "end", "{*}Building"):
         name = next((value for key, value in building.attrib.items() if key.endswith("}id")), None)
+        street, number = (building.findtext(f".//{{*}}Thoroughfare{part}") for part in ("Name", "Number"))
         for fitting in list(building.iter(*_FITTINGS)):  # a mast on the roof is not the building's height
             fitting.clear()
         parts = list(building.iter("{*}BuildingPart"))
@@ -41,7 +42,9 @@ def read(path: Path) -> tuple[gpd.GeoDataFrame, str | None]:
             elif part is not building or not parts:
                 rows.append((name, function, storeys, None, None))
             part.clear()
-    return gpd.GeoDataFrame(rows, columns=FIELDS, geometry="geometry"), xml_files.declared_crs(path)
+        addresses += [f"{street} {number or ''}" if street else None] * (len(rows) - len(addresses))
+    frame = gpd.GeoDataFrame(rows, columns=FIELDS, geometry="geometry")
+    return frame.assign(address=addresses), xml_files.declared_crs(path)
 
 
 def shape_of(

@@ -7,6 +7,7 @@ from ..fields import as_text
 TAGS = (
     *("height", "building:levels", "min_height", "building:min_level", "layer", "location"),
     *("amenity", "healthcare", "social_facility", "parking", "building:use", "name"),
+    *("addr:street", "addr:place", "addr:housenumber"),
 )
 
 

@@ -12,7 +12,7 @@ from leitgestand.site.directivity import MeasuredData
 from leitgestand.site.situations import Situation
 from leitgestand.site.weapons import Weapon
 
-from .directivity_drawing import draw_directivities
+from ..directivity_drawing import draw_directivities
 
 _CONVENTIONS = {"per_steradian": "je Steradiant", "whole_sphere": "Vollkugel (Gl. 5)", "relative": "relativ"}
 _CURVES = {"cosine series": "Kosinusreihe", "piecewise cubic": "stückweise kubisch"}
@@ -46,7 +46,12 @@ def directivities(out: Blocks, weapons: Sequence[Weapon], situations: Sequence[S
             "rotationssymmetrisch um die Schusslinie. Als Exzentrizität ist für sie der A-bewertete Unterschied "
             "zwischen 0° und 180° genannt; er geht nicht in die Rechnung ein."
         )
-        out.table(("Waffe", "Messdaten", "Pegelbezug", "Winkel", "Bänder", "Verlauf"), rows, wide=(0, 1))
+        out.table(
+            "Gemessene Richtcharakteristiken",
+            ("Waffe", "Messdaten", "Pegelbezug", "Winkel", "Bänder", "Verlauf"),
+            rows,
+            wide=(0, 1),
+        )
     aimed = {each.weapon.name for each in situations if each.aims != ALONG_RANGE}
     for own in weapons:
         if own.measured or own.name in aimed:
@@ -66,6 +71,7 @@ def calibration(out: Blocks, findings: Findings) -> None:
     )
     spreads = ("uncorrected_rms_db", "residual_rms_db", "leave_one_out_rms_db")
     out.table(
+        "Korrekturen der Kalibrierung",
         (
             "Schießstand",
             "Waffe",
@@ -101,6 +107,7 @@ def calibration(out: Blocks, findings: Findings) -> None:
         * any(row.correction_db < 0 for row in own.residuals)
     )
     out.table(
+        "Messung und Prognose an den Messpunkten",
         (
             "Messpunkt",
             "Emissionssituation",

@@ -3,26 +3,28 @@
 import pandas as pd
 
 from leitgestand.compute.findings import Findings
-from leitgestand.core.blocks import Blocks, Cell, alarm
+from leitgestand.core.blocks import Blocks, alarm
 from leitgestand.core.german import word
 from leitgestand.core.numbers import number
 from leitgestand.rating.ta_laerm import RARE_DAYS, RARE_WEEKENDS_IN_A_ROW
 
+from .cells import count_cell
+
 BASIS = (
     "Die Beurteilung folgt der TA Lärm, die für Schießgeräusche auf VDI 3745 Blatt 1 verweist (Nr. A.1.6). Emission "
     "und Ausbreitung sind mit dem Modell des Leitfadens LeitGeStand, Version 1.0, berechnet; dessen eigene "
-    "Beurteilungsregeln sind nicht angewendet. Nummern von Gleichungen, Tabellen und Kapiteln ohne Quelle sind die "
+    "Beurteilungsregeln sind nicht angewendet. Nummern von Gleichungen und Kapiteln ohne Quelle sind die "
     "des Leitfadens."
 )
 CONDITIONS = (
-    "Jede Übung darf je Tag höchstens die Schusszahl erreichen, die Abschnitt 5.1 angibt. Finden mehrere statt, wird "
-    "die Schusszahl jeder Übung durch ihre zulässige geteilt; die Summe darf 1 nicht übersteigen. Übungen mit der "
-    "Schusszahl 0 sind im Regelbetrieb ausgeschlossen.",
+    "Jede Übung darf je Tag höchstens die Schusszahl erreichen, die Abschnitt {@numbers} angibt. Finden mehrere "
+    "statt, wird die Schusszahl jeder Übung durch ihre zulässige geteilt; die Summe darf 1 nicht übersteigen. Übungen "
+    "mit der Schusszahl 0 sind im Regelbetrieb ausgeschlossen.",
     "{night}",
-    "Die Schusszahlen gelten für die Schießzeiten, Waffen, Munition und Stationen in Abschnitt 3. Andere Zeiten "
-    "erfordern eine Beurteilung mit ihren Ruhezeiten (TA Lärm 6.5).",
-    "An Sonn- und Feiertagen gelten die Schusszahlen, die Abschnitt 5.1 für diese Tage angibt. Das Feiertagsrecht des "
-    "Landes bleibt unberührt.",
+    "Die Schusszahlen gelten für die Schießzeiten, Waffen, Munition und Stationen in Abschnitt {@emission}. Andere "
+    "Zeiten erfordern eine Beurteilung mit ihren Ruhezeiten (TA Lärm 6.5).",
+    "An Sonn- und Feiertagen gelten die Schusszahlen, die Abschnitt {@numbers} für diese Tage angibt. Das "
+    "Feiertagsrecht des Landes bleibt unberührt.",
     f"Bei Wettkämpfen und anderen seltenen Ereignissen dürfen die Schusszahlen an höchstens {RARE_DAYS} Tagen oder "
     f"Nächten eines Kalenderjahres und an nicht mehr als {RARE_WEEKENDS_IN_A_ROW} aufeinander folgenden Wochenenden "
     "überschritten werden (TA Lärm 7.2). Dann gelten die Schusszahlen für seltene Ereignisse. Der Betreiber gibt "
@@ -42,11 +44,6 @@ READINGS = (
 )
 
 
-def count(value: int | None) -> Cell:
-    """Gives a number of runs or shots as a cell, which is red for 0."""
-    return "–" if value is None else alarm(str(value), value == 0)
-
-
 def conditions(numbers: pd.DataFrame) -> list[str]:
     """Gives the proposed conditions. The night's depends on whether any exercise is rated for it."""
     night = (
@@ -54,7 +51,7 @@ def conditions(numbers: pd.DataFrame) -> list[str]:
         if (numbers["period"] == "night").any()
         else "Zwischen 22 und 6 Uhr wird nicht geschossen."
     )
-    return [text.format(night=night) for text in CONDITIONS]
+    return [text.replace("{night}", night) for text in CONDITIONS]
 
 
 def verdict(out: Blocks, findings: Findings, shown: pd.DataFrame) -> None:
@@ -75,8 +72,8 @@ def verdict(out: Blocks, findings: Findings, shown: pd.DataFrame) -> None:
             (
                 row.exercise,
                 word(row.period),
-                count(row.shots_per_day),
-                *[count(row.shots_per_hour)] * bool(at_night),
+                count_cell(row.shots_per_day),
+                *[count_cell(row.shots_per_hour)] * bool(at_night),
                 alarm(number(planned, 0), planned > row.shots_per_day),
                 alarm(use, planned > row.shots_per_day),
                 findings.called(row.receiver),
@@ -84,12 +81,12 @@ def verdict(out: Blocks, findings: Findings, shown: pd.DataFrame) -> None:
         )
     header = ["Übung", "Zeit", "Zulässige\nSchusszahl", *["je Nacht-\nstunde"] * bool(at_night)]
     header += ["Schüsse im\nTagesprogramm", "Aus-\nlastung", "Maßgeblicher Immissionsort"]
-    out.table(header, rows, wide=(0, len(header) - 1))
+    out.table("Zulässige und geplante Schusszahlen", header, rows, wide=(0, len(header) - 1))
 
 
 def shots(out: Blocks, findings: Findings) -> None:
     """Adds the allowed shots of each exercise on all kinds of day."""
-    out.heading("Zulässige Schusszahlen", level=2)
+    out.heading("Zulässige Schusszahlen", level=2, key="numbers")
     is_workday = findings.study.rules.day == "workday"
     out.text(
         "Tags gelten die Zahlen für den ganzen Tag, nachts für jede volle Stunde. Seltene Ereignisse sind mit den "
@@ -104,8 +101,10 @@ def shots(out: Blocks, findings: Findings) -> None:
         else:
             time, counts = word(row.period), [row.shots_per_day, row.rare_shots_per_day]
             counts += [row.sunday_shots_per_day, row.sunday_rare_shots_per_day]
-        rows.append((row.exercise, time, *map(count, counts[0 if is_workday else 2 :])))
+        rows.append((row.exercise, time, *map(count_cell, counts[0 if is_workday else 2 :])))
     days = ("werktags", "sonn- und feiertags")[0 if is_workday else 1 :]
     out.table(
-        ("Übung", "Zeit", *(f"{kind}\n{day}" for day in days for kind in ("Regelbetrieb", "Seltenes Ereignis"))), rows
+        "Zulässige Schusszahlen",
+        ("Übung", "Zeit", *(f"{kind}\n{day}" for day in days for kind in ("Regelbetrieb", "Seltenes Ereignis"))),
+        rows,
     )

@@ -4,7 +4,7 @@ from leitgestand.core.numbers import number
 from leitgestand.models.registry import models_of
 from leitgestand.study.study import Study
 
-from . import civil_sections
+from . import civil
 
 _TRACED = (
     "Die x-Achse weist gegen die Schussrichtung; φ = 0 in Gl. 5 ist die Rohrachse, ohne andere Angabe −x. "
@@ -16,12 +16,14 @@ _TRACED = (
     "bündige Kanten sowie Kanten des Bodens beugen nicht. Eine Kante fängt nur Strahlen, von denen aus sie sichtbar"
     " ist; ein gebeugter Strahl übergeht die Zylinder, in denen er beginnt. Die Zylinder ersetzen die "
     "Größenbedingung für Reflexionen.",
-    "Die Streuungsersatzquelle erhält den Anteil D_scat der einfallenden Energie und liegt über der Mündung auf dem"
-    " Schießstandkörper. Hinzugefügte Bauteile heben sie nicht an; der Boden, um den sie den Schießstandkörper "
-    "erweitern, reflektiert nur Strahlen, die danach ein Bauteil treffen. Die Tabellen 5 bis 7 gelten wie abgedruckt.",
+    "Die Streuungsersatzquelle erhält den Anteil D_scat der einfallenden Energie und liegt über der Mündung auf dem "
+    "Schießstandkörper. Hinzugefügte Bauteile heben sie nicht an; der Boden, um den sie den Schießstandkörper "
+    "erweitern, reflektiert nur Strahlen, die danach ein Bauteil treffen. Die Tabellen 5 bis 7 des Leitfadens gelten "
+    "wie abgedruckt.",
     "Divergenz und Luftabsorption zählen je Meter nur einmal. Die Strahlen werden als Stichprobe verfolgt, bis eine"
     " Beugungsordnung weniger als ein Millionstel der Energie trägt, höchstens 8 s lang. Strahlenbündel der "
     "Spiegelquellen sind über {beam_blur}° in der Höhe und das Vierfache zur Seite gemittelt.",
+    "Benachbarte Strahlenbündel gehen an ihren Grenzen linear ineinander über, statt dort zu springen.",
     "Schießstände in höchstens {neighbour_distance} m Abstand werden gemeinsam berechnet. Der Unwirksamkeitsabstand"
     " reicht bis zum Schießstandkörper; die Grenze von 30° in Gl. 22 entfällt.",
     "Die Auswahl nach 5.7.2 gilt für den Immissionsort und sein Spiegelbild; jeder Treffer zählt, die Bodendämpfung"
@@ -35,8 +37,8 @@ _ANNEX_A = (
     "Konflikt ergibt.",
 )
 _TERRAIN = (
-    "Immissionsorte stehen wie in Tabelle 13 auf z_eff über ebenem Boden. Liegt das Gelände tiefer als der "
-    "Schießstand, zählt nur die Höhe über Grund.",
+    "Immissionsorte stehen wie in Tabelle 13 des Leitfadens auf z_eff über ebenem Boden. Liegt das Gelände tiefer als "
+    "der Schießstand, zählt nur die Höhe über Grund.",
 )
 _SCREENING = (
     "Die Abschirmung außerhalb des Schießstands wird mit wahren Höhen für einen Schallweg ab der "
@@ -66,7 +68,7 @@ def readings_of(study: Study) -> list[str]:
     has_obstacles = bool(outside.walls or study.spec.structures or outside.building_screening)
     groups: list[tuple[tuple[str, ...], object]] = [
         (_TRACED, any(own.type.is_traced for own in study.ranges_in_use)),
-        (civil_sections.READINGS if study.rules.is_civil else _ANNEX_A, True),
+        (civil.READINGS if study.rules.is_civil else _ANNEX_A, True),
         *((model.readings, True) for model in models_of(*study.situations)),
         (_TERRAIN, outside.terrain),
         (_SCREENING, has_obstacles or (outside.terrain and outside.terrain_screening)),

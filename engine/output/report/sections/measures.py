@@ -1,16 +1,19 @@
-"""The section on the measures that `leitgestand advise` has proposed."""
+"""The section on the measures, with those that `leitgestand advise` has proposed."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from leitgestand.compute.findings import Findings
-from leitgestand.core.blocks import Blocks, Cell, alarm
+from leitgestand.compute.verdict.verdict import EXCEEDED
+from leitgestand.core.blocks import Blocks, Cell
 from leitgestand.core.german import say, word
-from leitgestand.core.numbers import conflict, number
+from leitgestand.core.numbers import number
 from leitgestand.rating.conflicts import Load, operating_number
 from leitgestand.study.advice import AdviceSpec, MeasureSpec, StandingSpec, seal_of
 from leitgestand.study.measures.kinds import caveats
+
+from .cells import conflict_cell, count_cell
 
 MOST_DRIFT = 0.3  # dB by which this run may differ from the one that `advise` made of the same study
 
@@ -30,11 +33,21 @@ def _is_current(findings: Findings, advice: AdviceSpec) -> bool:
 
 
 def measures(out: Blocks, findings: Findings) -> None:
-    """Adds the section on the measures and their effect, for a variant that `advise` has written."""
-    advice = findings.study.spec.advice
-    if advice is None:
-        return
+    """Adds the section on the measures: what the results presume, any that `advise` has added, and the variants."""
     out.heading("Schallschutzmaßnahmen")
+    drawn = " Dazu gehören die Bauwerke in Abschnitt {@drawn}." * bool(findings.study.spec.drawn)
+    out.text(f"Die Ergebnisse setzen die Anlage so voraus, wie Abschnitt {{@site}} sie beschreibt.{drawn}")
+    if advice := findings.study.spec.advice:
+        _advised(out, findings, advice)
+    elif findings.verdict.state == EXCEEDED:
+        out.text(
+            "Damit hält das Tagesprogramm die Richtwerte nicht ein. Es ist nach Abschnitt {@numbers} zu beschränken, "
+            "solange keine weiteren baulichen Maßnahmen nachgewiesen sind."
+        )
+    out.slot("variants")
+
+
+def _advised(out: Blocks, findings: Findings, advice: AdviceSpec) -> None:
     if not _is_current(findings, advice):
         out.box(
             "Diese Studie ist aus einem Maßnahmenvorschlag hervorgegangen. Seither wurde sie geändert, oder das "
@@ -47,14 +60,14 @@ def measures(out: Blocks, findings: Findings) -> None:
     has_costs = any(own.cost is not None for own in advice.measures)
     rows = [[say(own.note), *_amounts([own], has_costs)] for own in advice.measures]
     rows += [["zusammen", *_amounts(advice.measures, has_costs)]] * (len(rows) > 1)
-    out.table(("Maßnahme", "Fläche in m²", *["Kosten"] * has_costs), rows)
+    out.table("Vorgesehene Maßnahmen", ("Maßnahme", "Fläche in m²", *["Kosten"] * has_costs), rows)
     out.text(
         "Die Abmessungen neuer Bauteile sind Annahmen; Auskleidungen sind mit den Werten des Absorberelements aus "
         "Tabelle 7 des Leitfadens gerechnet. Schießsicherheit und Standsicherheit sind nicht geprüft. Bauteile heißen "
         "wie in der Studiendatei."
     )
     if notes := caveats(advice.measures):
-        out.text(" ".join(map(say, notes)))
+        out.text(" ".join(map(say, notes)), ours=False)
     _effect(out, findings, advice)
     _alternatives(out, advice, has_costs)
 
@@ -62,14 +75,6 @@ def measures(out: Blocks, findings: Findings) -> None:
 def _amounts(own: Sequence[MeasureSpec], has_costs: bool) -> list[str]:
     area = sum(each.area for each in own)
     return [number(area, 0) if area else "–", *[number(sum(each.cost or 0 for each in own), 0)] * has_costs]
-
-
-def _conflict(value: float) -> Cell:
-    return alarm(conflict(value), value > 0)
-
-
-def _count(value: int | None) -> Cell:
-    return "–" if value is None else alarm(str(value), value == 0)
 
 
 def _effect(out: Blocks, findings: Findings, advice: AdviceSpec) -> None:
@@ -85,8 +90,8 @@ def _effect(out: Blocks, findings: Findings, advice: AdviceSpec) -> None:
                 after.append(runs.runs)
             else:
                 excess = max(excess, k_eq, k_max)
-            counts = [_count(row.operating_number), _count(runs.runs if runs else None)]
-            conflicts = map(_conflict, (row.k_eq, k_eq, row.k_max, k_max))
+            counts = [count_cell(row.operating_number), count_cell(runs.runs if runs else None)]
+            conflicts = map(conflict_cell, (row.k_eq, k_eq, row.k_max, k_max))
             rows.append([row.exercise or "Tagesprogramm", word(row.period), *counts, *conflicts])
     sentences = [
         f"Die kleinste Betriebszahl beträgt ohne die Maßnahmen {min(before)} und mit ihnen {min(after)}. Der Konflikt, "
@@ -106,7 +111,7 @@ def _effect(out: Blocks, findings: Findings, advice: AdviceSpec) -> None:
         "Konflikte für einen Durchgang. Beide Fälle sind an allen Immissionsorten mit derselben Rechengüte gerechnet."
     )
     header = [f"{what} {when}" for what in ("B_b", "K_eq", "K_max") for when in ("ohne", "mit")]
-    out.table(("Übung", "Zeit", *header), rows)
+    out.table("Wirkung der Maßnahmen", ("Übung", "Zeit", *header), rows)
 
 
 def _alternatives(out: Blocks, advice: AdviceSpec, has_costs: bool) -> None:
@@ -119,13 +124,14 @@ def _alternatives(out: Blocks, advice: AdviceSpec, has_costs: bool) -> None:
         "Standardfehler, steht die Maßnahme am Ende. Gewinne lassen sich nicht addieren."
     )
     if notes := [note for note in caveats(advice.tried) if note not in caveats(advice.measures)]:
-        out.text(" ".join(map(say, notes)))
+        out.text(" ".join(map(say, notes)), ours=False)
     if not has_costs and any(own.amount for own in advice.tried):
         out.text(
             "Maßnahmen ohne Bauteile haben keine Fläche, und Preise sind nicht angegeben. Sie folgen den baulichen "
             "nach ihrem Gewinn und werden nur gewählt, wo bauliche nicht genügen. Kostenlos sind sie deshalb nicht."
         )
     out.table(
+        "Geprüfte Einzelmaßnahmen",
         ("Maßnahme", "Fläche in m²", *["Kosten"] * has_costs, "Gewinn in dB", "Fehler in dB", "Rechengüte"),
         (
             [say(own.note), *_amounts([own], has_costs), number(own.gain), number(own.error), word(own.quality)]

@@ -5,6 +5,8 @@ from leitgestand.core.blocks import Blocks
 from leitgestand.core.numbers import number
 from leitgestand.site.aims import ALONG_RANGE, Aim
 
+from .cells import origin_cell
+
 
 def _in_words(aim: Aim) -> str:
     """An aim with its share, which no line break splits."""
@@ -23,13 +25,14 @@ def aims(out: Blocks, findings: Findings) -> None:
         "Klammern der Anteil an den Schüssen des Emissionsorts."
     )
     out.table(
+        "Schussrichtungen der Emissionsorte",
         ("Schießstand", "Emissionsort", "Azimut / Erhöhung (Anteil)", "Herkunft"),
         (
             (
                 own.name,
                 name,
                 ";  ".join(map(_in_words, spread)),
-                "angenommen" if own.positions[name].assumed else "festgelegt",
+                origin_cell(bool(own.positions[name].assumed)),
             )
             for (own, name), spread in aimed.items()
         ),
@@ -47,9 +50,9 @@ def loudest_aims(out: Blocks, findings: Findings) -> None:
         "L_AFmax gilt für den lautesten Schuss der Übung. L_r ist das energetische Mittel über alle ihre Schüsse, ohne "
         "C′met. Die Richtung zählt im Uhrzeigersinn von Gitternord."
     )
-    rows = table.merge(findings.principal[["name", "label"]], left_on="receiver", right_on="name")
-    rows = rows.sort_values("label", key=lambda labels: labels.astype(int), kind="stable")
+    rows = findings.principal[["name"]].merge(table, left_on="name", right_on="receiver")
     out.table(
+        "Lauteste Station und Schussrichtung jeder Übung",
         ("Immissionsort", "Übung", "Station", "Azimut\nin °", "Richtung\nin °", "Erhöhung\nin °", "L_AFmax", "L_r"),
         (
             (

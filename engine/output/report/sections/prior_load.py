@@ -10,13 +10,13 @@ from leitgestand.core.numbers import number
 from leitgestand.rating.conflicts import Load
 
 
-def verdict(findings: Findings) -> str:
+def in_verdict(findings: Findings) -> str:
     """Gives the verdict's sentences on the prior load, and on where it is lacking although it matters."""
     heard, sentences = findings.at_receivers, []
     if heard.has_prior_load:
         sentences.append(
             "Die angegebene Vorbelastung durch andere Anlagen ist berücksichtigt: K_eq und alle zulässigen Zahlen "
-            "beziehen sich auf die zulässige Zusatzbelastung (Abschnitt „Vorbelastung und Gesamtbelastung“)."
+            "beziehen sich auf die zulässige Zusatzbelastung (Abschnitt {@prior_load})."
         )
     else:
         sentences.append("Eine Vorbelastung durch andere Anlagen ist nicht enthalten.")
@@ -42,12 +42,15 @@ def verdict(findings: Findings) -> str:
     return " ".join(sentences)
 
 
-def loads(out: Blocks, findings: Findings) -> None:
-    """Adds the table of prior load, allowance and total load at the printed receivers."""
+def prior_load(out: Blocks, findings: Findings) -> None:
+    """Adds the section on the prior load, with the allowance and the total load at the printed receivers."""
     heard = findings.at_receivers
+    out.heading("Vorbelastung und Gesamtbelastung", key="prior_load")
     if not heard.has_prior_load:
+        out.text(in_verdict(findings))
+        if any((prior_columns(load)["irrelevant"] == "no").any() for load in heard.programme.values()):
+            out.blank("Vorbelastung durch andere Anlagen")
         return
-    out.heading("Vorbelastung und Gesamtbelastung", level=2)
     out.text(
         "Die Anlage darf beitragen, was die Vorbelastung energetisch vom Richtwert übrig lässt, stets aber den um 6 dB "
         "verminderten Richtwert, der als irrelevant gilt (TA Lärm 3.2.1). Die Grenzen für Geräuschspitzen werden nicht "
@@ -55,17 +58,15 @@ def loads(out: Blocks, findings: Findings) -> None:
         "seltene Ereignisse. Ob eine Gesamtbelastung bis 1 dB über dem Richtwert hingenommen wird, entscheidet die "
         "Behörde; die letzte Spalte zeigt diese Toleranz, angewendet ist sie nirgends."
     )
-    places = list(findings.printed.index)
     rows = []
     for period in dict.fromkeys(period for _, period in heard.runs):
         load = heard.programme.get(period) or Load(period, heard.limits)
         columns, rating = prior_columns(load), load.rating
-        for at, label, name in zip(places, findings.printed["label"], findings.printed["name"], strict=True):
+        for at, name in findings.printed["name"].items():
             own = {column: values[at] for column, values in columns.items()}
             rows.append(
                 (
-                    label,
-                    name,
+                    findings.called(name),
                     word(period),
                     *map(number, (own["guide_value_db"], own["prior_db"], own["allowance_db"])),
                     alarm(number(rating[at]), rating[at] > own["allowance_db"]),
@@ -76,7 +77,7 @@ def loads(out: Blocks, findings: Findings) -> None:
     if rows:  # a study may have a map alone
         levels = ("Richt-\nwert", "Vorbe-\nlastung", "Zulässige\nZusatz-\nbelastung", "L_r des\nTages-\nprogramms")
         tests = ("Gesamt-\nbelastung", "Irrele-\nvant", "Höchstens\n1 dB über\nRichtwert")
-        out.table(("Nr.", "Immissionsort", "Zeit", *levels, *tests), rows, wide=(1,))
+        out.table("Vor-, Zusatz- und Gesamtbelastung in dB(A)", ("Immissionsort", "Zeit", *levels, *tests), rows)
 
 
 def of_conflict_maps(findings: Findings) -> str:

@@ -1,0 +1,1 @@
+"""The report's maps, which are drawn from a result folder alone."""

@@ -1,0 +1,1 @@
+"""What the report says, section by section. Each adds its blocks for the findings of a run."""
