@@ -107,8 +107,11 @@ generated: .venv/installed
 	$(BIN)/python -m tools.plugin_catalogue
 	$(BIN)/python -m tools.engine_catalogue
 
-figures: .venv/compiled
+figures: demo
 	$(BIN)/python docs/figures.py
+	pdftoppm -png -r 70 -singlefile -f 3 demo/results/report.pdf docs/images/report_verdict
+	pdftoppm -png -r 70 -singlefile -f $$(pdftotext demo/results/report.pdf - | awk -v RS='\f' '/Abbildung [0-9]+: Beurteilungspegel/ {print NR; exit}') \
+		demo/results/report.pdf docs/images/report_map
 
 # Redraws the quick start's pictures.
 screenshots: .venv/compiled zip | screen

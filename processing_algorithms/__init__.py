@@ -28,3 +28,4 @@ from .shot_log import ShotLog
 from .sound_paths import SoundPaths
 from .verdict import VerdictOfResults
 from .weapon_table import WeaponTable
+from .write_report import WriteReport

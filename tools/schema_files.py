@@ -106,7 +106,10 @@ def plugin_schema(earlier: Mapping[str, Any]) -> dict[str, Any]:
         "ranges": _table(ranges, ("easting", "northing", "longitude", "latitude", "bearing")),  # a line gives those
         "weapons": _table(sections["weapons"]["items"]),
         "exercises": _table(section_schema(ExerciseColumns)),
-        **{name: _table(sections[name], FILE_KEYS.get(name, ())) for name in ("surroundings", "grid", "rating")},
+        **{
+            name: _table(sections[name], FILE_KEYS.get(name, ()))
+            for name in ("surroundings", "grid", "rating", "report")
+        },
     }
     position = ranges["properties"]["positions"]["items"]
     tables["positions"] = _table(position) | _table(position["properties"]["aims"]["items"])

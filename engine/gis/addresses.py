@@ -7,7 +7,7 @@ from .vectors.fields import Fields, fields_named
 WHOLE = ("address", "Adresse", "Anschrift", "lagebeztxt", "Lagebezeichnung", "addr:full")
 _STREETS = ("addr:street", "Straße", "Straßenname", "street", "ThoroughfareName", "addr:place")
 _NUMBERS = ("addr:housenumber", "Hausnummer", "Hausnr", "hnr", "housenumber", "ThoroughfareNumber")
-_SUFFIXES = ("Hausnummernzusatz", "Adresszusatz", "adz")
+_SUFFIXES = ("Adresszusatz", "adz", "Zusatz")
 _MANY_NUMBERS = r"(?:, ?\d{1,3} ?[A-Za-z]?){3,}$"  # the cadastre lists every entrance
 LONGEST = 120  # letters
 

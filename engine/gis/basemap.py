@@ -1,7 +1,8 @@
-"""A georeferenced picture to lie below the report's maps."""
+"""Georeferenced pictures to lie below the report's maps."""
 
 import math
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,12 +10,13 @@ from typing import Any
 import numpy as np
 import pyproj
 import rasterio
+import shapely
 from affine import Affine
 from rasterio.enums import ColorInterp, Resampling
 from rasterio.warp import reproject, transform_bounds
 
 from leitgestand.core.kernels import Array
-from leitgestand.core.messages import InputError, Note
+from leitgestand.core.messages import InputError, Note, blamed
 
 from .files.crs_texts import crs_in
 from .files.sources import Source
@@ -39,31 +41,48 @@ class Basemap:
     path: Path
     own_crs: str
     crs: str
+    outline: shapely.Polygon  # in its own CRS
 
-    def picture(self, bounds: Bounds, width: int, height: int) -> Array:
-        """Gives (height, width, 3) colours within some bounds of the study's CRS. It is white where it has none."""
-        target = np.full((3, height, width), 255, np.uint8)
+    def shows(self, bounds: Bounds, *, wholly: bool) -> bool:
+        """Whether it covers some bounds of the study's CRS wholly, or else in part."""
+        west, south, east, north = transform_bounds(self.crs, self.own_crs, *bounds)
+        if wholly:
+            return self.outline.buffer((east - west) / 1000).contains(shapely.box(west, south, east, north))
+        return bool(np.isfinite([west, south, east, north]).all()) and self.outline.intersects(
+            shapely.box(west, south, east, north)
+        )
+
+    def paint(self, target: Array, bounds: Bounds) -> None:
+        """Paints its part of some bounds into (3, height, width) colours."""
+        _, height, width = target.shape
+        west, south, east, north = bounds
         try:
             with _opened(self.path) as raster:
-                if (window := _window(raster, transform_bounds(self.crs, self.own_crs, *bounds))) is not None:
-                    step = max(1.0, max(window.width / width, window.height / height) / FINER)
-                    shape = (math.ceil(window.height / step), math.ceil(window.width / step))
-                    colours = _colours(raster, window, shape)
-                    place = raster.transform @ Affine.translation(window.col_off, window.row_off)
-                    west, south, east, north = bounds
-                    reproject(
-                        colours,
-                        target,
-                        src_transform=place @ Affine.scale(window.width / shape[1], window.height / shape[0]),
-                        src_crs=self.own_crs,
-                        dst_transform=Affine((east - west) / width, 0, west, 0, (south - north) / height, north),
-                        dst_crs=self.crs,
-                        resampling=Resampling.bilinear,
-                        init_dest_nodata=False,
-                    )
+                if (window := _window(raster, transform_bounds(self.crs, self.own_crs, *bounds))) is None:
+                    return
+                step = max(1.0, max(window.width / width, window.height / height) / FINER)
+                shape = (math.ceil(window.height / step), math.ceil(window.width / step))
+                place = raster.transform @ Affine.translation(window.col_off, window.row_off)
+                reproject(
+                    _colours(raster, window, shape),
+                    target,
+                    src_transform=place @ Affine.scale(window.width / shape[1], window.height / shape[0]),
+                    src_crs=self.own_crs,
+                    dst_transform=Affine((east - west) / width, 0, west, 0, (south - north) / height, north),
+                    dst_crs=self.crs,
+                    resampling=Resampling.bilinear,
+                    init_dest_nodata=False,
+                )
         except rasterio.errors.RasterioError as error:
             raise _unreadable(error).at(self.path) from None
-        return np.moveaxis(target, 0, -1)
+
+
+def picture_of(basemaps: Sequence[Basemap], bounds: Bounds, width: int, height: int) -> Array:
+    """Gives (height, width, 3) colours: of the last picture that covers the bounds, or else of all as tiles."""
+    target = np.full((3, height, width), 255, np.uint8)
+    for own in [own for own in basemaps if own.shows(bounds, wholly=True)][-1:] or basemaps:
+        own.paint(target, bounds)
+    return np.moveaxis(target, 0, -1)
 
 
 def _unreadable(error: Exception) -> InputError:
@@ -102,8 +121,7 @@ def _colours(raster: Any, window: Any, shape: tuple[int, int]) -> Array:
     return np.ascontiguousarray(np.broadcast_to(colours.round().astype(np.uint8), (3, *shape)))
 
 
-def open_basemap(source: Source, crs: pyproj.CRS, centre: tuple[float, float], notes: list[Note]) -> Basemap:
-    """Checks that a file is a picture of the site. One without a CRS is taken to be in the study's, with a warning."""
+def _open(source: Source, crs: pyproj.CRS, notes: list[Note]) -> Basemap:
     try:
         with _opened(source.path) as raster:
             if raster.transform.is_identity or raster.transform.is_degenerate:
@@ -111,17 +129,28 @@ def open_basemap(source: Source, crs: pyproj.CRS, centre: tuple[float, float], n
                     "the picture has no place on the map. Give a GeoTIFF, or put its world file beside it."
                 )
             found = crs_in(raster.crs.to_wkt() if raster.crs else "") or crs_in(projection_beside(source.path))
-            own = source.crs(None, source.path) if "crs" in source.options else found or crs
-            x, y = centre
-            near = transform_bounds(crs.to_wkt(), own.to_wkt(), x - NEAR, y - NEAR, x + NEAR, y + NEAR)
-            if _window(raster, near) is None:
-                raise InputError(
-                    "it shows nothing within 1000 m of the ranges. Give a picture of the site, or state its CRS after "
-                    'the name, such as "{name}|crs=EPSG:25833".',
-                    name=source.path.name,
-                )
+            corners = ((0, 0), (raster.width, 0), (raster.width, raster.height), (0, raster.height))
+            outline = shapely.Polygon([raster.transform @ corner for corner in corners])
     except rasterio.errors.RasterioError as error:
         raise _unreadable(error) from None
     if not found and "crs" not in source.options:
         notes.append(Note("{name} has no CRS, and is assumed to be in that of the study.", name=source.path.name))
-    return Basemap(source.path, own.to_wkt(), crs.to_wkt())
+    own = source.crs(None, source.path) if "crs" in source.options else found or crs
+    return Basemap(source.path, own.to_wkt(), crs.to_wkt(), outline)
+
+
+def open_basemaps(
+    sources: Sequence[Source], crs: pyproj.CRS, centre: tuple[float, float], notes: list[Note]
+) -> list[Basemap]:
+    """Checks that some files are pictures of the site. One without a CRS is taken to be in the study's."""
+    basemaps, (x, y) = [], centre
+    for source in sources:
+        with blamed(source.path.name):
+            basemaps.append(_open(source, crs, notes))
+    if sources and not any(own.shows((x - NEAR, y - NEAR, x + NEAR, y + NEAR), wholly=False) for own in basemaps):
+        raise InputError(
+            "it shows nothing within 1000 m of the ranges. Give a picture of the site, or state its CRS after "
+            'the name, such as "{name}|crs=EPSG:25833".',
+            name=sources[0].path.name,
+        )
+    return basemaps

@@ -133,7 +133,7 @@ def _in_german(table: pd.DataFrame, receivers: pd.DataFrame) -> pd.DataFrame:
     if "receiver" in own:
         known, at = receivers.set_index("name"), list(own).index("receiver")
         for name in ("address", "label"):
-            own.insert(at, name, own["receiver"].map(known[name]).fillna(""))
+            own.insert(at, name, own["receiver"].map(known[name]).astype(object).fillna(""))
     return own.rename(columns=_TITLES)
 
 

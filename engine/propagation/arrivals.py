@@ -24,7 +24,7 @@ from leitgestand.core.simd import (
     where,
 )
 
-from .index import STEP, SourceIndex, first_entry, slab_of
+from .index import STEP, SourceIndex, first_entry, first_slab
 from .packets import MIDDLE, RECEIVER, SOURCE, Packet
 
 ARC_RADIUS = 5000.0  # m, 5.7.2
@@ -191,27 +191,24 @@ def collect(
         plan = sqrt(dx * dx + dy * dy)
         slope, mirror_slope = _launch_slope(plan, rise), _launch_slope(plan, -z - point.z)
         sight = _Sight(plan, larger(sqrt(plan * plan + rise * rise), 1e-3), _turn(dx, dy), slope, mirror_slope)
-        is_known = False
+        is_known, least, most = False, lowest(smaller(slope, mirror_slope)), -lowest(-larger(slope, mirror_slope))
         for half in (sight.turn < 2, sight.turn >= 2):  # so that a packet across 0° is not searched all round
             if not bits(half):
                 continue
             first_turn, last_turn = lowest(where(half, sight.turn, 4)), -lowest(where(half, -sight.turn, 0))
-            chosen, searched = where(half, row(packet.used, 0), 0), np.float32(-np.inf)
-            while True:  # through the slabs that hold a receiver or an image, upwards
-                above = smaller(where(slope >= searched, slope, 2), where(mirror_slope >= searched, mirror_slope, 2))
-                wanted = lowest(above)
-                if wanted > 1:
-                    break
-                slab = slab_of(index, point, wanted)
-                for place in range(first_entry(index, slab, first_turn), index.slabs[slab + 1].first_entry):
-                    entry = index.entries[place]
-                    if entry.first_turn > last_turn:
-                        break
-                    hits = _hits(entry, sight, chosen)
-                    if entry.lowest >= searched and bits(hits[0] + hits[1] > 0):  # a lower one was met before
-                        if not is_known:
-                            _set_transfer(point, sight, packet, terms, medium, spectra, found.transfer)
-                            is_known = True
-                        count = _add_beam(index, entry, hits, sight, found, count)
-                searched = index.slabs[slab + 1].lowest
+            chosen, slab = where(half, row(packet.used, 0), 0), first_slab(index, point, least)
+            while index.slabs[slab].lowest <= most:
+                low, high = index.slabs[slab].lowest, index.slabs[slab].highest
+                if bits(((slope >= low) & (slope < high)) | ((mirror_slope >= low) & (mirror_slope < high))):
+                    for place in range(first_entry(index, slab, first_turn), index.slabs[slab + 1].first_entry):
+                        entry = index.entries[place]
+                        if entry.first_turn > last_turn:
+                            break
+                        hits = _hits(entry, sight, chosen)
+                        if bits(hits[0] + hits[1] > 0):
+                            if not is_known:
+                                _set_transfer(point, sight, packet, terms, medium, spectra, found.transfer)
+                                is_known = True
+                            count = _add_beam(index, entry, hits, sight, found, count)
+                slab += 1
     return count

@@ -17,7 +17,7 @@ MOST_SLABS = 256
 POINTS_PER_TASK = 32
 STEP = 1e30
 
-# A place from which beams start. Its beams are filed in slabs of elevation, and in those by azimuth.
+# A place from which beams start. Its beams are filed in slabs by their lower limit, and in those by azimuth.
 POINT = record_type(
     [
         ("x", "f4"),
@@ -29,7 +29,14 @@ POINT = record_type(
         ("slabs", "i4"),
     ]
 )
-SLAB = record_type([("lowest", "f4"), ("first_entry", "i4")])
+SLAB = record_type(
+    [
+        ("lowest", "f4"),  # that any of its beams reaches
+        ("highest", "f4"),
+        ("highest_so_far", "f4"),  # with the point's earlier slabs
+        ("first_entry", "i4"),
+    ]
+)
 ENTRY = record_type(
     [
         ("first_turn", "f4"),  # a beam across 0° has two entries
@@ -134,23 +141,25 @@ def _file(
         spans = _spans(beams, order[first_beam[index] : first_beam[index + 1]], first_pulse)
         limits = np.unique(spans["lowest"])
         limits = limits[:: (len(limits) - 1) // MOST_SLABS + 1]
-        first_slabs = np.searchsorted(limits, spans["lowest"], side="right") - 1
-        end_slabs = np.searchsorted(limits, spans["highest"], side="left")
+        slab_of_span = np.searchsorted(limits, spans["lowest"], side="right") - 1
         places = np.zeros(len(limits) + 1, np.int64)
-        for span in range(len(spans)):
-            for slab in range(first_slabs[span], end_slabs[span]):
-                places[slab + 1] += 1
+        for slab in slab_of_span:
+            places[slab + 1] += 1
         places = np.cumsum(places) + entry_count
         entry_count = places[-1]
-        slabs, entries = _enlarged(slabs, slab_count + len(places)), _enlarged(entries, entry_count)
+        slabs = _enlarged(slabs, slab_count + len(places))
         points[index].first_slab, points[index].slabs = slab_count, len(limits)
+        own = slabs[slab_count : slab_count + len(places)]
         for slab in range(len(places)):
-            slabs[slab_count + slab].lowest = limits[slab] if slab < len(limits) else np.inf
-            slabs[slab_count + slab].first_entry = places[slab]
+            own[slab].lowest, own[slab].highest = limits[slab] if slab < len(limits) else np.inf, -np.inf
+            own[slab].first_entry = places[slab]
         for span in np.argsort(spans["first_turn"], kind="mergesort"):
-            for slab in range(first_slabs[span], end_slabs[span]):
-                entries[places[slab]] = spans[span]
-                places[slab] += 1
+            slab = slab_of_span[span]
+            entries[places[slab]] = spans[span]
+            places[slab] += 1
+            own[slab].highest = max(own[slab].highest, spans[span].highest)
+        for slab in range(len(places)):
+            own[slab].highest_so_far = max(own[slab].highest, own[slab - 1].highest_so_far if slab else -np.inf)
         slab_count += len(places)
     farthest = np.empty(entry_count, np.float32)
     for slab in range(slab_count - 1):
@@ -192,12 +201,12 @@ def _spans(beams: Array, own: Array, first_pulse: Array) -> Array:
 
 
 @inner
-def slab_of(index: SourceIndex, point: Record, slope: float) -> int:
-    """The point's slab that holds a slope, or its lowest one."""
+def first_slab(index: SourceIndex, point: Record, slope: float) -> int:
+    """A slab of the point before which all end at or below a slope."""
     slab, size = np.uint64(point.first_slab), np.uint64(point.slabs)
     while size > 1:
         half = size >> np.uint64(1)
-        slab = slab + half if index.slabs[slab + half].lowest <= slope else slab
+        slab = slab + half if index.slabs[slab + half - np.uint64(1)].highest_so_far <= slope else slab
         size -= half
     return int(np.int64(slab))
 

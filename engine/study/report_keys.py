@@ -23,7 +23,9 @@ class ReportSpec(Section):
     operation: Text | None = described(
         "Description of the operation", "In your words, before the tables of the exercises.", default=None
     )
-    basemap: str | None = described("Basemap", "Any georeferenced picture, to lie below the maps.", default=None)
+    basemap: str | list[str] | None = described(
+        "Basemap", "Any georeferenced picture, or a list of tiles, to lie below the maps.", default=None
+    )
     basemap_credit: Line | None = described("Source of the basemap", "It is printed on the maps.", default=None)
     template: str | None = described(
         "Word template", "A DOCX or DOTX file, whose styles, page, header and footer report.docx takes.", default=None
@@ -33,6 +35,16 @@ class ReportSpec(Section):
         "Writes each German table as CSV too, with semicolons and decimal commas.",
         default=False,
     )
+
+    @property
+    def basemaps(self) -> list[str]:
+        """The pictures that `basemap` names."""
+        return [self.basemap] if isinstance(self.basemap, str) and self.basemap else list(self.basemap or ())
+
+    @property
+    def files(self) -> list[str]:
+        """The names of all its files, with any options."""
+        return [*self.basemaps, *filter(None, [self.template])]
 
     @field_validator("number", "date", mode="before")
     @classmethod

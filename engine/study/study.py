@@ -80,7 +80,7 @@ class Study:
         values = self.spec.surroundings.model_dump().values()
         texts = [each for value in values for each in (value if isinstance(value, list) else [value])]
         texts = [text for text in texts if isinstance(text, str)]
-        texts += filter(None, (self.spec.report.basemap, self.spec.report.template))
+        texts += self.spec.report.files
         return [*self.files, *(local_path(text.split("|")[0], self.path.parent) for text in texts)]
 
     def situation(self, name: str) -> Situation:

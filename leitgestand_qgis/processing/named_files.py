@@ -16,7 +16,9 @@ from .job import Job
 
 INPUTS = "inputs"
 _PREFIX = "named-"
-_FILE_KEY = re.compile(r"""(\b(?:cmet|wind|table|measurements)\s*=\s*)("(?:[^"\\\n]|\\[\\"])*"|'[^'\n]*')""")
+_FILE_KEY = re.compile(
+    r"""(\b(?:cmet|wind|table|measurements|basemap|template)\s*=\s*)("(?:[^"\\\n]|\\[\\"])*"|'[^'\n]*')"""
+)
 
 
 def earlier_copies(folder: Path) -> list[str]:

@@ -26,12 +26,17 @@ def study_in(folder: Path) -> str | None:
         return None
 
 
+def _is_edited(path: Path) -> bool:
+    """Whether a file is a Word report without the mark with which the engine ends it."""
+    return path.suffix == ".docx" and path.is_file() and not path.read_bytes().endswith(b"leitgestand: unedited")
+
+
 def files_of_run(folder: Path) -> list[str]:
     """The files that the engine wrote in the folder's last run. A record of format 1 has no list of them."""
     try:
         record = record_of(folder)
         if "files" in record:
-            return [name for name in record["files"] if Path(name).name == name]
+            return [name for name in record["files"] if Path(name).name == name and not _is_edited(folder / name)]
         rasters = [
             f"{name}.{suffix}" for name in raster_titles() if name in record["rasters"] for suffix in ("tif", "qml")
         ]

@@ -33,6 +33,8 @@ def _of_places() -> dict[str, str]:
         "area_m2": tr("Area in m²"),
         "guessed": tr("Area class is guessed"),
         "assumed_height": tr("Height is assumed"),
+        "label": tr("Number in the report"),
+        "address": tr("Address"),
         "labelled": tr("Labelled on the map"),
         "deciding": tr("Deciding"),
         "range": tr("Range"),

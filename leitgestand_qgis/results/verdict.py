@@ -20,6 +20,7 @@ class DecidingReceiver:
     area: str
     conflict_db: float
     text: str
+    title: str = ""  # for a reader: its number in the report, and its address
 
     @property
     def figure(self) -> str:

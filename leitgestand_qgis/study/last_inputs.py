@@ -16,6 +16,7 @@ from .fitting_layers import fitting
 from .site_layers import SCOPE, package_of
 from .site_package import Setting, read_settings, write_settings
 
+_WORKED_ON = ("RESULTS", "VARIANTS")  # parameters
 _DECLINABLE = ("terrain", "buildings", "areas", "receivers")  # roles, whose parameters have these names in capitals
 
 
@@ -28,8 +29,10 @@ def _layer(value: Any, project: QgsProject) -> QgsMapLayer | None:
 
 
 def keep(algorithm: str, parameters: Mapping[str, Any], project: QgsProject) -> None:
-    """Keeps the inputs of a run, and the fitting layers that it did without."""
-    """Keeps a run's inputs. A variant and its folder are not kept, since the next run may be of the base."""
+    """Keeps the inputs of a run, and the fitting layers that it did without.
+
+    A variant and its folder are not kept, since the next run may be of the base.
+    """
     values = {}
     if parameters.get("VARIANT"):
         parameters = {**parameters, "VARIANT": None, "OUTPUT": kept(algorithm, project).get("OUTPUT")}
@@ -89,7 +92,7 @@ def starting_value(value: Any, suggestion: Any, parameter: Any, project: QgsProj
     An output and the results that were worked on are not taken up again, nor is a layer that is gone. A layer that
     the project shows goes before a GeoPackage that it does not, which may be that of the project it was copied from.
     """
-    if value is None or parameter.isDestination() or parameter.type() == "file":
+    if value is None or parameter.isDestination() or parameter.name() in _WORKED_ON:
         return suggestion
     if parameter.type() not in ("source", "raster") or _layer(value, project) is not None:
         return value

@@ -26,5 +26,5 @@ def own_cache(tmp_path_factory):
 @pytest.fixture(autouse=True)
 def without_report(request, monkeypatch):
     """Drawing the report takes seconds, so only the tests that read it make it."""
-    if request.module.__name__.rpartition(".")[2] != "test_report":
+    if request.module.__name__.rpartition(".")[2] not in ("test_report", "test_signed_report"):
         monkeypatch.setattr(folder, "write_report", lambda *_: None)

@@ -66,7 +66,7 @@ class Evidence:
     @cached_property
     def _names(self) -> pd.DataFrame:
         table = self.tables["deciding_receivers"].set_index("receiver")
-        return table.reindex(columns=["label", "address"]).fillna("")  # an earlier version has neither
+        return table.reindex(columns=["label", "address"]).astype(object).fillna("")  # an earlier version has neither
 
     def label(self, receiver: str) -> str:
         """Gives a deciding receiver's number in the report, such as IO 3, or the empty text."""

@@ -9,7 +9,7 @@ import pyproj
 
 from leitgestand.core.blocks import Block, Blocks
 from leitgestand.core.messages import Note, blamed
-from leitgestand.gis.basemap import Basemap, open_basemap
+from leitgestand.gis.basemap import Basemap, open_basemaps
 from leitgestand.gis.files.sources import Source
 from leitgestand.study.report_keys import ReportSpec
 from leitgestand.study.text_files import local_path
@@ -35,33 +35,31 @@ class AuthorsInput:
     """The keys of [report], with the files that they name opened and checked."""
 
     spec: ReportSpec
-    basemap: Basemap | None
+    pictures: list[Basemap]
     template: bytes | None
     files: list[Path]
     warnings: list[Note]
 
     def for_site(self, site: Mapping[str, Any]) -> Authored:
         """Gives what is kept of it, with the basemap cut to the site's sheets."""
-        files = basemaps(self.basemap, site) if self.basemap else {}
+        files = basemaps(self.pictures, site) if self.pictures else {}
         keys = self.spec.model_dump(exclude={"basemap", "template"}, exclude_none=True)
         return Authored(keys, files | ({TEMPLATE: self.template} if self.template else {}))
 
 
 def read_authors_input(spec: ReportSpec, path: Path, crs: pyproj.CRS, centre: tuple[float, float]) -> AuthorsInput:
     """Opens the basemap and the template that the file at `path` names, for a site around `centre`."""
-    basemap, template, files = None, None, []
     warnings: list[Note] = []
-    if spec.basemap:
-        with blamed(f"{path}: report, basemap"):
-            basemap = open_basemap(Source.parse(spec.basemap, path.parent), crs, centre, warnings)
-        files.append(basemap.path)
-        if not spec.basemap_credit:
-            warnings.append(Note("The basemap's source is a blank on the maps. Give basemap_credit under [report]."))
+    with blamed(f"{path}: report, basemap"):
+        pictures = open_basemaps([Source.parse(text, path.parent) for text in spec.basemaps], crs, centre, warnings)
+    template, files = None, [own.path for own in pictures]
+    if pictures and not spec.basemap_credit:
+        warnings.append(Note("The basemap's source is a blank on the maps. Give basemap_credit under [report]."))
     if spec.template:
         with blamed(f"{path}: report, template"):
             files.append(local_path(spec.template, path.parent))
             template = read_template(files[-1], warnings)
-    return AuthorsInput(spec, basemap, template, files, warnings)
+    return AuthorsInput(spec, pictures, template, files, warnings)
 
 
 def cover_of(content: Content, keys: Mapping[str, Any]) -> Cover:

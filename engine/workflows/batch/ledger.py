@@ -37,8 +37,7 @@ def input_files(study: Study) -> list[Path]:
                 for text in value if isinstance(value, list) else [value] * isinstance(value, str):
                     files += files_behind(Source.parse(text, study.path.parent))
     with blamed(f"{study.path}: report"):
-        texts = filter(None, (getattr(study.spec.report, key) for key in FILE_KEYS["report"]))
-        return files + [Source.parse(text, study.path.parent).path for text in texts]
+        return files + [Source.parse(text, study.path.parent).path for text in study.spec.report.files]
 
 
 def fingerprint(study: Study) -> str:

@@ -67,7 +67,9 @@ class Workbench(gui.QgsDockWidget):
             "preview": self.loop.watcher.look,
             "compute": lambda: self._start(self.loop.compute()),
             "compare": self._compare,
-            "report": lambda: self._start(self.loop.report(self._show_report)),
+            "report": lambda: self._start(self.loop.report(self._show_report, "REPORT")),
+            "word": lambda: self._start(self.loop.report(self._show_report, "WORD")),
+            "details": lambda: open_algorithm("write_report"),
         }
         self._led_to: int | None = None  # the page to which the dock has last turned by itself
         self._lay_out()
@@ -276,10 +278,11 @@ class Workbench(gui.QgsDockWidget):
         self.pages.result.renew(loop)
         self.next_button.setText(self._next_step()[1])
         can_start = not loop.work.is_busy and not any(gap.stops_map for gap in loop.gaps)
-        for name in ("compute", "report"):
+        for name in ("compute", "report", "word"):
             self.pages.buttons[name].setEnabled(can_start)
         self.pages.buttons["compare"].setEnabled(can_start and bool(variants.names(self._project)))
-        self.pages.buttons["layout"].setEnabled(loop.is_computed)
+        for name in ("layout", "details"):
+            self.pages.buttons[name].setEnabled(loop.is_computed)
         self._renew_progress()
 
     def _renew_progress(self) -> None:

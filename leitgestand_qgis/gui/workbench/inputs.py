@@ -15,6 +15,7 @@ from ...study import last_inputs, site_layers, tables
 from ...study.export import MOST_COPIED
 
 MAIN = "noise_map"
+_NO_DETAILS = ("RESULTS", "VARIANTS", "OUTPUT")
 
 
 def algorithm(name: str) -> Algorithm:
@@ -73,3 +74,10 @@ def snapshot(project: core.QgsProject) -> dict[str, Any]:
     """The inputs with copies of their layers, which a task can read while the user edits or removes the originals."""
     values = current(project)
     return values | {name: _copy(layer, project) for name, layer in layers_among(values, project).items()}
+
+
+def report_details(project: core.QgsProject) -> dict[str, Any]:
+    """What the author has last entered for the report, with a copy of the basemap's layer."""
+    values = last_inputs.kept("write_report", project)
+    values = {name: own for name, own in values.items() if own and name.isupper() and name not in _NO_DETAILS}
+    return values | {name: layer.clone() for name, layer in layers_among(values, project).items()}

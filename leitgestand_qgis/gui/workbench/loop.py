@@ -236,7 +236,17 @@ class Loop(QObject):
         outcome = yield Step(tr("Comparing the variants"), inputs.algorithm("compare_variants"), parameters)
         self.comparison, self._compared = json.loads(outcome.outputs["TABLE_JSON"]), digests
 
-    def report(self, show: Callable[[Path], None]) -> Steps:
-        """Has the report of the current inputs shown, for which they are computed if need be."""
-        folder, _ = yield from self._map(self.variant, self._inputs_of_a_run(), False)
-        show(Path(folder, "report.pdf"))
+    def report(self, show: Callable[[Path], None], output: str) -> Steps:
+        """Has an `output` of the report shown. The current inputs are computed for it if need be.
+
+        The report gets the author's details, and the variants if their comparison is up to date.
+        """
+        values, variant = self._inputs_of_a_run(), self.variant
+        folder, _ = yield from self._map(variant, values, False)
+        others = [self._of(name, values)["OUTPUT"] for name in self._compared if name != variant]
+        details = inputs.report_details(self._project)
+        outputs = {"REPORT": Path(folder, "report.pdf"), "WORD": Path(folder, "report.docx")}
+        if details or others or not outputs[output].is_file():
+            parameters = details | {"RESULTS": folder, "VARIANTS": "\n".join(others)}
+            yield Step(tr("Report"), inputs.algorithm("write_report"), parameters)
+        show(outputs[output])

@@ -39,7 +39,7 @@ class PreviewMarks:
             with contextlib.suppress(core.QgsCsException):
                 place = transform.transform(core.QgsPointXY(own.easting, own.northing))
                 text = tr("Preview: {conflict}").format(conflict=own.figure)
-                self._mark(place, f"{own.name}\n{text}" if rank == 0 else "", own.conflict_db > 0)
+                self._mark(place, f"{own.title or own.name}\n{text}" if rank == 0 else "", own.conflict_db > 0)
 
     def _mark(self, place: core.QgsPointXY, text: str, exceeds: bool) -> None:
         marker = gui.QgsVertexMarker(self._canvas)

@@ -107,6 +107,8 @@ class Pages(QtWidgets.QTabWidget):
         maps, compare = self._button("compute", tr("Noise map")), self._button("compare", tr("Compare"))
         report, layout = self._button("report", tr("Report")), self._button("layout", tr("Print") + " …")
         column.addLayout(row_of(maps, compare, report, layout))
+        details = self._button("details", tr("Report details …"), tr("Author, client, task, basemap and Word template"))
+        column.addLayout(row_of(details, self._button("word", tr("Open in Word"))))
 
     def renew_inputs(self, loop: Loop, project: QgsProject) -> None:
         self.fields.show(loop.watcher.values, project)

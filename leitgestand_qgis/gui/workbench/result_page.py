@@ -83,7 +83,7 @@ class ResultPage(QtWidgets.QWidget):
             part.setEnabled(not loop.is_outdated)
 
     def _fill_tables(self, verdict: Verdict) -> None:
-        rows = [[own.name, own.area, own.figure] for own in verdict.deciding]
+        rows = [[own.title or own.name, own.area, own.figure] for own in verdict.deciding]
         self.deciding.fill([tr("Deciding receiver"), tr_in("class", "Area"), tr("Conflict")], rows)
         for place, own in enumerate(verdict.deciding):
             self.deciding.topLevelItem(place).setToolTip(2, tooltip(own.text))

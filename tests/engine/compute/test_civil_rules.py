@@ -43,7 +43,7 @@ def with_receivers(folder, header, *rows):
 
 
 def report_text(findings, folder, *sections):
-    out = Blocks(folder)
+    out = Blocks()
     out.image = lambda figure, title, caption="", dpi=0: out.text(f"{title} {caption}")
     for section in sections or document.SECTIONS:
         section(out, findings)
@@ -200,7 +200,9 @@ def test_fields_that_a_shapefile_has_cut_alike_are_refused(tmp_path):
 def test_a_civil_report_leads_with_shots_and_has_no_military_wording(tmp_path):
     findings = found(tmp_path, around=with_receivers(tmp_path, "prior_day", "52"), exercises=DAY_AND_NIGHT, rest=CIVIL)
     text = report_text(findings, tmp_path)
-    assert not re.findall(r"Standortschie|Ausbildung|Anhang A|\bA-\d|\bA\.[23]|5 % der Tage|militär", text)
+    assert not re.findall(
+        r"Standortschie(?!ßanlagen \(LeitGeStand)|Ausbildung|Anhang A|\bA-\d|\bA\.[23]|5 % der Tage|militär", text
+    )
     allowed = int(shots_at(10 * math.log10(10**5.5 - 10**5.2), findings, 57_600))
     assert f'["Tag", "tags", "{allowed}", "–", "50",' in text
     for words in ("10 Tagen oder Nächten", "Vorbelastung und Gesamtbelastung", "Beurteilung folgt der TA Lärm"):

@@ -8,7 +8,7 @@ import pytest
 
 from leitgestand import run_study
 from leitgestand.core.blocks import Blocks
-from leitgestand.output.report import closing_sections, result_sections
+from leitgestand.output.report.sections import closing, verdict
 from leitgestand.rating.exercises import Series
 from leitgestand.workflows.batch.summary import figures_of
 from leitgestand.workflows.run import run
@@ -43,8 +43,8 @@ def test_a_guide_value_for_the_day_alone_counts_and_the_night_is_called_unrated(
     assert figures_of(findings, 0)["receivers_in_conflict"] == 1
     assert not any("limit no exercise" in str(note) for note in findings.warnings)
     assert any("or the night alone, and only that is rated: P" in str(note) for note in findings.warnings)
-    out = Blocks(tmp_path)
-    for section in (result_sections.verdict, closing_sections.conditions):
+    out = Blocks()
+    for section in (verdict.verdict, closing.conditions):
         section(out, findings)
     text = str(out.items)
     assert "1 von 1 beurteilten" in text

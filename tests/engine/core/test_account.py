@@ -11,7 +11,7 @@ from leitgestand.core.account import keeping_account, new_entry, off_the_record
 from leitgestand.core.blocks import Blocks
 from leitgestand.core.messages import Note
 from leitgestand.core.stored_notes import from_json
-from leitgestand.output.report import closing_sections
+from leitgestand.output.report.sections import closing
 from leitgestand.workflows.run import run
 from tests.engine.support import CRS, EAST, NORTH, command, surroundings_of, write_study
 
@@ -45,7 +45,7 @@ def test_check_the_log_the_record_and_the_report_give_the_same_account(tmp_path)
     (entry,) = (own for own in record["inputs"] if own["purpose"] == "walls")
     assert (entry["read"], entry["used"], entry["left_out"][0]["count"]) == (3, 2, 1)
     assert "1 ausgelassen" in german.say(from_json(record["notes"]["warnings"][0]))
-    closing_sections.provenance(out := Blocks(tmp_path), run(study, tmp_path / "out"))
+    closing.provenance(out := Blocks(), run(study, tmp_path / "out"))
     assert "2 von 3 verwendet" in str(out.items)
     assert "Wandhöhe von 3 bis 4,5 m" in str(out.items)
 

@@ -2,6 +2,7 @@
 
 import json
 import re
+import zipfile
 
 import numpy as np
 import openpyxl
@@ -40,14 +41,15 @@ def pages(folder):
     return [" ".join(page.extract_text().split()) for page in pypdf.PdfReader(folder / "report.pdf").pages]
 
 
-def test_the_first_page_has_the_verdict_with_the_names_as_typed(results):
-    first = pages(results)[0]
+def test_the_page_after_the_contents_has_the_verdict_with_the_names_as_typed(results):
+    first = pages(results)[2]
     worst = pd.read_csv(results / "totals.csv")[["k_eq_db", "k_max_db"]].max().max()
     assert f"Ergebnis Entwurf – Überschreitung um bis zu {number(worst)} dB." in first
+    labels = pd.read_csv(results / "deciding_receivers.csv", keep_default_na=False).set_index("receiver")["label"]
     for row in pd.read_csv(results / "operating_numbers.csv", keep_default_na=False).itertuples():
         planned = 4 if row.exercise.endswith(ODD[0]) else 9
         period = {"day": "tags", "night": "nachts"}[row.period]
-        assert f"{period} {row.operating_number} {planned} {row.receiver.lstrip(chr(39))}" in first
+        assert f"{period} {row.operating_number} {planned} {labels[row.receiver]}" in first
     assert all(name.replace(" ", "") in first.replace(" ", "") for name in ODD)
     assert "geschätzte Waffendaten, angenommene Abmessungen" in first
 
@@ -55,7 +57,7 @@ def test_the_first_page_has_the_verdict_with_the_names_as_typed(results):
 def test_the_figures_are_those_of_the_tables(results):
     text = " ".join(pages(results))
     totals = pd.read_csv(results / "totals.csv", keep_default_na=False)
-    printed = re.search(r"#N/A((?: [+−]?\d+,\d){8})", text.split("5.3 Tagesprogramm")[1])[1]
+    printed = re.search(r"#N/A WA((?: [+−]?\d+,\d){8})", text.split("8.1 Tagesprogramm")[2])[1]
     expected = (
         totals[totals["receiver"] == "#N/A"][["rating_db", "lafmax_db", "k_eq_db", "k_max_db"]].to_numpy().ravel()
     )
@@ -65,7 +67,6 @@ def test_the_figures_are_those_of_the_tables(results):
     record = json.loads((results / "run.json").read_text())
     assert all(digest in text.replace(" ", "") for digest in record["checksums"].values())
     for words in (
-        "© Amt #7",
         "Wandhöhe in m 5 angenommen",
         "Fassaden reflektieren",
         "ISO 17201-3",
@@ -74,6 +75,8 @@ def test_the_figures_are_those_of_the_tables(results):
     ):
         assert words in text
     assert not re.search(r"\b(the|and|of|with|assumed|estimate|night|day)\b", text)
+    with zipfile.ZipFile(results / "report_content.zip") as content:  # the maps print it
+        assert json.loads(content.read("content.json"))["site"]["credit"] == "© Amt #7"
     assert sum(len(page.images) for page in pypdf.PdfReader(results / "report.pdf").pages) >= 11
 
 
@@ -119,7 +122,7 @@ def test_table_9_adds_up_to_the_levels(results, tmp_path, receiver):
 )
 def test_a_study_without_limits_says_so(tmp_path, study):
     run_study(write_study(tmp_path, **study), tmp_path / "out")
-    assert "Betriebszahlen lassen sich nicht angeben" in pages(tmp_path / "out")[0]
+    assert "Betriebszahlen lassen sich nicht angeben" in pages(tmp_path / "out")[2]
 
 
 def test_german_numbers():

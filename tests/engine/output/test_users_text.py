@@ -93,14 +93,21 @@ def test_a_study_of_odd_names_is_shown_reported_traced_and_compared(tmp_path, dr
     exercises = HEADER + f"=E {MATH},{own},G,Z50,H,ES,10,08:00,20:00,5\n"
     body = f"[[ranges.bodies]]\nname = '_B {MATH}'\nbox = [40, 41, -9, 9, 0, 3]\nsurface = '_S {MATH}'\n"
     surface = f"[[surfaces]]\nname = '_S {MATH}'\nreflection_loss = {[1] * 8}\n"
-    study = write_study(tmp_path, exercises=exercises, points=[(receiver, 300, 0, 4, "WA")], ranges=body, rest=surface)
+    study = write_study(
+        tmp_path,
+        exercises=exercises,
+        points=[(receiver, 300, 0, 4, "WA")],
+        ranges=body,
+        rest=surface,
+        around=f"credit = '{MATH}'",
+    )
     text = study.read_text("utf-8").replace('"R"', f"'{own}'").replace('"Test"', f"'{title}'")
     study = study.with_name("$x_$.toml")
     study.write_text(text, "utf-8")
     out = tmp_path / "out"
     for arguments, names in (
         (("show", study), (own, f"_S {MATH}")),
-        (("run", study), (own, f"_S {MATH}")),
+        (("run", study), (own, f"_S {MATH}", f"Geodaten: {MATH}")),
         (("paths", study, "--receiver", receiver, "--situation", f"{own}/G/Z50/H"), (own, receiver, f"_B {MATH}")),
         (("compare", study, study), (title, study.name)),
     ):

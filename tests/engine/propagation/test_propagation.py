@@ -12,7 +12,7 @@ from leitgestand.propagation.levels import Propagator, open_paths
 from leitgestand.study.source_table import COLUMNS, read_source_list
 from tests.engine.support import A_WEIGHTS, ALPHA, RIFLE, box, command, porous_ground, run_table, shared, traced
 
-ROW = dict(zip(COLUMNS, (2000, 100, 0, 0, 360, 180, 0, 0, 0, 0, 0, 4, 2, 0), strict=True))
+ROW = dict(zip(COLUMNS, (2000, 100, 0, 0, 360, 180, 0, 0, 0, 0, 0, 4, 2, 0), strict=False))
 
 
 def levels_of(tmp_path, rows, points):
@@ -119,7 +119,7 @@ def test_an_exported_list_gives_the_levels_of_the_run(tmp_path):
     with (tmp_path / "list.csv").open() as file:
         assert file.readline() == (
             "band_hz,lq_db,azimuth_deg,elevation_deg,azimuth_width_deg,elevation_width_deg,"
-            "t_s,t_min_s,t_max_s,x_m,y_m,z_m,divergence,blind_distance_m\n"
+            "t_s,t_min_s,t_max_s,x_m,y_m,z_m,divergence,blind_distance_m,first_fade_deg,last_fade_deg,lower_fade_deg,upper_fade_deg\n"
         )
     (tmp_path / "xyz.csv").write_text(
         "name,x,y,z\n" + "".join(f"{n},{-north},{east},{z}\n" for n, east, north, z, _ in points)

@@ -7,7 +7,10 @@ from pathlib import Path
 
 import pytest
 from qgis.core import QgsCoordinateReferenceSystem, QgsPointXY, QgsProcessingException, QgsRasterLayer, QgsVectorLayer
+from qgis.PyQt.QtGui import QImage
 from support import D1, ROOT, UTM, Feedback, command, exercises, layer, ranges, row_of, run, values
+
+from leitgestand_qgis.results.earlier_results import files_of_run
 
 
 def test_check_counts_what_was_understood(mapped, german):
@@ -149,3 +152,23 @@ def test_a_margin_raises_the_insulation_of_an_enclosed_range_from_layers():
     study = run("noise_map", RANGES=hall, EXERCISES=many, RECEIVERS=near, DEFAULT_AREA=9, RADIUS=60)["STUDY"]
     usual, careful = (values(run("insulation", STUDY=study, MARGIN=m)["OUTPUT"], "part", "required_db") for m in (0, 6))
     assert dict(careful)["roof"] == dict(usual)["roof"] + 6
+
+
+def test_the_report_with_the_authors_details_and_a_layer_as_basemap(mapped, tmp_path):
+    shutil.copytree(mapped, results := tmp_path / "results")
+    header = "ncols 2\nnrows 1\nxllcorner 498000\nyllcorner 5598000\ndx 2000\ndy 4000\n"
+    (tmp_path / "halves.asc").write_text(header + "0 9\n")
+    halves = QgsRasterLayer(str(tmp_path / "halves.asc"))  # QGIS shows it black in the west, and white in the east
+    halves.setCrs(QgsCoordinateReferenceSystem(UTM))
+    given = run(
+        "write_report", RESULTS=str(results), CLIENT='Stadt "Süd"', TASK="a\nb", BASEMAP=halves, GERMAN_CSV=True
+    )
+    with zipfile.ZipFile(given["WORD"]) as word, zipfile.ZipFile(results / "report_content.zip") as content:
+        assert 'Stadt "Süd"' in word.read("word/document.xml").decode()
+        picture = QImage.fromData(content.read("authored/grid.jpg"))
+    shades = [picture.pixelColor(int(share * picture.width()), 500).red() for share in (0.45, 0.55)]
+    assert shades == [pytest.approx(0, abs=9), pytest.approx(255, abs=9)]
+    assert "tabelle_betriebszahlen.csv" in files_of_run(results) and "report.docx" in files_of_run(results)
+    with zipfile.ZipFile(given["WORD"], "a") as word:
+        word.comment = b""  # as after any saving
+    assert "report.docx" not in files_of_run(results)

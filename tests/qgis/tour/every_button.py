@@ -202,6 +202,7 @@ def documents():
     core.QgsLayoutExporter(layout).renderPageToImage(0, QSize(1400, 990)).save(str(OUT / "layout.png"))
     yield from compute("report", OUTPUT=OUT / "report.pdf")
     assert (OUT / "report.pdf").read_bytes().startswith(b"%PDF")
+    yield from compute("write_report", CLIENT="Beispiel")
 
 
 def another_name_asks():

@@ -8,6 +8,7 @@ import csv
 import os
 import shutil
 import time
+import zipfile
 from pathlib import Path
 
 import moves
@@ -165,7 +166,19 @@ def compare_and_report():
     assert len(actions) <= MOST_ACTIONS, actions
     assert report.read_bytes().startswith(b"%PDF")
     assert levels_in(report.parent) != levels_in(Path(bench().loop.watcher.values["OUTPUT"]))
-    shutil.copyfile(report, OUT / "report.pdf")
+
+
+def add_the_authors_details():
+    del seen["report"]
+    yield from click(bench().pages.buttons["details"])
+    own = yield from moves.dialog(CLIENT="Stadt Süd", BASEMAP=project.mapLayersByName("SRTM 25 m")[0].id())
+    yield from picture("8-bericht", own)
+    yield from moves.run(own)
+    yield from settled()
+    yield from click(bench().pages.buttons["word"])
+    with zipfile.ZipFile((yield from until(lambda: seen.get("report"), COMPUTING))) as word:
+        assert all(text in word.read("word/document.xml").decode() for text in ("Stadt Süd", "Vergleich der Varianten"))
+    shutil.copyfile(seen["report"].with_suffix(".pdf"), OUT / "report.pdf")
 
 
 def look_around():
@@ -201,6 +214,7 @@ SITTINGS = (
         read_the_verdict,
         draw_a_wall,
         compare_and_report,
+        add_the_authors_details,
         look_around,
     ),
     (arrange, find_the_verdict_again),

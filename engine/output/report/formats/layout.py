@@ -45,10 +45,17 @@ def _cell(cell: Cell) -> list[Span]:
     return _spans(cell) if isinstance(cell, str) else [(printable(cell["alarm"]), "alarm")]
 
 
-def _letters(rows: Sequence[Sequence[Sequence[Span]]]) -> list[int]:
-    """The length of the longest line in each column."""
+def _width(line: str) -> float:
+    """About that of a line in bold type, in widths of a digit."""
+    return sum(
+        1.6 if own in "mwMW%" else 0.6 if own in "iljtfI.,:;/() " else 1.3 if own.isupper() else 1.08 for own in line
+    )
+
+
+def _letters(rows: Sequence[Sequence[Sequence[Span]]]) -> list[float]:
+    """The width of the longest line in each column."""
     texts = (["".join(text for text, _ in cell) for cell in column] for column in zip(*rows, strict=True))
-    return [max(len(line) for cell in column for line in cell.split("\n")) for column in texts]
+    return [max(_width(line) for cell in column for line in cell.split("\n")) for column in texts]
 
 
 def _numbered(blocks: Sequence[Block]) -> Iterator[Block]:

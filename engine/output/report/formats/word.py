@@ -21,6 +21,10 @@ from .word_text import TAB, Writer, bookmark_of, field, field_mark, field_start
 
 TEMPLATE = "template.docx"  # its name among the author's files
 BELOW_PICTURE = Cm(3.2)  # for a caption, and a heading above
+_UPDATE_HINT = (
+    "Die Seitenzahlen erscheinen, sobald das Verzeichnis aktualisiert wird: in Word beim Öffnen oder mit F9, in "
+    "LibreOffice unter Extras > Aktualisieren. Dieser Hinweis verschwindet dann."
+)
 _NEW_PAGE = "<w:pageBreakBefore/>"
 # Word wants its settings in a fixed order, in which these come after updateFields.
 _AFTER_UPDATE = (
@@ -45,9 +49,8 @@ def _contents(out: Writer, headings: Sequence[Block]) -> Iterator[str]:
         tabs = f'<w:tab w:val="left" w:pos="{indent}"/><w:tab w:val="right" w:leader="dot" w:pos="{out.width}"/>'
         start = field_start('TOC \\o "1-2" \\h \\z \\u') * (own is headings[0])
         link = f'<w:hyperlink w:anchor="{mark}">{entry}</w:hyperlink>'
-        yield out.paragraph(
-            f"toc {own['level']}", start + link + field_mark("end") * (own is headings[-1]), f"<w:tabs>{tabs}</w:tabs>"
-        )
+        yield out.paragraph(f"toc {own['level']}", start + link, f"<w:tabs>{tabs}</w:tabs>")
+    yield out.paragraph("Hinweis", out.run(_UPDATE_HINT) + field_mark("end"))
 
 
 def _picture(word: Any, picture: bytes, block: Block) -> str:

@@ -8,7 +8,7 @@ from leitgestand.core.blocks import Block
 from .layout import Span
 from .word_styles import TABLE
 
-_LETTER, _CELL_MARGINS = 94, 130  # twentieths of a point, in a table
+_LETTER, _CELL_MARGINS = 91, 150  # twentieths of a point, in a table
 _LETTER_STYLES = {"alarm": "Überschreitung", "blank": "Fehlende Angabe", "strong": "Strong"}
 TAB = "<w:r><w:tab/></w:r>"
 
@@ -89,7 +89,7 @@ class Writer:
 
 def _column_widths(block: Block, whole: int) -> list[int]:
     """Each narrow column gets what its longest line needs, and the wide ones share the rest."""
-    needed = [_CELL_MARGINS + _LETTER * letters for letters in block["letters"]]
+    needed = [_CELL_MARGINS + round(_LETTER * letters) for letters in block["letters"]]
     is_wide = block["widths"] if any(block["widths"]) else [1] * len(needed)
     narrow = sum(own for own, wide in zip(needed, is_wide, strict=True) if not wide)
     squeeze = min(1.0, (whole - 1000 * sum(is_wide)) / max(narrow, 1))

@@ -3,7 +3,7 @@
 import io
 import math
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,7 @@ from PIL import Image, ImageChops
 
 from leitgestand.core.kernels import Array
 from leitgestand.core.lettering import PlainFigure, add_legend
-from leitgestand.gis.basemap import Basemap
+from leitgestand.gis import basemap
 
 from ...contours import contour_generator
 from ...styles import Palette, palette, palette_of
@@ -38,9 +38,9 @@ def _as_jpeg(picture: Image.Image) -> bytes:
     return file.getvalue()
 
 
-def basemaps(basemap: Basemap, site: Mapping[str, Any]) -> dict[str, bytes]:
+def basemaps(given: Sequence[basemap.Basemap], site: Mapping[str, Any]) -> dict[str, bytes]:
     """Gives the basemap of each sheet as a file."""
-    pictures = {name: basemap.picture(bounds, *INNER) for name, bounds in site["sheets"].items()}
+    pictures = {name: basemap.picture_of(given, bounds, *INNER) for name, bounds in site["sheets"].items()}
     return {f"{name}.jpg": _as_jpeg(Image.fromarray(own)) for name, own in pictures.items() if own.min() < 255}
 
 
@@ -80,8 +80,8 @@ class Atlas:
 
     def _sheet(self, name: str) -> Sheet:
         if name not in self._sheets:
-            basemap = self._authored.files.get(f"{name}.jpg")
-            self._sheets[name] = Sheet(self.site, name, Image.open(io.BytesIO(basemap)) if basemap else None)
+            below = self._authored.files.get(f"{name}.jpg")
+            self._sheets[name] = Sheet(self.site, name, Image.open(io.BytesIO(below)) if below else None)
         return self._sheets[name]
 
     def _limit_lines(self, raster: str) -> list[Array]:

@@ -18,7 +18,7 @@ _ORIGINS = {"building": "Gebäude", "settlement": "Siedlungsrand", "line": "Beba
 
 
 def _described(row: Any, centre: Array) -> str:
-    """A receiver by its name and address, or else by its kind; where it lies from the site; and its name in the results."""
+    """A receiver by its name and address, or else its kind; where it lies; and its name in the results."""
     east, north = row.easting - centre[0], row.northing - centre[1]
     own = [row.name] * (row.origin == "named" and not is_only_a_label(row.name))
     what = ", ".join(dict.fromkeys(filter(None, [*own, row.address]))) or _ORIGINS[row.origin]

@@ -10,7 +10,7 @@ import pytest
 from leitgestand import InputError, run_study
 from leitgestand.gis.loading import load_study, study_of
 from leitgestand.output import folder as result_folder
-from leitgestand.output.report import document, measure_sections
+from leitgestand.output.report import document
 from leitgestand.study.advice import AdviceSpec
 from leitgestand.study.measures.base import Evidence, Site
 from leitgestand.study.measures.ceiling import ceilings
@@ -118,7 +118,6 @@ def test_two_ranges_need_a_set_of_measures(tmp_path):
 
 def test_the_report_states_the_measures_until_the_variant_is_edited(tmp_path, monkeypatch):
     monkeypatch.setattr(result_folder, "write_report", document.write_report)
-    monkeypatch.setattr(document, "SECTIONS", (measure_sections.measures,))
     _, record = advised(tmp_path, "--target", 1_000_000)
     variant = tmp_path / "advice" / "variant.toml"
     written = variant.read_text("utf-8")

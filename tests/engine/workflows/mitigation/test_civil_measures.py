@@ -14,7 +14,7 @@ from leitgestand.core.progress import SILENT
 from leitgestand.gis.loading import load_study, study_of
 from leitgestand.gis.surroundings import read_surroundings
 from leitgestand.output import folder as result_folder
-from leitgestand.output.report import measure_sections
+from leitgestand.output.report.sections import measures as measure_sections
 from leitgestand.site.aims import Aim
 from leitgestand.study.measures.base import Evidence, Measure, MeasureFacts
 from leitgestand.study.measures.kinds import proposals
@@ -80,7 +80,7 @@ def test_a_run_of_the_variant_confirms_and_reports_all_three(tmp_path, monkeypat
         conflicts.append(pd.read_csv(tmp_path / "out" / "ratings.csv").iloc[0])
     assert record["gain_db"] == pytest.approx(conflicts[0]["k_eq_db"] - conflicts[1]["k_eq_db"], abs=0.02)
     assert "assumed quieter ammunition" in conflicts[1]["basis"]
-    measure_sections.measures(Blocks(tmp_path), [own for own in told if hasattr(own, "at_receivers")][-1])
+    measure_sections.measures(Blocks(), [own for own in told if hasattr(own, "at_receivers")][-1])
     assert any("Schrotniederschlagsbereich sind nicht geprüft" in own for own in told if isinstance(own, str))
 
 
