@@ -170,15 +170,17 @@ def compare_and_report():
 
 def add_the_authors_details():
     del seen["report"]
+    yield from click(bench().pages.tabBar(), bench().pages.tabBar().tabRect(4).center())
     yield from click(bench().pages.buttons["details"])
     own = yield from moves.dialog(CLIENT="Stadt Süd", BASEMAP=project.mapLayersByName("SRTM 25 m")[0].id())
-    yield from picture("8-bericht", own)
+    yield from picture("report-details", own)
     yield from moves.run(own)
     yield from settled()
     yield from click(bench().pages.buttons["word"])
     with zipfile.ZipFile((yield from until(lambda: seen.get("report"), COMPUTING))) as word:
         assert all(text in word.read("word/document.xml").decode() for text in ("Stadt Süd", "Vergleich der Varianten"))
     shutil.copyfile(seen["report"].with_suffix(".pdf"), OUT / "report.pdf")
+    yield from moves.save()
 
 
 def look_around():
@@ -214,8 +216,8 @@ SITTINGS = (
         read_the_verdict,
         draw_a_wall,
         compare_and_report,
-        add_the_authors_details,
         look_around,
+        add_the_authors_details,
     ),
     (arrange, find_the_verdict_again),
 )
