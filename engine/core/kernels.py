@@ -38,6 +38,11 @@ def inner(function: Function) -> Function:
     return cast(Function, compiled(function, _OPTIONS | {"_nrt": False, "forceinline": True}))
 
 
+def called(function: Function) -> Function:
+    """Like `inner`, for a long function that its callers do not copy."""
+    return cast(Function, compiled(function, _OPTIONS | {"_nrt": False}))
+
+
 def record_type(fields: list[Any], align: bool = False) -> np.dtype[Any]:
     """The type of a structured array whose fields a kernel reads as attributes, also with NUMBA_DISABLE_JIT."""
     plain = np.dtype(fields, align=align)

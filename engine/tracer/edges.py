@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -41,6 +42,15 @@ class Edge:
         return math.cos(theta) * self.face + math.sin(theta) * _cross(self.axis, self.face)
 
 
+class Side(NamedTuple):
+    """One of the two faces that meet in an edge, through all bodies that continue it."""
+
+    direction: Array  # from the edge along the face
+    width: float
+    face: int  # 6 × its body's place + its own
+    is_grounded: bool  # whether it reaches the ground
+
+
 Wedge = tuple[Edge, ...]  # parallel edges over the same stretch, each one's last face being the next one's first
 
 
@@ -61,7 +71,7 @@ def diffracting_edges(bodies: Sequence[Body]) -> list[Edge]:
             if ends[:, 2].max() <= TOUCH:
                 continue
             near = np.flatnonzero(((lows <= ends.max(axis=0)) & (highs >= ends.min(axis=0))).all(axis=1))
-            spans = [(bodies[other], _span(bodies[other].planes, foot, axis, TOUCH)) for other in near.tolist()]
+            spans = [(bodies[other], span_inside(bodies[other].planes, foot, axis, TOUCH)) for other in near.tolist()]
             spans = [(other, span) for other, span in spans if span[1] - span[0] > SHORTEST]
             cuts = sorted({start, end, *(at for _, span in spans for at in span if start < at < end)})
             for first, last in itertools.pairwise(cuts):
@@ -81,12 +91,12 @@ def _body_edges(body: Body) -> Iterator[tuple[Array, Array, float, float]]:
         if axis @ (0.8, 0.53, 0.28) < 0:  # parallel edges get the same sense
             axis = -axis
         foot = np.linalg.solve(np.array([one[:3], other[:3], axis]), [one[3], other[3], 0.0])
-        start, end = _span(body.planes, foot, axis, 1e-7)
+        start, end = span_inside(body.planes, foot, axis, 1e-7)
         if end - start > SHORTEST:
             yield foot, axis, start, end
 
 
-def _span(planes: Array, foot: Array, axis: Array, margin: float) -> tuple[float, float]:
+def span_inside(planes: Array, foot: Array, axis: Array, margin: float) -> tuple[float, float]:
     """The stretch of a line inside a body, or within `margin` of the faces that it runs along."""
     slopes = planes[:, :3] @ axis
     room = planes[:, 3] - planes[:, :3] @ foot
@@ -206,3 +216,34 @@ def _chains(edges: Sequence[Edge], present: list[int], links: list[tuple[int, in
         if fits and wedge_angle(tuple(edges[member] for member in chain)) < TURN + SAME_ANGLE:
             chains.update(dict.fromkeys(chain, chain))
     return sorted(set(chains.values()))
+
+
+def faces_of(edges: Sequence[Edge], bodies: Sequence[Body]) -> list[tuple[Side, Side]]:
+    """The first and the last face of each edge, as they are at its middle."""
+    solid = [(index, body) for index, body in enumerate(bodies) if not body.is_floor]
+    lows, highs = bounds([body for _, body in solid], PROBE) if edges else (None, None)
+
+    def side(edge: Edge, theta: float, inward: float) -> Side:
+        direction = edge.towards(theta)
+        start = edge.foot + (edge.start + edge.end) / 2 * edge.axis + TOUCH * edge.towards(theta + inward)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            crossings = np.array([lows - start, highs - start]) / direction
+        met = np.flatnonzero(np.nanmax(crossings.min(axis=0), axis=1) <= np.nanmin(crossings.max(axis=0), axis=1))
+        spans = sorted((*span_inside(solid[near][1].planes, start, direction, 0.0), near) for near in met.tolist())
+        width, face = 0.0, 6 * edge.body
+        for enter, leave, near in spans:
+            if enter < leave and width < leave and enter < width + 10 * PROBE:
+                if width == 0:
+                    index, body = solid[near]
+                    face = 6 * index + int((body.planes[:, :3] @ edge.towards(theta - inward)).argmax())
+                width = leave
+        return Side(direction, width, face, bool((start + width * direction)[2] < PROBE))
+
+    return [(side(edge, 0.0, -math.pi / 2), side(edge, edge.angle, math.pi / 2)) for edge in edges]
+
+
+def depth_behind(edge: Edge, sides: tuple[Side, Side]) -> float:
+    """Half the size of the obstacle that an edge belongs to, together with its image where it stands on the ground."""
+    top = edge.foot[2] + max(edge.start * edge.axis[2], edge.end * edge.axis[2])
+    depth = max(side.width if side.is_grounded else side.width / 2 for side in sides)
+    return float(min(depth, top) if abs(edge.axis[2]) < math.sqrt(0.5) else depth)

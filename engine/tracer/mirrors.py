@@ -16,6 +16,7 @@ from leitgestand.core.kernels import Array, Record, inner, kernel, record_type, 
 
 from .blast import Shot, launch_of, mean_factor
 from .geometry import BandGeometry
+from .ground_image import join_images
 from .hierarchy import inverse
 from .search import NO_WALL, Leg
 from .settings import Settings
@@ -30,6 +31,7 @@ ELEVATIONS = np.unique(
     np.concatenate([np.arange(-90, 91.0), np.arange(-8, 16, 0.5), np.arange(-3, 7, 0.25)])
 )  # limits of the rings
 _FADES = np.minimum(np.diff(ELEVATIONS, prepend=-90), np.diff(ELEVATIONS, append=90))  # across each limit
+_SINES = np.sin(np.radians((ELEVATIONS[1:] + ELEVATIONS[:-1]) / 2))
 BLOCK = 4  # rings and sectors around a random ray that are searched
 BLUR_ASPECT = 4  # degrees of azimuth for each degree of elevation, as in the cells of diffracted sound
 BRANCHES = 4  # absorbers at which both the reflected and the passing ray are followed
@@ -73,6 +75,9 @@ def mirror_sources(
         return energies
 
     energies = np.concatenate(spread(trace_run, range(0, max(len(cells), 1), 4096)))
+    for band, geometry in enumerate(geometries):
+        if geometry.is_wave:
+            join_images(geometry.floor[0], geometry.wavelength, images, cells, _SINES, energies[:, band])
     cells, energies = _blurred(cells, energies, settings.beam_blur)
     sources = _as_list(images, cells, energies, geometries[0].range_body)
     if len(shots[0].shares) > 1:
@@ -128,7 +133,7 @@ def _set_launches(shot: Shot, images: Array, cells: Array, beams: Array, pulses:
 @kernel
 def _trace_cells(geometry: BandGeometry, shot: Shot, images: Array, cells: Array, alive: Array, state: Array) -> Array:
     """The energy that each image sends through each of its cells. `alive` marks the rays that still get out."""
-    walker = make_walker(state)
+    walker = make_walker(state, False)
     walker.script[0].length = BRANCHES
     energies = np.zeros(len(cells))
     for index in range(len(cells)):

@@ -14,8 +14,9 @@ from leitgestand.core.kernels import Array, Record, inner, kernel, record_type
 from leitgestand.core.simd import bits, first_bit, pick, running_sums
 
 from .cells import NO_SHIFT, Cells, cell_of, direction_in
-from .diffraction import diffracted_energy, direction_density, draw_direction, fold, norm
-from .edge_store import SPIKE, WINDOW, EdgeStore, outlet_of, weigh
+from .diffraction import diffracted_energy, fold
+from .edge_models import SPIKE, draw, outlet_of, spike_rays, weigh
+from .edge_store import WINDOW, EdgeStore
 from .geometry import BandGeometry
 from .source_list import ROUTE
 from .symmetry import fold_escape
@@ -117,7 +118,7 @@ def send(geometry: BandGeometry, edges: EdgeStore, plan: Plan, pieces: tuple[int
         for cell in range(len(directions)):
             total += plan.expected[piece, cell] * _rays_per_energy(plan, piece, cell)
     escapes, count = np.empty(int(total) + len(directions) + 1, ESCAPE), 0
-    walker = make_walker(state)
+    walker = make_walker(state, False)
     # Each cell steps evenly through the pieces and through its own square.
     due, across, upward = np.empty(len(directions)), np.empty(len(directions)), np.empty(len(directions))
     for cell in range(len(directions)):
@@ -138,12 +139,12 @@ def send(geometry: BandGeometry, edges: EdgeStore, plan: Plan, pieces: tuple[int
                 across[cell] = fraction(across[cell] + R2_FIRST)
                 upward[cell] = fraction(upward[cell] + R2_SECOND)
                 direction = direction_in(directions[cell], across[cell], upward[cell])
-                outlet = outlet_of(wedge, direction)
+                outlet = outlet_of(geometry, wedge, direction)
                 if outlet.theta > wedge.angle:
                     continue
                 window += stride - (windows if window + stride >= windows else 0)
                 place = edges.first_window[piece] + window
-                sums = running_sums(weigh(edges, place, outlet, wedge.angle, geometry.cap_angle))
+                sums = running_sums(weigh(geometry, wedge, edges.terms, place, outlet))
                 density = pick(sums, WINDOW - 1) / WINDOW
                 energy = diffracted_energy(edges.energy[piece], density, directions[cell].solid_angle) / planned
                 member = first_bit(bits(sums > uniform(state) * density * WINDOW) | 1 << WINDOW - 1)
@@ -170,29 +171,22 @@ def _rays_at_peaks(plan: Plan, wedge: Record, deposit: Record) -> float:
 def send_spikes(geometry: BandGeometry, edges: EdgeStore, plan: Plan, pieces: tuple[int, int], state: Array) -> Array:
     """Like `send`, for the part of each Φ that lies above SPIKE."""
     escapes, count = np.empty(1024, ESCAPE), 0
-    walker, due, kept = make_walker(state), uniform(state), uniform(state)
-    highest = 1 / (2 * math.pi * geometry.cap_angle) ** 2
+    walker, due, kept = make_walker(state, False), uniform(state), uniform(state)
     first, end = pieces
     for index in range(edges.first_deposit[first], edges.first_deposit[end]):
         deposit = edges.deposits[index]
         wedge = geometry.wedges[geometry.pieces[deposit.piece].wedge]
-        total = norm(geometry.norms, wedge.norms, wedge.angle, deposit.theta, deposit.slant)
-        # Ψ² falls off the Keller cone faster than 1/cos ϑ_R can grow, so Φ per steradian is highest near it.
-        excess = 1 - SPIKE * total / (highest * math.cosh(abs(deposit.slant) + 2 * geometry.cap_angle))
-        if excess <= 0:
+        share = spike_rays(geometry, wedge, deposit)
+        if share == 0:
             continue
-        wanted = min(deposit.energy * _rays_at_peaks(plan, wedge, deposit) * (0.1 + excess) / 2, MOST_AIMED)
+        wanted = min(deposit.energy * _rays_at_peaks(plan, wedge, deposit) * share, MOST_AIMED)
         due += wanted
         if count + due > len(escapes):
             escapes = np.concatenate((escapes, np.empty(len(escapes) + MOST_AIMED, ESCAPE)))
         while due >= 1:
             due -= 1
-            theta, slant, psi_squared, density = draw_direction(
-                wedge.angle, deposit.theta, deposit.slant, geometry.cap_angle, state
-            )
-            energy = (
-                deposit.energy * (direction_density(psi_squared, total) - SPIKE / math.cosh(slant)) / (density * wanted)
-            )
+            theta, slant, phi, density = draw(geometry, wedge, deposit, state)
+            energy = deposit.energy * (phi - SPIKE / math.cosh(slant)) / (density * wanted)
             if energy <= 0:
                 continue
             direction = direction_from(wedge, theta, slant)

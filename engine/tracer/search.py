@@ -166,6 +166,11 @@ def closest_on_edge(cylinder: Record, leg: Leg) -> float:
     axis = load(cylinder.axis)
     offset = minus(leg.origin, load(cylinder.start))
     climb = dot(leg.direction, axis)
-    at = (dot(offset, axis) - climb * dot(offset, leg.direction)) / (1 - climb * climb)
-    margin = min(0.005, cylinder.length / 2)  # the very end may lie in the next body
+    return margined(cylinder, (dot(offset, axis) - climb * dot(offset, leg.direction)) / (1 - climb * climb))
+
+
+@inner
+def margined(cylinder: Record, at: float) -> float:
+    """A place along an edge, kept off its very ends, which may lie in the next body."""
+    margin = min(0.005, cylinder.length / 2)
     return max(margin, min(cylinder.length - margin, at))

@@ -28,6 +28,7 @@ class Settings:
 
     quality: str = "standard"
     seed: int = 0
+    diffraction: str = "guideline"  # or "wave", which needs neither of the next two
     cylinder_radius: float = 1.0  # wavelengths
     cap_angle: float = 5.0  # δ in degrees: |Ψ| ≤ 1/(2πδ)
     beam_blur: float = 1.0  # degrees of elevation, and four times that of azimuth, over which beams are averaged

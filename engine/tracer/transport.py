@@ -9,11 +9,15 @@ from leitgestand.acoustics.bands import SPEED_OF_SOUND
 from leitgestand.core.kernels import Array, Record, concatenated, inner, kernel, record_type
 
 from .blast import LAUNCHES, Shot, launch_of, mean_factor
-from .diffraction import direction_density, draw_direction, incidence, norm, slant_of
+from .diffraction import fold, incidence, slant_of
+from .edge_models import draw
 from .geometry import BandGeometry
+from .ground_image import gain_at_edge
+from .passing import lies_on_face, sharpness_of
 from .search import NO_WALL, Leg, edge_point
 from .vectors import GOLDEN, XYZ, Vector, along, distance, dot, fraction, load, minus, mirrored, store, uniform
 from .walk import CAUGHT, ESCAPED, LOGGED_FACES, End, Walker, make_walker, walk
+from .wave_pattern import BLUNTEST
 
 FADED = 1e-6  # the trace ends when the edges catch less than this share of the shot in one order
 MAX_ORDER = 400
@@ -32,6 +36,8 @@ DEPOSIT = record_type(
         ("at", "f4"),  # m along the edge
         ("theta", "f4"),  # θ_S
         ("slant", "f4"),  # of ϑ_S
+        ("sharpness", "f4"),  # q of the wave model
+        ("share", "f4"),  # of its pattern that counts
         ("delay", "f4"),  # s
         ("energy", "f4"),
     ]
@@ -80,7 +86,25 @@ def _deposit(geometry: BandGeometry, end: End, delay: float, batch: int, deposit
     deposit.theta = incidence(theta, wedge.angle)
     deposit.slant = slant_of(-dot(end.direction, load(wedge.axis)))
     deposit.delay = delay + end.length / SPEED_OF_SOUND
-    deposit.energy = end.energy
+    deposit.energy, deposit.sharpness, deposit.share = end.energy, 0.0, 1.0
+    if geometry.is_wave:
+        _as_wave(geometry, end, side, deposit)
+
+
+@inner
+def _as_wave(geometry: BandGeometry, end: End, side: float, deposit: Record) -> None:
+    """The wave model takes the angles of the line from the source to the edge, and not those of the ray beside it."""
+    cylinder = geometry.cylinders[end.cylinder]
+    wedge = geometry.wedges[cylinder.wedge]
+    back = minus(end.image, load(cylinder.start))
+    ahead, aside = dot(back, load(wedge.face)), dot(back, load(wedge.normal))
+    deposit.theta = fold(side + _wrapped(math.atan2(aside, ahead) - side), wedge.angle)
+    sharpness, effect = sharpness_of(
+        cylinder, math.hypot(ahead, aside) + 1e-6, 1 / math.cosh(deposit.slant), geometry.wavelength
+    )
+    deposit.sharpness = max(sharpness * effect, BLUNTEST)
+    # A wave that runs along a face holds its own reflection already, which the pattern would add again.
+    deposit.share = 0.5 if end.reflections == 0 and lies_on_face(cylinder, end.image) else 1.0
 
 
 @inner
@@ -149,6 +173,12 @@ def _from_muzzle(
         if end.fate == CAUGHT:
             _deposit(geometry, end, 0.0, batch, deposits[caught])
             deposits[caught].launch = launch
+            if geometry.is_wave:
+                point = edge_point(geometry.cylinders[end.cylinder], end.at)
+                deposits[caught].energy *= gain_at_edge(
+                    geometry.floor[0], geometry.wavelength, shot.muzzle, end.image, point
+                )
+                walker.losses[0].dropped += end.energy - deposits[caught].energy
             caught += 1
         elif end.fate == ESCAPED:
             x_axis, y_axis = (1.0, 0.0, 0.0), (0.0, 1.0, 0.0)
@@ -201,18 +231,18 @@ def _from_edges(
         drawn += CANDIDATES * source.energy / quantum
         while drawn >= 1 and count < room:
             drawn -= 1
-            theta_r, slant_r, psi_squared, density = draw_direction(
-                wedge.angle, source.theta, source.slant, geometry.cap_angle, walker.state
-            )
-            integral = norm(geometry.norms, wedge.norms, wedge.angle, source.theta, source.slant)
-            weight = direction_density(psi_squared, integral) / (CANDIDATES * density)
+            theta_r, slant_r, phi, density = draw(geometry, wedge, source, walker.state)
+            weight = phi / (CANDIDATES * density)
             kept += min(weight, 1.0)
             if kept >= 1:
                 kept -= 1
                 parents[count], thetas[count], slants[count] = index, theta_r, slant_r
                 energies[count] = quantum * max(weight, 1.0)
                 count += 1
-    scale = total / energies.sum()
+    scale = total / energies.sum()  # Gl. 18 sends exactly what was caught
+    if geometry.is_wave:  # its pattern sends about as much, less what the faces absorb; but never more in a closed room
+        scale = min(1.0, scale)
+        walker.losses[0].dropped += total - scale * energies.sum()
     deposits, caught = np.empty(count, DEPOSIT), 0
     for ray in range(count):
         source = sources[parents[ray]]
@@ -232,7 +262,7 @@ def _from_edges(
 def transport(geometry: BandGeometry, shot: Shot, rays: tuple[int, int], batch: int, state: Array) -> Transported:
     """One batch of one band of a shot with energy 1. `rays` start at the muzzle, and at the first edges."""
     muzzle_rays, edge_rays = rays
-    walker, scattered = make_walker(state), np.zeros(LAUNCHES if len(shot.shares) > 1 else 1)
+    walker, scattered = make_walker(state, True), np.zeros(LAUNCHES if len(shot.shares) > 1 else 1)
     deposits, mirrored_rays = _from_muzzle(geometry, walker, shot, muzzle_rays, batch, scattered)
     orders = [deposits]
     first = caught = float(deposits["energy"].sum(dtype=float))

@@ -45,6 +45,12 @@ def dot(a: Vector, b: Vector) -> float:
 
 
 @inner
+def cross(a: Vector, b: Vector) -> Vector:
+    """The vector product."""
+    return a[Y] * b[Z] - a[Z] * b[Y], a[Z] * b[X] - a[X] * b[Z], a[X] * b[Y] - a[Y] * b[X]
+
+
+@inner
 def along(start: Vector, direction: Vector, distance: float) -> Vector:
     """The point so far from a start in a direction."""
     return (start[X] + distance * direction[X], start[Y] + distance * direction[Y], start[Z] + distance * direction[Z])

@@ -11,6 +11,7 @@ from leitgestand.core.kernels import Array, inner, kernel, record_type
 from .geometry import BandGeometry
 from .hierarchy import inverse, way_out
 from .losses import after_air_and_absorber, after_scattering, scattered_energy
+from .passing import MOST_PASSED, PASSED, SHADE, Stretch, pass_edges
 from .search import (
     CYLINDER,
     FACE,
@@ -49,6 +50,9 @@ class Walker(NamedTuple):
     script: Array  # one SCRIPT
     losses: Array  # one LOSSES
     scattered: Array  # the energy of the scatter source in each time step, Gl. 15 and Gl. 16
+    passed: Array  # room for PASSED, in the wave model
+    shade: Array  # one SHADE
+    is_catching: bool  # whether edges catch whole rays by chance there, rather than weaken each
 
 
 class End(NamedTuple):
@@ -67,10 +71,13 @@ class End(NamedTuple):
 
 
 @kernel
-def make_walker(state: Array) -> Walker:
+def make_walker(state: Array, is_catching: bool) -> Walker:
     """A walker that has followed no ray yet, with this state of the random numbers."""
     faces = np.empty(LOGGED_FACES, np.int64)
-    return Walker(make_scratch(), state, faces, np.zeros(1, SCRIPT), np.zeros(1, LOSSES), np.zeros(TIME_STEPS))
+    records = (np.zeros(1, SCRIPT), np.zeros(1, LOSSES), np.zeros(TIME_STEPS))
+    return Walker(
+        make_scratch(), state, faces, *records, np.empty(MOST_PASSED + 1, PASSED), np.empty(1, SHADE), bool(is_catching)
+    )
 
 
 @inner
@@ -137,8 +144,17 @@ def walk(geometry: BandGeometry, walker: Walker, leg: Leg, delay: float, energy:
     weak, next_roulette = WEAK * energy, MANY_REFLECTIONS
     travelled, reflections, wall, floor = 0.0, 0, 0, 0
     image = leg.origin
+    walker.shade[0].amplitude, walker.shade[0].distance = 1.0, 0.0
     for _ in range(MAX_REFLECTIONS):
         kind, index, length, decay = _next_event(geometry, leg, walker.scratch)
+        if geometry.is_wave:
+            passing = (walker.passed, walker.shade, walker.state, walker.is_catching)
+            stretch = Stretch(image, travelled, travelled + length)
+            share, catcher, closest = pass_edges(geometry, leg, stretch, walker.scratch, passing)
+            losses.dropped += (1 - share) * energy
+            energy *= share
+            if catcher >= 0:
+                kind, index, length = CYLINDER, catcher, closest - travelled
         if kind == NOTHING or (kind == FACE and _leaves_by_apron(geometry, leg, index, length, walker.scratch)):
             inside = way_out(geometry.range_body[0], leg.origin, inverse(leg.direction))
             losses.escaped += energy

@@ -144,8 +144,7 @@ def quality(out: Blocks, findings: Findings) -> None:
     items = [
         *(say(note) for note in findings.assumptions if note.template != ASSUMED_DIMENSIONS),
         *(
-            f"Schießstand {own.name}: {len(own.assumed)} Abmessungen und Oberflächen sind angenommen; seine Tabelle "
-            "nennt sie."
+            f"Schießstand {own.name}: Seine Tabelle nennt, welche Abmessungen und Oberflächen angenommen sind."
             for own in ranges
         ),
         *[f"Außerhalb eingestufter Flächen gilt die Vorgabe {default_area}."] * bool(default_area),
