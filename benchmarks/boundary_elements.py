@@ -81,7 +81,7 @@ def _slope(k: float, offsets: Array) -> Array:
 
 def _layers(k: float, points: Array, normals: Array, starts: Array, ends: Array, order: int) -> tuple[Array, ...]:
     """The integrals over elements of G, and of its derivatives along the element's normal and along the point's."""
-    single = double = adjoint = 0j
+    single = double = adjoint = np.zeros((), complex)
     for node, weight in zip(*np.polynomial.legendre.leggauss(order), strict=True):
         offsets = points - (starts + ends) / 2 - node * (ends - starts) / 2
         slope, lengths = _slope(k, offsets) * weight / 2, np.abs(ends - starts)
@@ -112,7 +112,7 @@ def far_field(boundary: Boundary, source: complex, hz: float, angles: Array, has
     """The far pressure over that of the free source, at angles in radians from +y towards +z."""
     k, towards = 2 * math.pi * hz / SPEED_OF_SOUND, np.exp(1j * angles)[:, None]
     sides = [(boundary, source), *[(boundary.mirrored(), source.conjugate())] * has_ground]
-    matrix, given = np.diag((1 + boundary.admittances) / 2).astype(complex), 0j
+    matrix, given = np.diag((1 + boundary.admittances) / 2).astype(complex), np.zeros((), complex)
     for side, place in sides:
         matrix += _influence(k, boundary, side)
         offsets = boundary.middles - place

@@ -1,14 +1,13 @@
 """The experiments behind docs/validation.md. Each returns plain numbers."""
 
 import json
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from leitgestand.acoustics.bands import BANDS, NOMINAL_HZ, SPEED_OF_SOUND, to_level
+from leitgestand.acoustics.bands import to_level
 from leitgestand.core.kernels import Array, concatenated
 from leitgestand.propagation.levels import Propagator, ShotLevels, open_paths
 from leitgestand.site.bodies import box_corners, make_body
@@ -17,7 +16,6 @@ from leitgestand.site.situations import Situation
 from leitgestand.site.surfaces import SURFACES
 from leitgestand.site.weapons import WEAPON_CLASSES
 from leitgestand.tracer.cells import direction_cells, make_cells
-from leitgestand.tracer.diffraction import incidence, log_norms, norm, psi_squared
 from leitgestand.tracer.geometry import band_geometries
 from leitgestand.tracer.rounds import Watcher
 from leitgestand.tracer.settings import Settings
@@ -174,7 +172,9 @@ def example() -> dict[str, Any]:
     for name, (keys, readings) in CHANGES.items():
         changed = sources(cases.situation("A", **keys), replace(Settings(), **readings))
         changes[name] = heard(changed, cases.EXAMPLE_RECEIVERS).maximum - flat.maximum
-    return {"maximum": flat.maximum, "exposure": flat.exposure, "raised": raised.maximum, "changes": changes}
+    wave = heard(sources(case, Settings(diffraction="wave")), cases.EXAMPLE_RECEIVERS)
+    levels = {"maximum": flat.maximum, "exposure": flat.exposure, "raised": raised.maximum, "wave": wave.maximum}
+    return levels | {"changes": changes}
 
 
 def scenes(reference: Path) -> list[dict[str, Any]]:
@@ -206,37 +206,3 @@ def scenes(reference: Path) -> list[dict[str, Any]]:
             }
             rows.append({"scene": scene["name"], **receiver, **levels})
     return rows
-
-
-def _wedge_levels(row: dict[str, Any], radius: float) -> Array:
-    """dB re free field in each band, in the shadow of one wedge: the integral of Gl. 17 along its edge.
-
-    A point source, straight rays and no other body, as in the exact solution; Φ is the engine's.
-    """
-    theta_w, theta_s, theta_r = np.radians([row["theta_w_deg"], row["theta_s_deg"], row["theta_r_deg"]])
-    cap, r_s, r_r = np.radians(5), row["r_s"], row["r_r"]
-    norms = log_norms(theta_w, cap)[None]
-    cones = (np.arange(600) + 0.5) / 600 * np.pi - np.pi / 2  # of the ray that passes the edge at a distance
-    intensity = np.zeros(BANDS)
-    for band, hertz in enumerate(NOMINAL_HZ):
-        half = np.arcsin(min(radius * SPEED_OF_SOUND / hertz / r_s, 1))
-        for off in ((np.arange(8) + 0.5) / 4 - 1) * half:
-            own = incidence(theta_s + off, theta_w)
-            for cone in cones:
-                slant_s, along = -np.arcsinh(np.tan(cone)), row["dz"] - r_s * np.cos(off) * np.tan(cone)
-                slant_r = np.arcsinh(along / r_r)
-                phi = psi_squared(theta_w, own, theta_r, slant_s + slant_r, cap) / norm(
-                    norms, 0, theta_w, own, np.clip(slant_s, -6, 6)
-                )
-                caught = np.cos(cone) * (np.pi / 600) * (half / 4) / (4 * np.pi)
-                intensity[band] += caught * phi * np.cosh(slant_r) / (r_r**2 + along**2)
-    straight = r_s**2 + r_r**2 - 2 * r_s * r_r * np.cos(theta_r - theta_s) + row["dz"] ** 2
-    return to_level(intensity * 4 * np.pi * straight)
-
-
-def wedges(reference: Path) -> Iterator[dict[str, Any]]:
-    """The model less the exact level, for the receivers in the shadow."""
-    for row in json.loads((reference / "wedge_exact.json").read_text())["rows"]:
-        if (depth := row["theta_r_deg"] - row["theta_s_deg"] - 180) > 0:
-            errors = {str(radius): _wedge_levels(row, radius) - row["level_re_free_field_db"] for radius in (1.0, 0.5)}
-            yield {"theta_w": row["theta_w_deg"], "depth": depth, **errors}

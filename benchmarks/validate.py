@@ -4,25 +4,19 @@ REFERENCE is the folder with range_scenes.json and wedge_exact.json. Measurement
 for as long as the code that made them is unchanged.
 """
 
-import hashlib
-import json
 import string
 import sys
-from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from leitgestand.acoustics.bands import NOMINAL_HZ
 from leitgestand.core.kernels import Array
 
-from . import cases, civil, measurements
+from . import cases, civil, measurements, validate_edges
+from .pages import DOCS, ROOT, measured, plain, signed, table
 
-ROOT = Path(__file__).resolve().parent.parent
-DOCS = ROOT / "docs"
 LIMIT = 0.2  # dB, 7.3.3
 GUIDELINE = {
     "Table 10, L_AFmax": [74.2, 67.2, 74.0, 76.9],
@@ -30,34 +24,9 @@ GUIDELINE = {
     "Table 11, measured L_AFmax": [73.0, 68.1, 71.5, 75.4],
     "Table 12, L_AFmax": [74.7, 67.8, 74.5, 78.2],
     "Table 13, L_AFmax on terrain": [75.0, 68.5, 74.7, 78.4],
+    "Table 11, against the [wave model](wave_model.md)": [73.0, 68.1, 71.5, 75.4],
 }
 RECEIVERS = ["IO1", "IO2", "IO3", "IO4"]
-
-
-def measured(name: str, measure: Callable[[], Any]) -> Any:
-    files = [ROOT / "benchmarks" / f"{module}.py" for module in ("cases", "civil", "measurements", "particles")]
-    parts = ("core", "acoustics", "site", "tracer", "propagation")
-    files += sorted(file for part in parts for file in (ROOT / "engine" / part).rglob("*.py"))
-    digest = hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:12]
-    path = ROOT / ".cache" / "validation" / digest / f"{name}.json"
-    if not path.exists():
-        print(f"Measuring {name}", flush=True)
-        text = json.dumps(measure(), default=lambda value: value.tolist())
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(text)
-    return json.loads(path.read_text())
-
-
-def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
-    return "\n".join("| " + " | ".join(map(str, row)) + " |" for row in (header, ["---"] * len(header), *rows))
-
-
-def signed(values: Any, digits: int = 1) -> list[str]:
-    return [f"{round(value, digits) + 0.0:+.{digits}f}".replace("-", "−") for value in np.ravel(values)]
-
-
-def plain(values: Any, digits: int = 1) -> list[str]:
-    return [f"{value:.{digits}f}" for value in np.ravel(values)]
 
 
 def within(differences: Array) -> str:
@@ -116,7 +85,7 @@ def second_implementation() -> dict[str, str]:
 
 def example() -> dict[str, str]:
     found = measured("example", measurements.example)
-    ours = [found[name] for name in ("maximum", "exposure", "maximum", "maximum", "raised")]
+    ours = [found[name] for name in ("maximum", "exposure", "maximum", "maximum", "raised", "wave")]
     rows = []
     for (name, printed), own in zip(GUIDELINE.items(), ours, strict=True):
         differences = np.subtract(own, printed)
@@ -169,30 +138,6 @@ def scenes(reference: Path) -> dict[str, str]:
     return {"scenes": table(["scene", "x, y, z", "L_AE", "L_AFmax", "its noise", "L_AFmax, `beam_blur = 0`"], rows)}
 
 
-def wedges(reference: Path) -> dict[str, str]:
-    found = measured("wedges", lambda: list(measurements.wedges(reference)))
-    heard = slice(NOMINAL_HZ.index(250), NOMINAL_HZ.index(2000) + 1)
-    depths = sorted({row["depth"] for row in found})
-    figure = Figure(figsize=(7, 3.5), layout="constrained")
-    axes = figure.subplots()
-    rows = []
-    for radius, marker in (("1.0", "o"), ("0.5", "x")):
-        errors = np.array([row[radius][heard] for row in found])
-        means = [errors[[row["depth"] == depth for row in found]].mean() for depth in depths]
-        rows.append([f"{float(radius):g} λ", *signed(means), f"{signed(errors.mean())[0]} ± {errors.std():.1f}"])
-        axes.plot(
-            np.repeat([row["depth"] for row in found], errors.shape[1]),
-            errors.ravel(),
-            marker,
-            label=f"radius {float(radius):g} λ",
-        )
-    axes.axhline(0, color="black", linewidth=0.6)
-    axes.set(xlabel="degrees into the shadow", ylabel="model − exact in dB")
-    axes.legend()
-    figure.savefig(DOCS / "images" / "wedges.png", dpi=90)
-    return {"wedges": table(["radius", *(f"{depth}°" for depth in depths), "all"], rows)}
-
-
 def civil_ranges() -> dict[str, str]:
     rows = []
     for name in civil.CASES:
@@ -209,7 +154,14 @@ def main(reference: Path) -> None:
             f"{reference} lacks range_scenes.json and wedge_exact.json. Name their folder: make validate REFERENCE=…"
         )
     (DOCS / "images").mkdir(exist_ok=True)
-    parts = wedges(reference) | second_implementation() | civil_ranges() | convergence() | scenes(reference) | example()
+    parts = (
+        validate_edges.parts(reference)
+        | second_implementation()
+        | civil_ranges()
+        | convergence()
+        | scenes(reference)
+        | example()
+    )
     template = string.Template((ROOT / "benchmarks" / "validation_template.md").read_text("utf-8"))
     (DOCS / "validation.md").write_text(template.substitute(parts), "utf-8")
 

@@ -13,6 +13,7 @@ from leitgestand.propagation.levels import Propagator, open_paths
 from leitgestand.site.bodies import Body, box_corners, make_body
 from leitgestand.site.surfaces import Surface
 from leitgestand.site.weapons import WEAPON_CLASSES
+from leitgestand.tracer.diffraction import incidence, log_norms, norm, psi_squared
 from leitgestand.tracer.settings import Settings
 from leitgestand.tracer.source_list import SourceList
 from leitgestand.tracer.tracing import trace
@@ -23,7 +24,7 @@ HALF_WINDOW = 4.0  # degrees of azimuth
 NO_SCATTERING = (-200.0,) * BANDS
 RIGID = Surface("rigid", (0.0,) * BANDS, NO_SCATTERING)
 # Muzzle and receiver on the two sides of a wall 5 m high: their distances from it, and how far apart along it.
-EXCHANGES = ((10, 30, 0), (10, 60, 0), (20, 100, 0), (10, 60, 50), (30, 200, 0), (30, 200, 150))
+EXCHANGES = ((10, 30, 0), (10, 60, 0), (20, 100, 0), (10, 60, 50), (30, 200, 0))
 
 
 def extruded(polygon: Sequence[Sequence[float]], surface: Surface) -> Body:
@@ -84,11 +85,46 @@ def wedge_levels(row: dict[str, Any]) -> Array:
     return to_level(intensity * 4 * np.pi * straight)
 
 
+def guideline_wedge_levels(row: dict[str, Any], radius: float = 1.0) -> Array:
+    """dB re free field in each band, in the shadow of one wedge: the integral of Gl. 17 along its edge.
+
+    A point source, straight rays and no other body, as in the exact solution; Φ is the engine's.
+    """
+    theta_w, theta_s, theta_r = np.radians([row["theta_w_deg"], row["theta_s_deg"], row["theta_r_deg"]])
+    cap, r_s, r_r = np.radians(5), row["r_s"], row["r_r"]
+    norms = log_norms(theta_w, cap)[None]
+    cones = (np.arange(600) + 0.5) / 600 * np.pi - np.pi / 2  # of the ray that passes the edge at a distance
+    intensity = np.zeros(BANDS)
+    for band, hertz in enumerate(NOMINAL_HZ):
+        half = np.arcsin(min(radius * SPEED_OF_SOUND / hertz / r_s, 1))
+        for off in ((np.arange(8) + 0.5) / 4 - 1) * half:
+            own = incidence(theta_s + off, theta_w)
+            for cone in cones:
+                slant_s, along = -np.arcsinh(np.tan(cone)), row["dz"] - r_s * np.cos(off) * np.tan(cone)
+                slant_r = np.arcsinh(along / r_r)
+                phi = psi_squared(theta_w, own, theta_r, slant_s + slant_r, cap) / norm(
+                    norms, 0, theta_w, own, np.clip(slant_s, -6, 6)
+                )
+                caught = np.cos(cone) * (np.pi / 600) * (half / 4) / (4 * np.pi)
+                intensity[band] += caught * phi * np.cosh(slant_r) / (r_r**2 + along**2)
+    straight = r_s**2 + r_r**2 - 2 * r_s * r_r * np.cos(theta_r - theta_s) + row["dz"] ** 2
+    return to_level(intensity * 4 * np.pi * straight)
+
+
 def shadowed_wedges(reference: Path) -> Iterator[dict[str, Any]]:
     """The rows of the exact solution whose receiver is in the shadow, each with its `depth` in degrees."""
     for row in json.loads((reference / "wedge_exact.json").read_text())["rows"]:
         if (depth := row["theta_r_deg"] - row["theta_s_deg"] - 180) > 0:
             yield row | {"depth": depth}
+
+
+def exchanged(row: dict[str, Any]) -> dict[str, Any]:
+    """A wedge's row with source and receiver exchanged."""
+    angles = {
+        "theta_s_deg": row["theta_w_deg"] - row["theta_r_deg"],
+        "theta_r_deg": row["theta_w_deg"] - row["theta_s_deg"],
+    }
+    return row | angles | {"r_s": row["r_r"], "r_r": row["r_s"]}
 
 
 def behind_wall(settings: Settings, before: float, behind: float, along: float, height: float = 5.0) -> float:

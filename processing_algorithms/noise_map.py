@@ -78,6 +78,8 @@ class NoiseMap(Algorithm):
         self.add_key("DOWNWIND", "calibration.downwind", advanced=True)
         add_variant(self)
         add_built(self)
+        self.add_key("DIFFRACTION", "method.diffraction", advanced=True)
+        self.add_key("BOTH_MODELS", "method.both_models", advanced=True)
         self.define_outputs()
 
     def define_outputs(self) -> None:
@@ -155,6 +157,14 @@ def _rating(job: Job) -> dict[str, Any]:
     }
 
 
+def _method(job: Job) -> dict[str, Any] | None:
+    keys = {
+        "diffraction": job.choice("DIFFRACTION", "method.diffraction"),
+        "both_models": job.get("Bool", "BOTH_MODELS"),
+    }
+    return {key: own for key, own in keys.items() if own != schema.key(f"method.{key}").default} or None
+
+
 def _calibration(job: Job, folder: Path) -> dict[str, Any] | None:
     is_downwind = job.get("Bool", "DOWNWIND")
     if job.has("CALIBRATION") and job.variant:  # the levels were measured on the site as it is
@@ -189,6 +199,7 @@ def _study(job: Job, site: Site, folder: Path) -> dict[str, Any]:
         },
         "rating": _rating(job),
         "calibration": _calibration(job, folder),
+        "method": _method(job),
         "surroundings": surroundings
         | {
             "credit": job.get("String", "CREDIT") or None,

@@ -108,7 +108,7 @@ def plugin_schema(earlier: Mapping[str, Any]) -> dict[str, Any]:
         "exercises": _table(section_schema(ExerciseColumns)),
         **{
             name: _table(sections[name], FILE_KEYS.get(name, ()))
-            for name in ("surroundings", "grid", "rating", "report")
+            for name in ("surroundings", "grid", "rating", "report", "method")
         },
     }
     position = ranges["properties"]["positions"]["items"]

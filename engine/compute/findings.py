@@ -1,6 +1,6 @@
 """What a run has found, and the choice of it that the report prints."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -14,6 +14,7 @@ from leitgestand.study.study import Study
 
 from . import numbering
 from .at_receivers import GUESSED_AREA, ReceiverResults
+from .both_models import side_by_side
 from .calibration import calibration_table
 from .on_grid import MapResults
 from .uncertainty import uncertainty_budget
@@ -35,6 +36,7 @@ class Findings:
     record: dict[str, Any]
     assumptions: list[Note]
     warnings: list[Note]
+    by_model: dict[str, ReceiverResults] = field(default_factory=dict)  # where both edge models were computed
 
     @property
     def notes(self) -> dict[str, list[Note]]:
@@ -54,7 +56,8 @@ class Findings:
         calibration = {"calibration": calibration_table(self.study.calibration)} if self.study.calibration else {}
         is_listed = self.receivers["deciding"] | (self.receivers["label"] != "")
         budget = self.budget[is_listed[self.budget.index]].assign(basis=self.receivers["basis"])
-        return self.at_receivers.tables(self.receivers) | calibration | {"uncertainty": budget}
+        both = {"both_models": side_by_side(self.by_model)} if self.by_model else {}
+        return self.at_receivers.tables(self.receivers) | calibration | {"uncertainty": budget} | both
 
     @cached_property
     def verdict(self) -> Verdict:

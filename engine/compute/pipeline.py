@@ -1,8 +1,10 @@
 """From a study to its findings: sources → propagation → rating."""
 
+from dataclasses import replace
 from typing import Any
 
 from leitgestand.compute.at_receivers import ReceiverResults
+from leitgestand.compute.both_models import disagreement, with_other_model
 from leitgestand.compute.calibration import calibrated, calibration_facts, fit_notes
 from leitgestand.compute.findings import Findings
 from leitgestand.compute.on_grid import MapResults, cells_beyond_reach
@@ -54,4 +56,18 @@ def compute(
     record |= {"calibration": calibration_facts(study.calibration)} if study.calibration else {}
     findings = Findings(study, surroundings, at_receivers, maps, record, notes["assumptions"], notes["warnings"])
     record["uncertainty"] = outcome_counts(findings.budget)
+    return findings
+
+
+def compute_as_asked(study: Study, surroundings: Surroundings, progress: Progress, perform: Performer) -> Findings:
+    """Like `compute`, and at the receivers with the other edge model too, if the study asks for both."""
+    if not study.spec.method.both_models:
+        return compute(study, surroundings, progress, perform)
+    findings = compute(study, surroundings, progress.part(0, 0.6), perform)
+    other = compute(with_other_model(study), replace(surroundings, grid=None), progress.part(0.6, 1), perform)
+    findings = replace(
+        findings, by_model={own.study.spec.method.diffraction: own.at_receivers for own in (findings, other)}
+    )
+    findings.warnings.extend(disagreement(findings.tables["both_models"]))
+    findings.record.update(notes_record(findings.notes))
     return findings

@@ -25,7 +25,7 @@ COLUMNS = ["receiver", "period", "quantity", "conflict_db", *(f"{part}_db" for p
 COLUMNS += ["above_db", "below_db", "outcome"]
 SURELY_KEPT, OPEN, SURELY_EXCEEDED = "kept", "open", "exceeded"
 
-EDGE_MODEL_RMS_DB = 2.4  # against boundary elements; see docs/validation.md
+EDGE_MODEL_RMS_DB = {"guideline": 3.8, "wave": 1.3}  # against boundary elements; see docs/validation.md
 TIME_CLASSES_DB = 1.0  # 5.7.7
 PROPAGATION_DB, FAR_PROPAGATION_DB, FAR = 3.0, 5.0, 1000.0  # 5.7.7; ISO 9613-2 gives its accuracy up to 1000 m
 # These are assumed.
@@ -58,7 +58,7 @@ def _parts_of(study: Study, shots: Shots, places: Array, period: str) -> dict[st
     return {
         "sampling": STANDARD_ERRORS * np.nan_to_num(levels.error),
         "merging": UNSEEN_ERROR_DB[study.spec.quality] * is_traced,
-        "edges": STANDARD_ERRORS * EDGE_MODEL_RMS_DB * levels.diffracted_share,
+        "edges": STANDARD_ERRORS * EDGE_MODEL_RMS_DB[study.spec.method.diffraction] * levels.diffracted_share,
         "weapons": _weapon_db(shots),
         "dimensions": ASSUMED_DIMENSIONS_DB * study.has_assumed_dimensions([situation]) * levels.diffracted_share,
         "models": float(np.linalg.norm([model.uncertainty_db for model in models_of(situation)])),

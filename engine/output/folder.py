@@ -35,6 +35,7 @@ TABLES = (
     *_MEASURED,
     "calibration",
     "uncertainty",
+    "both_models",
 )
 GERMAN_CSV = tuple(map(german_tables.csv_name, german_tables.SHEETS))
 FILES = (
@@ -55,6 +56,7 @@ def files_of(study: Study) -> list[str]:
     """The files that a run of the study may write."""
     absent = [*(() if study.spec.grid else RASTERS), *(() if study.measurements else _MEASURED)]
     absent += ["loudest_aims"] * (not any(map(has_aims, study.exercises)))
+    absent += ["both_models"] * (not study.spec.method.both_models)
     absent += ["calibration"] * (not study.calibration)
     absent += [Path(name).stem for name in GERMAN_CSV] * (not study.spec.report.german_csv)
     return [name for name in FILES if Path(name).stem not in absent]

@@ -25,6 +25,7 @@ _AS_THEY_ARE = {
     "measured_levels": "Messung",
     "measured_operating_numbers": "Betriebszahlen nach Messung",
     "calibration": "Kalibrierung",
+    "both_models": "Beugungsmodelle",
 }
 SHEETS = ("Ergebnis", "Immissionsorte", "Einzelschuss", "Ein Durchgang", *_AS_THEY_ARE.values())
 _OF_PERIODS = {
@@ -45,6 +46,11 @@ _TITLES = {
         for unit in ("", "_db")
     },
     **{f"{part}_db": f"{title} in dB" for part, title in PART_TITLES.items()},
+    **{
+        f"{key}_{model}_db": f"{title} nach {german} in dB"
+        for key, title in (("rating", "Lr"), ("lafmax", "LAFmax"), ("conflict", "Konflikt"))
+        for model, german in (("guideline", "Leitfaden"), ("wave", "Wellenmodell"))
+    },
     "label": "Nr.",
     "name": "Kennung",
     "receiver": "Kennung",

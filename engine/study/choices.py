@@ -11,6 +11,7 @@ QUALITIES = {"draft": "draft", "standard": "standard", "fine": "fine"}
 DAYS = {"workday": "working day", "sunday": "Sunday or holiday"}
 RULES = {"military": "military: Annex A of the guideline", "civil": "civil: TA Lärm"}
 NIGHTS = {"eight_hours": "eight hours", "loudest_hour": "loudest hour"}
+DIFFRACTIONS = {"guideline": "by the guideline", "wave": "by wave theory"}
 DATUMS = {"ground": "the ground (ground)", "sea_level": "sea level (sea_level)"}  # messages name the value
 OF_DIMENSIONS = {"berms": "berms", "walls": "walls", "none": "none"}
 _WEAPONS = {

@@ -1,7 +1,10 @@
 """Keys of the study file that are set, but have no effect without another one."""
 
+from collections.abc import Iterable
+
 from leitgestand.core.messages import Note
 from leitgestand.core.sections import Section
+from leitgestand.site.ranges import Range
 
 from .schema import StudySpec
 
@@ -43,4 +46,17 @@ def idle_keys(spec: StudySpec) -> list[Note]:
             "(TA Lärm 6.4). Remove the key."
         )
         notes.append(Note(template))
+    return notes
+
+
+def idle_edge_keys(spec: StudySpec, ranges: Iterable[Range]) -> list[Note]:
+    """The same for the keys that choose and set the edge model."""
+    notes: list[Note] = []
+    method = spec.method
+    if method.diffraction == "wave" and not method.both_models:
+        unused = (key for key in ("cylinder_radius", "cap_angle") if _is_changed(method, key))
+        notes += [Note("The key {key} has no effect in the wave model. Remove it.", key=key) for key in unused]
+    if not any(own.type.is_traced for own in ranges):
+        unused = (key for key in ("diffraction", "both_models") if _is_changed(method, key))
+        notes += [Note("The key {key} has no effect without an open range. Remove it.", key=key) for key in unused]
     return notes

@@ -21,7 +21,7 @@ from .calibration import Calibration, read_calibration
 from .catalogues import fire_modes_of, surfaces_of
 from .exercises import read_exercises
 from .georeference import frame_of, parse_crs
-from .idle_keys import idle_keys
+from .idle_keys import idle_edge_keys, idle_keys
 from .measurements import read_measurements
 from .positions import idle_positions
 from .range_keys import MOST_BODIES
@@ -62,6 +62,7 @@ def _read(spec: StudySpec, path: Path, place_walls: WallPlacer) -> Study:
             with blamed(f"ranges '{entry.name}'"):
                 ranges.append(build_range(entry, frame_of(entry, crs), surfaces, warnings, weapons))
         scenes = {own.name: _checked(scene_of(own, ranges, spec.method.neighbour_distance), warnings) for own in ranges}
+        warnings += idle_edge_keys(spec, ranges)
         if spec.surroundings.cmet and spec.surroundings.wind:
             raise InputError("surroundings: give either cmet or wind, not both.")
 

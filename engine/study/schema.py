@@ -54,6 +54,17 @@ class GridSpec(Section):
 
 
 class MethodSpec(Section):
+    diffraction: Literal["guideline", "wave"] = described(
+        "Diffraction",
+        "The model of the range's edges. The wave model agrees better with wave theory, but is not the guideline's.",
+        default="guideline",
+        choices=choices.DIFFRACTIONS,
+    )
+    both_models: bool = described(
+        "Compare both models of diffraction",
+        "Computes the receivers with the other model too, and sets both side by side. It takes up to twice as long.",
+        default=False,
+    )
     cylinder_radius: Annotated[float, Field(ge=0.1, le=4)] = described(
         "Radius of the lambda cylinders",
         "Within it, an edge diffracts a ray. The guideline does not give it.",

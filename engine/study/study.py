@@ -56,7 +56,7 @@ class Study:
     def settings(self) -> Settings:
         outside, method = self.spec.surroundings, self.spec.method
         air = Air(outside.temperature, outside.humidity, outside.pressure)
-        readings = (method.cylinder_radius, method.cap_angle, method.beam_blur)
+        readings = (method.diffraction, method.cylinder_radius, method.cap_angle, method.beam_blur)
         return Settings(self.spec.quality, self.spec.seed, *readings, air, self.symmetry)
 
     @property

@@ -220,8 +220,10 @@ def _chains(edges: Sequence[Edge], present: list[int], links: list[tuple[int, in
 
 def faces_of(edges: Sequence[Edge], bodies: Sequence[Body]) -> list[tuple[Side, Side]]:
     """The first and the last face of each edge, as they are at its middle."""
+    if not edges:
+        return []
     solid = [(index, body) for index, body in enumerate(bodies) if not body.is_floor]
-    lows, highs = bounds([body for _, body in solid], PROBE) if edges else (None, None)
+    lows, highs = bounds([body for _, body in solid], PROBE)
 
     def side(edge: Edge, theta: float, inward: float) -> Side:
         direction = edge.towards(theta)

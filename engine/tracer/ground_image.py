@@ -64,7 +64,7 @@ def join_images(floor: Record, wavelength: float, images: Array, cells: Array, s
 
     The cells are ordered by image, ring and sector; `sines` are those of the rings' elevations.
     """
-    keys = (cells.image.astype(np.int64) << 32) + (cells.ring << 16) + cells.sector
+    keys = (cells["image"].astype(np.int64) << 32) + (cells["ring"] << 16) + cells["sector"]
     for upper in range(len(images)):
         x, y, z = load(images[upper].image)
         for lower in range(len(images) if z > floor.height else 0):

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from leitgestand.compute.findings import Findings
-from leitgestand.compute.pipeline import compute
+from leitgestand.compute.pipeline import compute_as_asked
 from leitgestand.compute.tasks import Performer, perform_here
 from leitgestand.core.messages import Note
 from leitgestand.core.progress import SILENT, Progress
@@ -28,7 +28,7 @@ def run(
     given = read_authors_input(study.spec.report, study.path, study.crs, tuple(study.centre))
     surroundings.warnings.extend(given.warnings)
     check_folder(folder, files_of(study), [*study.files, *surroundings.files, *given.files], FILES)
-    findings = compute(study, surroundings, progress.part(0.02, 0.9), perform)
+    findings = compute_as_asked(study, surroundings, progress.part(0.02, 0.9), perform)
     writing = progress.part(0.9, 1, Note("Writing the results"))
     with staged(folder, FILES) as aside:
         write_results(aside, findings, given)

@@ -16,7 +16,7 @@ _UNITS = {"db": "dB", "deg": "°", "percent": "%", "m2": "m²", "m3": "m³"}
 _IN_METRES = ("easting", "northing", "height", "terrain", "z_eff", "bottom", "top")
 _SYMBOLS = {"lae": "LAE", "lafmax": "LAFmax", "lr": "Lr", "k_eq": "Keq", "k_max": "Kmax", "z_eff": "z eff"}
 # A field is a stem, then perhaps a period, a side of a comparison and a unit.
-_FIELD = re.compile(rf"(.+?)(?:_(day|night))?(?:_(a|b|change|all_days))?(?:_({'|'.join(_UNITS)}))?")
+_FIELD = re.compile(rf"(.+?)(?:_(day|night))?(?:_(a|b|change|all_days|guideline|wave))?(?:_({'|'.join(_UNITS)}))?")
 
 
 def _of_places() -> dict[str, str]:
@@ -155,6 +155,7 @@ def titles_of(fields: list[str]) -> dict[str, str]:
     stems = _SYMBOLS | _of_places() | _of_ratings() | _of_measures() | _of_operation()
     endings = {"day": tr("day"), "night": tr("night"), "a": "A", "b": "B"}
     endings |= {"change": tr("B less A"), "all_days": tr("over all days")}
+    endings |= schema.key("method.diffraction").choices
     found = {}
     for field in fields:
         whole = re.fullmatch(r"(shots_per_day)()(?:_(a|b))?()", field) or _FIELD.fullmatch(field)

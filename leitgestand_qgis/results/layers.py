@@ -86,6 +86,7 @@ def result_layers(folder: Path) -> list[ResultLayer]:
     vectors |= {"ranges": tr("Ranges"), "receivers": tr("Receivers")}
     layers += [ResultLayer(name, package + name, title + mark) for name, title in vectors.items()]
     titles = {"calibration": tr("Calibration"), "loudest_aims": tr("Loudest station and aim")}
+    titles["both_models"] = tr("Both models of diffraction")
     names = [name for name in titles if f"{name}.csv" in record.get("files", ())]
     return [ResultLayer(name, f"{folder / name}.csv{_WITH_NUMBERS}", titles[name] + mark) for name in names] + layers
 

@@ -86,6 +86,8 @@ def _title_block(layout: core.QgsPrintLayout, sheet: Sheet, record: dict[str, An
     method = tr(
         "LeitGeStand 1.0 and TA Lärm. Cells of {spacing} m, {height} m above the ground. Quality: {quality}."
     ).format(spacing=number(grid["spacing"]), height=number(grid["height"]), quality=quality[settings["quality"]])
+    if settings.get("method", {}).get("diffraction") == "wave":
+        method += " " + tr("Diffraction by the wave model.")
     rows = {
         "client": (tr("Client"), sheet.client, 7),
         "author": (tr("Author"), sheet.author, 7),

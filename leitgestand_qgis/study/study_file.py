@@ -236,6 +236,10 @@ def study_text(study: Mapping[str, Any]) -> str:
     for name, value in study.items():
         if isinstance(value, list):
             lines += [line for entry in value for line in ("", f"[[{name}]]", *keys(entry))]
-        elif isinstance(value, dict):
+        elif isinstance(value, dict) and name != "method":
             lines += ["", f"[{name}]", *keys(value)]
-    return "\n".join(lines) + "\n"
+    text = "\n".join(lines) + "\n"
+    if method := "\n".join(keys(study.get("method") or {})):  # a table that the user's own keys may begin too
+        text, found = re.subn(r"(?m)^\s*\[\s*method\s*\].*$", lambda own: f"{own[0]}\n{method}", text, count=1)
+        text += "" if found else f"\n[method]\n{method}\n"
+    return text

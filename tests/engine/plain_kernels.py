@@ -30,7 +30,7 @@ SHEET = replace(make_body("sheet", box_corners([1, 1.5, -1, 1, 0, 2]), SURFACES[
 POINTS = [(300 * np.cos(angle), 300 * np.sin(angle), 4) for angle in np.arange(19) / 3]
 
 
-def tracer():
+def tracer(diffraction="guideline"):
     """A whole trace with few rays, coarse directions, and one in 500 of the mirror images' cells."""
     all_cells = mirrors._cells_around
     with (
@@ -39,7 +39,7 @@ def tracer():
         mock.patch("leitgestand.tracer.transport.MAX_ORDER", 2),
         mock.patch.object(mirrors, "_cells_around", lambda *arguments: all_cells(*arguments)[::500].copy()),
     ):
-        coarse = settings.Settings("tiny", cap_angle=60.0, beam_blur=0.0)
+        coarse = settings.Settings("tiny", diffraction=diffraction, cap_angle=60.0, beam_blur=0.0)
         result = tracing.trace([FLOOR, *WALLS, SHEET], MUZZLE, 15.0, coarse)
     sources = result.sources.scaled(WEAPON_CLASSES["G"].band_energies())
     diffracted = sources.pulses[sources.pulses["route"]["edge"] > 0]
@@ -49,6 +49,10 @@ def tracer():
         "diffracted pulses": len(diffracted),
         "levels": Propagator(sources).levels(open_paths(POINTS[1:4])).exposure,
     }
+
+
+def wave_tracer():
+    return tracer("wave")
 
 
 def one_point():
@@ -110,7 +114,7 @@ def enclosed():
     return {"levels": 10 * np.log10(energies)}
 
 
-CASES = {case.__name__: case for case in (tracer, propagation, outdoors, ceiling, projectile, enclosed)}
+CASES = {case.__name__: case for case in (tracer, wave_tracer, propagation, outdoors, ceiling, projectile, enclosed)}
 
 if __name__ == "__main__":
     assert not IS_COMPILED, "set NUMBA_DISABLE_JIT=1"

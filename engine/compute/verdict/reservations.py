@@ -87,6 +87,8 @@ def caveats(evidence: Evidence, is_preview: bool) -> Iterator[Note]:
         yield Note("This is a preview in draft quality, at the receivers only. Compute the noise map for a result.")
     elif evidence.quality == "draft":
         yield Note("The quality is that of a draft. Compute in standard quality for an approval file.")
+    if evidence.record["settings"].get("method", {}).get("diffraction") == "wave":
+        yield Note("Diffraction is computed with the wave model, which is not the guideline's.")
     if "per_day" not in evidence.record:
         yield Note("This folder does not record how often each exercise is planned. Run the study again to see that.")
     elif names := [name for name, runs in evidence.record["per_day"].items() if not runs]:

@@ -9,7 +9,7 @@ from .stored import StoredRun, moved_receivers
 
 _SETTINGS = ("method", "rating", "surroundings")
 # Keys that a measure changes, that change no level, or that name a file whose content is compared
-_NO_DOUBT = ("walls", "credit", "measurements", "terrain", "receivers", "buildings", "areas")
+_NO_DOUBT = ("both_models", "walls", "credit", "measurements", "terrain", "receivers", "buildings", "areas")
 
 
 def differences(base: StoredRun, other: StoredRun) -> Iterator[Note]:
@@ -50,6 +50,7 @@ def _terrain_differs(a: Mapping[str, Any], b: Mapping[str, Any]) -> bool:
 def _settings(record: Mapping[str, Any]) -> dict[str, Any]:
     settings = record["settings"]
     keys = {key: own for table in _SETTINGS for key, own in settings[table].items() if key not in _NO_DOUBT}
+    keys = {"diffraction": "guideline"} | keys  # an earlier version had no other
     keys |= {"version": record["version"], "crs": record["crs"], "rules": record.get("rules", "military")}
     return keys | {"projectile_sound": settings["projectile_sound"]}
 

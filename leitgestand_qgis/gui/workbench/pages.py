@@ -65,7 +65,7 @@ class Pages(QtWidgets.QTabWidget):
     def _add_site(self) -> None:
         column = self._page(tr("Site"))
         titles = {"NAME": tr("Name"), "TERRAIN": tr_in("parameter", "Terrain"), "RULES": "", "QUALITY": ""}
-        self._form(column, **titles, RADIUS=tr("Map radius in m"), SPACING=tr("Grid spacing in m"))
+        self._form(column, **titles, DIFFRACTION="", RADIUS=tr("Map radius in m"), SPACING=tr("Grid spacing in m"))
         column.addWidget(self.previews)
         hint = tr("Opens the noise map's dialog. The workbench takes over what you run there.")
         column.addWidget(self._button("settings", tr("All settings …"), hint))

@@ -91,6 +91,12 @@ def basis(out: Blocks, findings: Findings) -> None:
     for text, applies in ((_TRACED, True), (_UNTRACED, False)):
         if any(own.is_traced == applies for own in types):
             out.text(text)
+    if findings.study.spec.method.diffraction == "wave" and any(own.is_traced for own in types):
+        out.text(
+            "Abweichend von Abschnitt 5.6.4.7 des Leitfadens ist die Beugung an den Kanten des Schießstands mit einem "
+            "Wellenmodell berechnet, das näher an der Wellentheorie liegt. Die Abweichung ist mit der Behörde "
+            "abzustimmen."
+        )
     out.text(
         "Jeder Schuss zählt mit L_AFmax für 0,125 s und einem Impulszuschlag von 16 dB. Der Beurteilungspegel L_r ist "
         "die energetische Summe aller Schüsse, bezogen auf die Beurteilungszeit. Abschnitt {@readings} nennt, wie "

@@ -10,6 +10,7 @@ from leitgestand.core.numbers import number
 from leitgestand.models.registry import MODELS
 from leitgestand.site.ranges import ASSUMED_DIMENSIONS
 
+from .both_models import both_models
 from .cells import conflict_cell
 from .readings import readings_of
 
@@ -56,7 +57,7 @@ def statement(findings: Findings) -> str:
 
 def _origins(findings: Findings) -> dict[str, str]:
     """Where each part of the budget comes from."""
-    quality = findings.study.spec.quality
+    quality, model = findings.study.spec.quality, findings.study.spec.method.diffraction
 
     def db(value: float) -> str:
         return f"{number(value, None)} dB"
@@ -64,9 +65,9 @@ def _origins(findings: Findings) -> dict[str, str]:
     return {
         "sampling": f"der doppelte Standardfehler der Strahlverfolgung in diesem Lauf (Genauigkeit: {word(quality)}).",
         "merging": f"{db(UNSEEN_ERROR_DB[quality])} für das Bündeln der Strahlen zu Teilersatzquellen.",
-        "edges": f"Das Beugungsmodell weicht von Wellenrechnungen an Querschnitten von Schießständen im quadratischen "
-        f"Mittel um {db(uncertainty.EDGE_MODEL_RMS_DB)} ab. Angesetzt ist das Doppelte, für den gebeugten Anteil des "
-        "Schalls. Die Testaufgabe der DIN EN ISO 17201-3 (5.6.7) lag nicht vor und wurde nicht gerechnet.",
+        "edges": "Das Beugungsmodell weicht von Wellenrechnungen an Querschnitten von Schießständen im quadratischen "
+        f"Mittel um {db(uncertainty.EDGE_MODEL_RMS_DB[model])} ab. Angesetzt ist das Doppelte, für den gebeugten "
+        "Anteil des Schalls. Die Testaufgabe der DIN EN ISO 17201-3 (5.6.7) lag nicht vor und wurde nicht gerechnet.",
         "weapons": f"angenommen sind {db(uncertainty.ESTIMATED_LEVEL_DB)} bei geschätztem Energiepegel, "
         f"{db(uncertainty.ESTIMATED_SHAPE_DB)} bei anderen geschätzten Quelldaten und "
         f"{db(uncertainty.GIVEN_WEAPON_DB)} bei angegebenen.",
@@ -138,6 +139,7 @@ def quality(out: Blocks, findings: Findings) -> None:
     """Adds the section on the quality of the forecast (TA Lärm A.2.6, and 5.7.7 of the guideline)."""
     out.heading("Qualität der Prognose", key="quality")
     _budget(out, findings)
+    both_models(out, findings)
     out.heading("Schätzwerte und Annahmen", level=2)
     ranges = [scene.range for scene in findings.study.scenes.values() if scene.range.assumed]
     default_area = findings.study.spec.surroundings.default_area

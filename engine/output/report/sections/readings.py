@@ -10,12 +10,6 @@ _TRACED = (
     "Die x-Achse weist gegen die Schussrichtung; φ = 0 in Gl. 5 ist die Rohrachse, ohne andere Angabe −x. "
     "Richtungen zählen von Gitternord. "
     "Oktavpegel werden in Gl. 6 als negative Zahlen addiert, Gl. 7 summiert Energien.",
-    "Der Lambdazylinder hat den Radius {cylinder_radius} λ. |Ψ| ist auf 1/(2πδ) mit δ = {cap_angle}° begrenzt, weil"
-    " Gl. 18 sonst divergiert. Streifender Einfall auf eine Halbebene wird mit mindestens 3° gerechnet.",
-    "Parallele Kanten eines Bauteils, deren Zylinder sich schneiden, wirken als ein Keil. Konkave, verdeckte und "
-    "bündige Kanten sowie Kanten des Bodens beugen nicht. Eine Kante fängt nur Strahlen, von denen aus sie sichtbar"
-    " ist; ein gebeugter Strahl übergeht die Zylinder, in denen er beginnt. Die Zylinder ersetzen die "
-    "Größenbedingung für Reflexionen.",
     "Die Streuungsersatzquelle erhält den Anteil D_scat der einfallenden Energie und liegt über der Mündung auf dem "
     "Schießstandkörper. Hinzugefügte Bauteile heben sie nicht an; der Boden, um den sie den Schießstandkörper "
     "erweitern, reflektiert nur Strahlen, die danach ein Bauteil treffen. Die Tabellen 5 bis 7 des Leitfadens gelten "
@@ -30,6 +24,20 @@ _TRACED = (
     " nach dem allgemeinen Verfahren der DIN ISO 9613-2 zusätzlich, mit |z_S| als Quellhöhe.",
     "Die Zeitklassen beginnen, sobald 0,1 % der Energie eingetroffen sind. In Gl. 41 gelten die 2,1 dB nur für den "
     "Übertrag; ein einzelner Impuls ergibt L_AE + 9 dB.",
+)
+_CYLINDERS = (
+    "Der Lambdazylinder hat den Radius {cylinder_radius} λ. |Ψ| ist auf 1/(2πδ) mit δ = {cap_angle}° begrenzt, weil"
+    " Gl. 18 sonst divergiert. Streifender Einfall auf eine Halbebene wird mit mindestens 3° gerechnet.",
+    "Parallele Kanten eines Bauteils, deren Zylinder sich schneiden, wirken als ein Keil. Konkave, verdeckte und "
+    "bündige Kanten sowie Kanten des Bodens beugen nicht. Eine Kante fängt nur Strahlen, von denen aus sie sichtbar"
+    " ist; ein gebeugter Strahl übergeht die Zylinder, in denen er beginnt. Die Zylinder ersetzen die "
+    "Größenbedingung für Reflexionen.",
+)
+_WAVE = (
+    "Das Wellenmodell ersetzt die Lambdazylinder und Gl. 17 bis 20: Eine Kante schwächt die Strahlen in ihrer ersten "
+    "Fresnelzone und strahlt das Entnommene nach der einheitlichen Beugungstheorie (UTD) auf dem Kellerkegel ab. "
+    "Mündung und Bodenspiegelbild wirken kohärent, soweit der Boden schallhart ist. Parallele Kanten eines Bauteils "
+    "mit weniger als einer Wellenlänge Abstand wirken als ein Keil.",
 )
 _ANNEX_A = (
     "Jeder Schuss zählt mit dem Beurteilungspegel des Einzelschusses; die Feuerart wirkt nur auf den Maximalpegel. "
@@ -65,9 +73,12 @@ _MEASURED = (
 def readings_of(study: Study) -> list[str]:
     """Gives the readings that bear on a study. A field in braces is a key of its [method]."""
     outside = study.spec.surroundings
+    method, is_traced = study.spec.method, any(own.type.is_traced for own in study.ranges_in_use)
     has_obstacles = bool(outside.walls or study.spec.structures or outside.building_screening)
     groups: list[tuple[tuple[str, ...], object]] = [
-        (_TRACED, any(own.type.is_traced for own in study.ranges_in_use)),
+        (_TRACED, is_traced),
+        (_CYLINDERS, is_traced and (method.diffraction == "guideline" or method.both_models)),
+        (_WAVE, is_traced and (method.diffraction == "wave" or method.both_models)),
         (civil.READINGS if study.rules.is_civil else _ANNEX_A, True),
         *((model.readings, True) for model in models_of(*study.situations)),
         (_TERRAIN, outside.terrain),
@@ -78,5 +89,5 @@ def readings_of(study: Study) -> list[str]:
         (_ABSORBER, any(body.volume_loss is not None for each in study.situations for body in each.scene.bodies)),
         (_MEASURED, study.measurements),
     ]
-    values = {name: number(value, None) for name, value in study.spec.method.model_dump().items()}
+    values = {name: number(value, None) for name, value in method.model_dump().items() if isinstance(value, float)}
     return [text.format(**values) for texts, applies in groups if applies for text in texts]
