@@ -93,7 +93,7 @@ def source(
         with console.progress() as progress:
             sources = sources_of(
                 chosen, loaded.settings, progress.part(0, 0.8, Note("Tracing {name}", name=chosen.name))
-            ).sources
+            )
             progress.part(0.8, 1, Note("Writing the list"))
             with staged(out.parent) as aside, (aside / out.name).open("w", encoding="utf-8", newline="") as file:
                 write_source_list(sources, file)

@@ -47,7 +47,7 @@ def contributions(
     Of a spread of aims, they are those of the aim that is loudest at the receiver.
     """
     paths, _ = paths_to(surroundings.outdoors, situation, place_of(study, surroundings, situation, name))
-    propagator = propagator_of(situation, study.settings, progress).loudest_aim(paths)
+    propagator = propagator_of(situation, study.settings, paths, progress).loudest_aim(paths)
     table = pd.concat([_along(propagator, path, number) for number, path in enumerate(paths)])
     return table.sort_values(["arrival_s", "band_hz"], kind="stable")
 

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
-from leitgestand.core.cache import digest
+from leitgestand.core.cache import Entry, cached, code_digest, digest
+from leitgestand.core.kernels import Array
 from leitgestand.core.messages import InputError, choose
 from leitgestand.core.progress import SILENT, Progress
 from leitgestand.propagation.levels import Propagator
@@ -12,8 +13,10 @@ from leitgestand.site.names import WEAPON_NAMES, name_among
 from leitgestand.site.scenes import Scene
 from leitgestand.site.situations import Situation
 from leitgestand.site.weapons import Weapon
+from leitgestand.tracer.cache import traced
+from leitgestand.tracer.packing import pack
 from leitgestand.tracer.settings import Settings
-from leitgestand.tracer.source_list import joined
+from leitgestand.tracer.source_list import SourceList, joined
 from leitgestand.tracer.tracing import Trace
 
 from .base import Carrier, Shot, SourceModel
@@ -21,7 +24,7 @@ from .ceiling.model import CofferedCeiling
 from .enclosed.model import EnclosedRange
 from .open_range.model import OpenRange
 from .projectile.model import ProjectileSound
-from .source_carrier import SourceCarrier
+from .source_carrier import SourceCarrier, propagator_along
 
 MODELS: tuple[SourceModel, ...] = (OpenRange(), CofferedCeiling(), EnclosedRange(), ProjectileSound())
 
@@ -80,25 +83,27 @@ def source_key(situation: Situation, settings: Settings) -> str:
 def unit_sources(situation: Situation, settings: Settings, progress: Progress = SILENT) -> Trace:
     """The partial sources for each unit of the weapon's energy in each band. The balance is that of the trace alone."""
     models = models_of(situation)
-    emissions = [emission for model in models if (emission := model.emit(situation, settings, progress))]
-    for model in models:
-        emissions = [model.transmit(emission, situation) for emission in emissions]
-    first, *others = [emission.sources for emission in emissions]
-    others = [sources for sources in others if len(sources.beams)]
-    trace = next(emission.trace for emission in emissions if emission.trace)
-    return replace(trace, sources=joined([first, *others]) if others else first)
+    if [type(model) for model in models] == [OpenRange]:
+        return traced(situation, settings, progress)
+
+    def make() -> Entry:
+        emissions = [emission for model in models if (emission := model.emit(situation, settings, progress))]
+        for model in models:
+            emissions = [model.transmit(emission, situation) for emission in emissions]
+        trace = next(emission.trace for emission in emissions if emission.trace)
+        return replace(trace, packed=pack(joined([emission.sources for emission in emissions]))).as_entry()
+
+    return Trace.of_entry(cached(digest("sources", code_digest("**/*.py"), source_key(situation, settings)), make))
 
 
-def sources_of(situation: Situation, settings: Settings, progress: Progress = SILENT) -> Trace:
+def sources_of(situation: Situation, settings: Settings, progress: Progress = SILENT) -> SourceList:
     """The partial sources with the weapon's energies. Of a spread of aims, they are those of the mean shot."""
-    unit = unit_sources(situation, settings, progress)
-    return replace(unit, sources=unit.sources.scaled(situation.weapon.band_energies()))
+    return unit_sources(situation, settings, progress).sources.scaled(situation.weapon.band_energies())
 
 
-def propagator_of(situation: Situation, settings: Settings, progress: Progress = SILENT) -> Propagator:
-    """The propagator for the partial sources of a situation, with its aims."""
-    trace = sources_of(situation, settings, progress)
-    return Propagator(trace.sources, settings.air, trace.spread)
+def propagator_of(situation: Situation, settings: Settings, paths: Array, progress: Progress = SILENT) -> Propagator:
+    """The propagator for those partial sources of a situation that may arrive along some paths, with its aims."""
+    return propagator_along(unit_sources(situation, settings, progress), situation, settings.air, paths)
 
 
 def carrier_groups(situations: Iterable[Situation], settings: Settings) -> list[list[Situation]]:

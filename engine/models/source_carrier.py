@@ -14,6 +14,7 @@ from leitgestand.core.kernels import Array
 from leitgestand.core.progress import SILENT, Progress
 from leitgestand.propagation.levels import Propagator, ShotLevels
 from leitgestand.propagation.outdoors import Outdoors
+from leitgestand.propagation.selection import FEW_PATHS, heard_along
 from leitgestand.propagation.site_paths import Heard, paths_to
 from leitgestand.site.aims import ALONG_RANGE
 from leitgestand.site.firing import FireMode
@@ -48,10 +49,16 @@ class SourceCarrier:
         trace = self._traced(SILENT)
         return Propagator(trace.sources, self._air, trace.spread)
 
+    def _propagator_for(self, paths: Array) -> Propagator:
+        if len(paths) > FEW_PATHS:
+            return self._propagator
+        trace = self._traced(SILENT)
+        return Propagator(heard_along(trace.packed, paths), self._air, trace.spread)
+
     def prepare(self, progress: Progress) -> list[dict[str, Any]]:
         def make() -> Entry:
             trace = self._traced(progress)
-            return {"count": np.array(len(trace.sources)), "balance": trace.balance}
+            return {"count": np.array(trace.packed.rows), "balance": trace.balance}
 
         facts = cached(self._key, make)
         return [_record(each, int(facts["count"]), facts["balance"]) for each in self.situations]
@@ -65,7 +72,7 @@ class SourceCarrier:
 
         def make() -> Entry:
             paths, z_eff = paths_to(outdoors, self.situations[0], places)
-            levels = self._propagator.levels_of(self._spectra, paths, series, progress, with_error)
+            levels = self._propagator_for(paths).levels_of(self._spectra, paths, series, progress, with_error)
             return {"z_eff": z_eff} | {name: np.array([getattr(own, name) for own in levels], "f4") for name in names}
 
         frame = self.situations[0].scene.range.frame
@@ -78,7 +85,12 @@ class SourceCarrier:
         ]
 
     def shot(self, situation: Situation, progress: Progress) -> "SourceShot":
-        return SourceShot(situation, self._air, self._key, lambda: self._make(progress))
+        return SourceShot(situation, self._air, self._key, lambda: self._traced(progress))
+
+
+def propagator_along(trace: Trace, situation: Situation, air: Air, paths: Array) -> Propagator:
+    """The propagator for what may arrive along some paths, with the energies of a situation's weapon."""
+    return Propagator(heard_along(trace.packed, paths).scaled(situation.weapon.band_energies()), air, trace.spread)
 
 
 def _record(situation: Situation, partial_sources: int, balance: Array) -> dict[str, Any]:
@@ -95,27 +107,25 @@ def _record(situation: Situation, partial_sources: int, balance: Array) -> dict[
 
 
 class SourceShot:
-    """One situation's partial sources in memory, from the first question on."""
+    """One situation's packed sources in memory, from the first question on."""
 
     has_course = True
 
     def __init__(self, situation: Situation, air: Air, key: str, make: Callable[[], Trace]) -> None:
         self._situation, self._air, self._key, self._make = situation, air, key, make
 
-    @cached_property
-    def _propagator(self) -> Propagator:
-        trace = self._make()
-        return Propagator(trace.sources.scaled(self._situation.weapon.band_energies()), self._air, trace.spread)
+    def _propagator(self, paths: Array) -> Propagator:
+        return propagator_along(self._make(), self._situation, self._air, paths)
 
     def hear(self, outdoors: Outdoors, place: Array, modes: Sequence[FireMode]) -> Heard:
         paths, z_eff = paths_to(outdoors, self._situation, place)
-        return Heard(self._propagator.levels(paths, [(mode.shots, mode.interval) for mode in modes]), z_eff)
+        return Heard(self._propagator(paths).levels(paths, [(mode.shots, mode.interval) for mode in modes]), z_eff)
 
     def history(self, outdoors: Outdoors, place: Array, mode: FireMode, keep: bool = False) -> Array:
         paths, _ = paths_to(outdoors, self._situation, place)
 
         def make() -> Entry:
-            return self._propagator.all_arrivals(paths)._asdict()
+            return self._propagator(paths).all_arrivals(paths)._asdict()
 
         found = cached(digest(self._key, self._situation.weapon.band_energies(), paths), make) if keep else make()
         _, classes = whole_history(found["times"], found["energies"], mode.shots, mode.interval)
@@ -123,4 +133,4 @@ class SourceShot:
 
     def routes(self, outdoors: Outdoors, place: Array, mode: FireMode) -> list[Route]:
         paths, _ = paths_to(outdoors, self._situation, place)
-        return Arrived(self._propagator, paths, self._situation.scene, mode).routes()
+        return Arrived(self._propagator(paths), paths, self._situation.scene, mode).routes()

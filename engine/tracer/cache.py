@@ -7,7 +7,6 @@ from leitgestand.core.progress import SILENT, Progress
 from leitgestand.site.situations import Situation
 
 from .settings import Settings
-from .source_list import PULSE, SourceList, Spread
 from .tracing import Trace, trace
 
 _CODE = ("tracer/*.py", "site/aims.py", "site/bodies.py", "site/weapons.py")
@@ -37,10 +36,6 @@ def traced(situation: Situation, settings: Settings, progress: Progress = SILENT
     def make() -> Entry:
         weapon = situation.weapon
         shot = (situation.scene.bodies, situation.muzzle, weapon.eccentricity, settings, progress)
-        result = trace(*shot, aims=situation.aims, pattern=weapon.pattern)
-        sources = {"beams": result.sources.beams, "pulses": result.sources.pulses}
-        return sources | {"balance": result.balance} | result.spread._asdict()
+        return trace(*shot, aims=situation.aims, pattern=weapon.pattern).as_entry()
 
-    entry = cached(trace_key(situation, settings), make)
-    pulses = entry["pulses"].view(PULSE)  # a file forgets that the type is aligned, for which numba would compile anew
-    return Trace(SourceList(entry["beams"], pulses), entry["balance"], Spread(entry["gains"], entry["shares"]))
+    return Trace.of_entry(cached(trace_key(situation, settings), make))

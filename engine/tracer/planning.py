@@ -21,6 +21,7 @@ HEARD = to_energy(
 NEAR = 60.0  # m; receivers this close to a weak part of the range are served too
 MOST_RAYS_PER_ESCAPE = 4.0
 REFLECTED = 0.15  # share of the worth of a direction that one reflection leads to, until trials know better
+LEAN = 8.0  # trials that a wider mean counts for
 MOST_NORMALS = 24
 LATE = 0.2  # s over which an echo loses its bearing on L_AFmax
 MOST_DIFFICULTY = 9.0
@@ -67,6 +68,7 @@ class Planner:
         )
         self._opposite = first + end - 1 - np.arange(len(directions))
         self._centres = [as_points(geometry.pieces["centre"]) for geometry in geometries]
+        self._edges = [own.cylinders["edge"][own.wedges["first_cylinder"][own.pieces["wedge"]]] for own in geometries]
         started = np.array([survey.sum(axis=0, dtype=float) for survey in expected])
         self._floor = np.outer(scattered + 1e-4 * started.sum(axis=1) + 1e-12, directions["solid_angle"] / (4 * np.pi))
         self._leaving = started / 4
@@ -78,14 +80,27 @@ class Planner:
         """(bands, cells): the share that a unit of energy has in its cell, times the cell's need."""
         return self._cells.need * (HEARD.T @ (1 / (HEARD @ (self._leaving + self._floor)))) / len(HEARD)
 
+    def _outlooks(self) -> list[Array]:
+        """Each band's `outlook`. A piece has few trials, so it leans on its edge, and that on the edge in all bands."""
+        size = 1 + max(int(own.max(initial=0)) for own in self._edges)
+        by_edge = np.zeros((2, len(self._trials), size, BLOCKS))
+        for band, (trials, edges) in enumerate(zip(self._trials, self._edges, strict=True)):
+            np.add.at(by_edge[0, band], edges, trials["squares"])
+            np.add.at(by_edge[1, band], edges, trials["count"])
+        squares, counts = by_edge
+        of_edges = (squares + LEAN * (squares.sum(axis=0) + 0.5) / (counts.sum(axis=0) + 1)) / (counts + LEAN)
+        return [
+            np.sqrt((trials["squares"] + LEAN * of_edges[band, edges]) / (trials["count"] + LEAN))
+            for band, (trials, edges) in enumerate(zip(self._trials, self._edges, strict=True))
+        ]
+
     def plans(self, escapes_per_cell: float) -> list[Plan]:
         """The plan of each band."""
         cell_worth = self.cell_worth()
         escapes_per_cell /= self._sides
         plans = []
-        for band, trials in enumerate(self._trials):
+        for band, (trials, outlook) in enumerate(zip(self._trials, self._outlooks(), strict=True)):
             reflected = np.sqrt((cell_worth[band, self._reflections] ** 2).mean(axis=2)).max(axis=1, initial=0)
-            outlook = np.sqrt((trials["squares"] + 0.5) / (trials["count"] + 1))
             worth = (cell_worth[band], cell_worth[band] + REFLECTED * reflected, self._piece_worth[band])
             plans.append(
                 Plan(self._cells, self._directions, self._expected[band], *worth, outlook, trials, escapes_per_cell)

@@ -13,7 +13,6 @@ from leitgestand.core.kernels import Array, Record, inner, kernel
 from leitgestand.site.bodies import Body
 
 from .edges import Edge
-from .source_list import SourceList, joined
 
 SAME = 1e-4  # m, and in a unit vector
 _FLIP = np.array([1, -1, 1])
@@ -87,17 +86,10 @@ def fold_mirrored_rays(rays: Array, twins: Twins) -> None:
 
 
 @kernel
-def _mirror(beams: Array, pulses: Array, twins: Twins) -> None:
+def mirror(beams: Array, pulses: Array, twins: Twins) -> None:
+    """Turn partial sources into their mirror images."""
     for beam in beams:
         beam.y, beam.azimuth = 0.0 - beam.y, (360 - beam.azimuth) % 360
         beam.first_fade, beam.last_fade = beam.last_fade, beam.first_fade
     for pulse in pulses:
         _mirror_route(pulse.route, twins)
-
-
-def unfolded(right: Sequence[SourceList], twins: Twins, *others: SourceList) -> SourceList:
-    """The lists of one side, their mirror images, and lists that are whole already."""
-    whole = joined([*right, *right, *others])
-    beams, pulses = (sum(len(getattr(part, name)) for part in right) for name in ("beams", "pulses"))
-    _mirror(whole.beams[:beams], whole.pulses[:pulses], twins)
-    return whole

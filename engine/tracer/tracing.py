@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from leitgestand.acoustics.bands import BANDS
+from leitgestand.core.cache import Entry
 from leitgestand.core.kernels import Array, concatenated, record_type, spread, together
 from leitgestand.core.progress import SILENT, Progress
 from leitgestand.site.aims import ALONG_RANGE, Aim
@@ -15,17 +16,18 @@ from .blast import Shot, aims_over_mean, band_shots, is_symmetric
 from .geometry import BandGeometry, band_geometries
 from .merge import scatter_source
 from .mirrors import mirror_sources
+from .packing import PackedList, pack, unpack
 from .planning import HEARD
 from .rounds import Rounds, Watcher
 from .settings import Settings
 from .source_list import BATCHES, ONE_AIM, SourceList, Spread, joined
-from .symmetry import NO_TWINS, fold_mirrored_rays, unfolded
+from .symmetry import NO_TWINS, fold_mirrored_rays
 from .transport import Transported, transport
 from .vectors import TRANSPORT_KEY, Vector, random_state
 
 # At standard quality. Bands that are hardly heard get fewer rays.
-MUZZLE_RAYS = 200_000
-EDGE_RAYS = 200_000
+MUZZLE_RAYS = 120_000
+EDGE_RAYS = 120_000
 BAND_EFFORT = (0.1, 0.2, 0.6, 1.0, 1.4, 1.2, 0.5, 0.15)
 FEWEST_OF_BATCH = 1000  # so that no single ray holds much of a band's energy
 
@@ -36,9 +38,24 @@ BALANCE = record_type([(name, "f8") for name in ("escaped", "absorbed", "scatter
 class Trace:
     """The result for a shot with the energy 1 in each band."""
 
-    sources: SourceList
+    packed: PackedList
     balance: Array  # of BALANCE, for each band
     spread: Spread = ONE_AIM
+
+    @property
+    def sources(self) -> SourceList:
+        """The partial sources, unpacked anew."""
+        return unpack(self.packed)
+
+    def as_entry(self) -> Entry:
+        """The trace as the cache holds it."""
+        return self.packed._asdict() | {"balance": self.balance} | self.spread._asdict()
+
+    @classmethod
+    def of_entry(cls, entry: Entry) -> "Trace":
+        """The trace from the cache."""
+        packed = PackedList(*(entry[name] for name in PackedList._fields))
+        return cls(packed, entry["balance"], Spread(entry["gains"], entry["shares"]))
 
 
 def trace(
@@ -90,7 +107,7 @@ def trace(
     top = float(inner_body(bodies, (x, y, z))[1, 2])
     scattered = scatter_source([band.scattered for band in bands], (x, y, top), HEARD[0])
     lists = [mirrors, *diffracted]
-    sources = unfolded(lists, twins, scattered) if twins.sides == 2 else joined([*lists, scattered])
+    sources = pack(joined([*lists, scattered]), twins, sum(len(own.beams) for own in lists) * (twins.sides - 1))
     by_launch = np.array([band.scattered_by_launch for band in bands])
     return Trace(sources, balance, aims_over_mean(shots, by_launch, HEARD[0]))
 

@@ -40,7 +40,7 @@ class BaseGuard(QObject):
             signal.connect(self._hear)
 
     def _hear(self, key: int, *_: Any) -> None:
-        layer = self.sender()
+        layer: Any = self.sender()
         if not (variant := variants.current(self._project)) or not variant_layers.is_of_site(layer):
             return
         if not (row := layer.getFeature(key)).isValid():  # it is deleted

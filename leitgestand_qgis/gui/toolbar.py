@@ -164,7 +164,8 @@ class Toolbar(QObject):
         is_low = window.height() < BOTH_DOCKS * window.fontMetrics().height()
         if is_low and window.dockWidgetArea(docks[0]) == window.dockWidgetArea(docks[1]):
             window.tabifyDockWidget(*docks)
-            QTimer.singleShot(0, self.sender().raise_)
+            opened: Any = self.sender()
+            QTimer.singleShot(0, opened.raise_)
 
     def _hang_on(self, name: str, menu: QMenu) -> None:
         button = self._bar.widgetForAction(self.actions[name])

@@ -58,7 +58,7 @@ def test_from_a_clean_profile_to_an_engine_without_a_network_under_osgeo4w(plugi
     code, said = call("setup_engine", WHEELS=wheels, BASE_PYTHON=os.environ["LEITGESTAND_PYTHON"])
     assert code == 0, said
     (installed,) = user.glob("profile/**/leitgestand/*/lib/*/site-packages/leitgestand")
-    assert (installed / "output" / "report" / "report.typ").is_file()
+    assert (installed / "output" / "report" / "formats" / "report.typ").is_file()
     code, said = call("example_project", OUTPUT="example")
     assert code == 0, said
     assert (user / "example" / "example.qgz").is_file()

@@ -137,9 +137,9 @@ def _gridded(
     cells = (np.ptp(columns) + 1) * (np.ptp(rows) + 1)
     if off_lattice > 0.1 or cells > min(max(4 * MOST_CELLS, 4 * len(x)), 1000 * len(x)):
         raise InputError("the points lie on no regular grid. Interpolate them to a raster in QGIS first.")
-    columns, rows = columns.round().astype(int), rows.round().astype(int)
+    columns, rows = columns.round(), rows.round()
     heights = np.full((int(np.ptp(rows)) + 1, int(np.ptp(columns)) + 1), np.nan, "f4")
-    places = (rows.max() - rows, columns - columns.min())
+    places = ((rows.max() - rows).astype(int), (columns - columns.min()).astype(int))
     z = z.clip(-1e30, 1e30).astype("f4")
     heights[places] = z
     if (differs := np.abs(heights[places] - z) > SAME_HEIGHT).any():

@@ -33,7 +33,7 @@ def gather(
         if not own.type.is_traced:
             continue
         evidence = found.setdefault(own.name, Evidence(own))
-        propagator = propagator_of(situation, study.settings)
+        propagator = propagator_of(situation, study.settings, paths_to(outdoors, situation, places[list(at)])[0])
         for place, weight in at.items():
             arrived = Arrived(propagator, paths_to(outdoors, situation, places[[place]])[0], situation.scene)
             _add(evidence, situation, arrived, own.frame.to_range(places[place]), weight / totals[own.name])

@@ -17,16 +17,16 @@ from leitgestand.compute.record import checksums
 from leitgestand.core.german import spoken
 from leitgestand.core.kernels import Array
 from leitgestand.core.messages import InputError, Note, listed
-from leitgestand.core.progress import Progress
+from leitgestand.core.progress import SILENT, Progress
 from leitgestand.gis import prior_loads
 from leitgestand.gis.loading import load_study
 from leitgestand.gis.surroundings import read_surroundings
-from leitgestand.models.base import Shot
-from leitgestand.models.registry import shot_of
+from leitgestand.models.base import Carrier, Shot
+from leitgestand.models.registry import carrier_groups, carrier_of
 from leitgestand.propagation.relief import heights_at
 from leitgestand.rating.conflicts import Limits, Load
 from leitgestand.rating.exercises import Exercise
-from leitgestand.rating.shots import Shots, empty_programme, modes_of
+from leitgestand.rating.shots import Shots, empty_programme, modes_of, shots_of
 from leitgestand.rating.ta_laerm import PERIODS
 from leitgestand.site.firing import FireMode
 from leitgestand.site.situations import Situation
@@ -58,15 +58,17 @@ class Probe:
         self._with_priors = receivers[has_prior & (receivers["origin"] == "named")]
         start = 0.5 if study.calibration.measured else 0.05
         self.study = study = calibrated(study, self._surroundings, progress.part(0.05, start))
+        self._carriers: list[Carrier] = []
         self._loaded: dict[Situation, Shot] = {}
-        whole, count = progress.part(start, 1), len(study.situations)
+        whole, groups = progress.part(start, 1), carrier_groups(study.situations, study.settings)
         beside = np.array([[*np.add(study.outlines[study.ranges_in_use[0].name].bounds[2:], 10), USUAL_HEIGHT]])
-        for number, situation in enumerate(study.situations):
-            own = whole.part(number / count, (number + 1) / count, Note("Tracing {name}", name=situation.name))
-            self._loaded[situation] = shot_of(situation, study.settings, own)
-            self._shots(situation, beside)
-        for exercise in study.exercises:  # loads the kernels and finds the edges, which no click should wait for
-            self._answer(beside, exercise.name)
+        for number, situations in enumerate(groups):
+            step = Note("Tracing {name}", name=", ".join(each.name for each in situations))
+            own = whole.part(number / len(groups), (number + 1) / len(groups), step)
+            self._carriers.append(carrier := carrier_of(situations, study.settings))
+            self._loaded |= {each: carrier.shot(each, own) for each in situations}
+            self._loaded[situations[0]].hear(self._surroundings.outdoors, beside, [])
+        self._answer(beside, None)  # loads the kernels, which no click should wait for
 
     def notes(self, results: Path) -> list[str]:
         """Says what the levels rest on, and whether the study is still that of the map in `results`."""
@@ -102,9 +104,12 @@ class Probe:
             raise InputError("There is no level here: the place is inside a building that screens.")
         return self._answer(np.array([[*xy[0], height or (grid.height if grid else USUAL_HEIGHT)]]), exercise)
 
-    def _shots(self, situation: Situation, place: Array) -> Shots:
-        outdoors, modes = self._surroundings.outdoors, modes_of(self.study, [situation])
-        return Shots(self.study, situation, place, modes, self._loaded[situation].hear(outdoors, place, modes))
+    def _heard(self, place: Array) -> dict[Situation, Shots]:
+        heard: dict[Situation, Shots] = {}
+        for carrier in self._carriers:
+            levels = carrier.hear(self._surroundings.outdoors, place, modes_of(self.study, carrier.situations), SILENT)
+            heard |= {own.situation: own for own in shots_of(self.study, carrier.situations, place, levels)}
+        return heard
 
     def _receiver_with_prior_load(self, place: Array) -> pd.DataFrame:
         """The nearest named receiver with a prior load within AT_RECEIVER, whose limits hold there; or no row."""
@@ -118,7 +123,7 @@ class Probe:
             areas, guessed = near["area"].to_numpy(str), near["guessed"].to_numpy()
             guides = {period: near[f"guide_{period}"].to_numpy(float) for period in PERIODS}
             limits = Limits.of(areas, study.rules, guides, prior_loads.of_receivers(near))
-        heard = {own: self._shots(own, place) for own in study.situations}
+        heard = self._heard(place)
         programme = empty_programme(study, limits)
         for shots in heard.values():
             shots.add_to_programme(programme)

@@ -162,7 +162,8 @@ class Workbench(gui.QgsDockWidget):
         self._base_before = inputs.current(self._project).get("OUTPUT")
         self._put_tool_away()
         self.pages.setCurrentIndex(pages.RESULT)
-        self.pages.widget(pages.RESULT).verticalScrollBar().setValue(0)
+        scroll_area: Any = self.pages.widget(pages.RESULT)
+        scroll_area.verticalScrollBar().setValue(0)
         self.loop.start(steps)
 
     def _put_tool_away(self) -> None:

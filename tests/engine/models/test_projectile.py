@@ -162,7 +162,7 @@ def test_a_tube_lets_nothing_out_and_an_absorber_lets_some_through(tmp_path):
 
 def test_it_joins_the_list_unscaled_and_only_on_request(tmp_path):
     off, on = study_of(tmp_path, top=""), study_of(tmp_path)
-    blast, both = (sources_of(study.situations[0], study.settings).sources.pulses for study in (off, on))
+    blast, both = (sources_of(study.situations[0], study.settings).pulses for study in (off, on))
     marked = both["route"]["edge"] == PROJECTILE_EDGE
     assert both["energy"][~marked] == pytest.approx(blast["energy"])
     assert both["energy"][marked] == pytest.approx(

@@ -161,7 +161,13 @@ def test_the_report_with_the_authors_details_and_a_layer_as_basemap(mapped, tmp_
     halves = QgsRasterLayer(str(tmp_path / "halves.asc"))  # QGIS shows it black in the west, and white in the east
     halves.setCrs(QgsCoordinateReferenceSystem(UTM))
     given = run(
-        "write_report", RESULTS=str(results), CLIENT='Stadt "Süd"', TASK="a\nb", BASEMAP=halves, GERMAN_CSV=True
+        "write_report",
+        OUTPUT=None,
+        RESULTS=str(results),
+        CLIENT='Stadt "Süd"',
+        TASK="a\nb",
+        BASEMAP=halves,
+        GERMAN_CSV=True,
     )
     with zipfile.ZipFile(given["WORD"]) as word, zipfile.ZipFile(results / "report_content.zip") as content:
         assert 'Stadt "Süd"' in word.read("word/document.xml").decode()

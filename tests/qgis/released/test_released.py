@@ -75,4 +75,5 @@ def test_its_layers_give_the_levels_that_it_computed(site, tmp_path):
     options = {"QUALITY": 0, "RADIUS": 200, "SPACING": 50, "DEFAULT_AREA": 7}
     run("noise_map", **layers, **options, RECEIVERS=point, OUTPUT=str(tmp_path / "again"))
     then, now = (row_of(folder / "totals.csv", receiver="P") for folder in (site / "results", tmp_path / "again"))
-    assert then.items() <= now.items()
+    for name, value in then.items():  # beams now fade into each other, and other rays are drawn
+        assert float(now[name]) == pytest.approx(float(value), abs=0.2) if name.endswith("_db") else now[name] == value

@@ -119,11 +119,9 @@ def _heard(
     study: Study, surroundings: Surroundings, situation: Situation, receiver: str, progress: Progress
 ) -> PathsFound:
     """The routes of one situation's loudest aim."""
-    place, propagator = (
-        place_of(study, surroundings, situation, receiver),
-        propagator_of(situation, study.settings, progress),
-    )
+    place = place_of(study, surroundings, situation, receiver)
     paths, z_eff = paths_to(surroundings.outdoors, situation, place)
+    propagator = propagator_of(situation, study.settings, paths, progress)
     arrived, aim = Arrived(propagator, paths, situation.scene), None
     if situation.aims != ALONG_RANGE:
         loudest = propagator.levels(paths).aim
