@@ -101,7 +101,8 @@ def _unmerged(case: Situation, merged: SourceList, rays: list[tuple[Array, int]]
     # What is not made of these rays: the mirror images, and the scatter source.
     all_round = (merged.beams["azimuth_width"] == 360)[merged.pulses["beam"]]
     images, scattered = _subset(merged, merged.pulses["batches"].max(axis=1) == 0), _subset(merged, all_round)
-    of_images = _plan(*(images.beams[name] for name in ("x", "y", "azimuth", "azimuth_width")))
+    x, y, azimuth, width, fade = (images.beams[name] for name in ("x", "y", "azimuth", "azimuth_width", "first_fade"))
+    of_images = _plan(x, y, azimuth, width + fade)
     (x, y, z), elevations = as_points(escapes["image"]).astype("f4").T.copy(), escapes["elevation"].copy()
     of_rays, levels = _plan(x, y, escapes["azimuth"], widths), []
     for point in points.astype("f4"):

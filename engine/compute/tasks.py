@@ -1,7 +1,8 @@
 """The computing of a study, cut into tasks that can run here or in other processes."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from contextlib import closing
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,12 +11,16 @@ from leitgestand.core.kernels import Array
 from leitgestand.core.messages import Note
 from leitgestand.core.progress import SILENT, Progress
 from leitgestand.gis.grid import Grid
+from leitgestand.models.base import Carrier
 from leitgestand.models.registry import carrier_of
 from leitgestand.propagation.outdoors import Outdoors
+from leitgestand.propagation.rehearsal import rehearsing
 from leitgestand.propagation.site_paths import Heard
 from leitgestand.rating.shots import modes_of
 from leitgestand.site.situations import Situation
 from leitgestand.study.study import Study
+
+from .ahead import in_turn
 
 RECEIVERS = -1  # in place of a tile's number
 TILES_PER_TASK = 8  # take about as long as the trace, which a worker without a shared cache must repeat
@@ -27,6 +32,13 @@ class Task(NamedTuple):
 
     situations: tuple[int, ...]  # their places in the study's list; they share a carrier
     portions: tuple[int, ...]  # RECEIVERS, or tiles
+
+
+class Traced(NamedTuple):
+    """A task's situations, ready to be heard."""
+
+    carrier: Carrier
+    records: list[dict[str, Any]]
 
 
 class Outcome(NamedTuple):
@@ -69,18 +81,30 @@ class Computation:
             for group in groups
         ]
 
-    def perform(self, task: Task, progress: Progress = SILENT) -> Iterator[Outcome]:
-        """Traces a task's situations, and gives their levels portion by portion."""
-        situations = [self.study.situations[number] for number in task.situations]
+    def traced(self, task: Task, progress: Progress) -> Traced:
+        """Makes the sources of a task's situations."""
+        carrier = carrier_of([self.study.situations[number] for number in task.situations], self.study.settings)
+        return Traced(carrier, carrier.prepare(progress))
+
+    def step(self, task: Task, number: int, progress: Progress) -> Progress:
+        """Begins a task's step: 0 is the tracing, and its portions follow."""
         sizes = [len(self.receivers if portion == RECEIVERS else self.tiles[portion]) for portion in task.portions]
-        ends = np.cumsum([PLACES_PER_TRACE, *sizes]) / (PLACES_PER_TRACE + sum(sizes))
-        carrier, names = carrier_of(situations, self.study.settings), ", ".join(each.name for each in situations)
-        records = carrier.prepare(progress.part(0, ends[0], Note("Tracing {name}", name=names)))
-        modes = modes_of(self.study, situations)
-        for portion, start, end in zip(task.portions, ends, ends[1:], strict=False):
-            step = progress.part(start, end, Note("Propagating {name}", name=names))
-            heard = carrier.hear(self.outdoors, self.places(portion), modes, step, with_error=portion == RECEIVERS)
-            yield Outcome(task.situations, portion, heard, records)
+        ends = np.cumsum([0, PLACES_PER_TRACE, *sizes]) / (PLACES_PER_TRACE + sum(sizes))
+        names = ", ".join(self.study.situations[own].name for own in task.situations)
+        note = Note("Propagating {name}", name=names) if number else Note("Tracing {name}", name=names)
+        return progress.part(ends[number], ends[number + 1], note)
+
+    def propagate(self, task: Task, traced: Traced, progress: Progress) -> Iterator[Outcome]:
+        """Gives the levels of a task's situations portion by portion."""
+        modes = modes_of(self.study, traced.carrier.situations)
+        for number, portion in enumerate(task.portions, 1):
+            places, step = self.places(portion), self.step(task, number, progress)
+            heard = traced.carrier.hear(self.outdoors, places, modes, step, with_error=portion == RECEIVERS)
+            yield Outcome(task.situations, portion, heard, traced.records)
+
+    def perform(self, task: Task) -> Iterator[Outcome]:
+        """Traces a task's situations, and gives their levels portion by portion."""
+        return self.propagate(task, self.traced(task, SILENT), SILENT)
 
 
 # Gives the outcomes of the tasks in their order, on which the last digits of the sums depend.
@@ -88,9 +112,18 @@ Performer = Callable[[Computation, Sequence[Task], Progress], Iterable[Outcome]]
 
 
 def perform_here(computation: Computation, tasks: Sequence[Task], progress: Progress) -> Iterator[Outcome]:
-    """Performs the tasks one after another in this process."""
-    for number, task in enumerate(tasks):
-        yield from computation.perform(task, progress.part(number / len(tasks), (number + 1) / len(tasks)))
+    """Performs the tasks in this process."""
+    width = (progress.end - progress.start) / max(len(tasks), 1)
+    stretches = {
+        task: replace(progress, start=progress.start + number * width, end=progress.start + (number + 1) * width)
+        for number, task in enumerate(tasks)
+    }
+    tracing = in_turn(computation.traced, tasks, lambda task: computation.step(task, 0, stretches[task]))
+    is_traced = any(each.scene.range.type.is_traced for each in computation.study.situations)
+    with rehearsing(is_traced) as wait_for_kernels, closing(tracing):
+        for task, traced in zip(tasks, tracing, strict=True):
+            wait_for_kernels(computation.step(task, 1, stretches[task]))
+            yield from computation.propagate(task, traced, stretches[task])
 
 
 def split(tasks: Iterable[Task]) -> list[Task]:

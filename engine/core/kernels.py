@@ -23,6 +23,7 @@ Result = TypeVar("Result")
 # Infinity and NaN keep their meaning, which plain `fastmath=True` would give up.
 _OPTIONS: dict[str, Any] = {
     "nogil": True,
+    "no_cfunc_wrapper": True,
     "error_model": "numpy",
     "fastmath": {"contract", "reassoc", "nsz", "arcp"},
 }

@@ -33,6 +33,12 @@ def compiled(function: Any, options: dict[str, Any]) -> Any:
     return dispatcher
 
 
+def would_be_stored(dispatcher: Any) -> bool:
+    """Whether a kernel is yet to be compiled, and another process could do it for this one."""
+    cache = getattr(dispatcher, "_cache", None)
+    return isinstance(cache, _Cache) and not dispatcher.signatures and not cache.has_files()
+
+
 def fingerprint(dispatcher: Any) -> str:
     """A digest of a kernel's code and options, and of every function and constant that it names, at any depth."""
     return hashlib.sha256(repr([_SIMD_DIGEST, *_described(dispatcher, set())]).encode()).hexdigest()[:12]
@@ -106,6 +112,10 @@ class _Cache(caching.FunctionCache):
     def _stem(self) -> str:
         """Known only at the first call, since a kernel may name what its module defines after it."""
         return f"{self._impl.filename_base}.{fingerprint(self._dispatcher)}"
+
+    def has_files(self) -> bool:
+        """Whether the kernel as it is now has been stored."""
+        return Path(self.cache_path, f"{self._stem}.nbi").exists()
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         self._cache_file = caching.IndexDataCacheFile(self.cache_path, self._stem, self._stamp)

@@ -106,7 +106,7 @@ class Propagator:
         """What arrives along one path from the propagator's one aim: a pulse once for each hit."""
         assert len(self._shares) == 1
         packet = make_packet()
-        _fill_alone(packet, np.array([path], PATH))
+        fill_alone(packet, np.array([path], PATH))
         found = make_packet_arrivals(
             1, 1, collect(self._index, self._medium, _AS_LISTED, packet, make_packet_arrivals(1, 1, 0), 0)
         )
@@ -180,7 +180,8 @@ def _of_all_aims(sums: Array, maxima: Array, shares: Array) -> ShotLevels:
 
 
 @kernel
-def _fill_alone(packet: Packet, paths: Array) -> None:
+def fill_alone(packet: Packet, paths: Array) -> None:
+    """Fills a packet with one path."""
     fill(packet, paths, np.arange(2), np.arange(1), 0)
 
 

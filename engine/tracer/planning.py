@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from scipy import sparse
 
 from leitgestand.acoustics.air import Air
 from leitgestand.acoustics.bands import A_WEIGHTING_DB, SPEED_OF_SOUND, to_energy
@@ -85,8 +86,8 @@ class Planner:
         size = 1 + max(int(own.max(initial=0)) for own in self._edges)
         by_edge = np.zeros((2, len(self._trials), size, BLOCKS))
         for band, (trials, edges) in enumerate(zip(self._trials, self._edges, strict=True)):
-            np.add.at(by_edge[0, band], edges, trials["squares"])
-            np.add.at(by_edge[1, band], edges, trials["count"])
+            members = sparse.csr_array((np.ones(len(edges)), (edges, np.arange(len(edges)))), (size, len(edges)))
+            by_edge[:, band] = members @ trials["squares"], members @ trials["count"]
         squares, counts = by_edge
         of_edges = (squares + LEAN * (squares.sum(axis=0) + 0.5) / (counts.sum(axis=0) + 1)) / (counts + LEAN)
         return [
