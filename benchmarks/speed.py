@@ -8,27 +8,24 @@ import subprocess
 import sys
 import tempfile
 import time
-import tomllib
 from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
-import pandas as pd
 
 from examples.make_example import write_example
 from leitgestand.propagation.levels import Propagator, open_paths
 from leitgestand.tracer.settings import Settings
 
-from . import cases, measurements, particles, ray_speed
+from . import against_release, cases, measurements, particles, ray_speed
 from .plain_map import PlainMap
-from .timed_run import ALL, MAP, ONE, cost, write_study
+from .timed_run import MAP, ONE, cost, write_study
 
 PARTICLES = 16_000_000
 STANDARD_ERROR = 0.1  # dB, so that 95 % lie within ±0.2 dB
 SAMPLED_CELLS = 200
 REPEATS = 3
-HARD = ("G", "ZII", "T")  # among the slowest of the 84
 Result = TypeVar("Result")
 
 
@@ -75,39 +72,23 @@ def tracer_and_map() -> None:
 
 
 def fastest(study: Path, **variables: str) -> float:
-    return min(cost(study, False, **variables).seconds for _ in range(REPEATS))
+    return min(cost(study, **variables).seconds for _ in range(REPEATS))
 
 
-def situations(folder: Path) -> None:
-    one, many = fastest(write_study(folder / "one", ONE)), cost(write_study(folder / "all", ALL)).seconds
-    hard = cost(write_study(folder / "hard", [HARD])).seconds
-    details = f"{many:.0f} s and {one:.1f} s; one in zone {HARD[1]} takes {hard:.0f} s"
-    row("84 situations, against one", many / one, "≤ 20", details)
-    single, whole = (write_study(folder / f"{len(own)} mapped", own, grid=MAP) for own in (ONE, ALL))
-    slow, one = (fastest(single, LEITGESTAND_THREADS=threads) for threads in "12")
-    many, memory = cost(whole, LEITGESTAND_THREADS="2")
-    row("their map, against that of one", many / one, "≤ 25, < 2 GB", f"{many:.0f} s and {one:.1f} s; {memory:.1f} GB")
-    row("two cores, against one, for that one map", slow / one, "≥ 1.8", f"{one:.1f} s and {slow:.1f} s")
+def one_situation(folder: Path) -> None:
+    mapped = write_study(folder / "mapped", ONE, grid=MAP)
+    slow, one = (fastest(mapped, LEITGESTAND_THREADS=threads) for threads in "12")
+    row("two cores, against one, for one situation's map", slow / one, "≥ 1.8", f"{one:.1f} s and {slow:.1f} s")
+    wave = fastest(write_study(folder / "wave", ONE, '[method]\ndiffraction = "wave"', MAP), LEITGESTAND_THREADS="2")
+    row("the wave model, against the guideline's, for that map", wave / one, "≤ 1.5", f"{wave:.1f} s and {one:.1f} s")
 
 
 def skeet(folder: Path) -> None:
     """A whole round, against one shot with one aim from its middle station."""
     one_aim = 'type = "skeet"\n[[ranges.positions]]\nname = "4"\nelevation = 10'
-    for title, grid in (("a skeet round, against one shot", ""), ("the same with their map", MAP)):
-        one = fastest(write_study(folder / f"shot {title}", [("Flinte", "4", "")], grid=grid, keys=one_aim))
-        whole = fastest(write_study(folder / f"round {title}", [("Flinte", "", "")], grid=grid, keys='type = "skeet"'))
-        row(title, whole / one, "≤ 10", f"{whole:.1f} s and {one:.1f} s")
-
-
-def second_run(study: Path) -> None:
-    cache = str(study.with_name("benchmark cache"))
-    first = cost(study, with_files=True, LEITGESTAND_CACHE=cache)
-    file = study.parent / tomllib.loads(study.read_text("utf-8"))["exercises"]
-    exercises = pd.read_csv(file, dtype=str)
-    exercises.assign(per_day=pd.to_numeric(exercises["per_day"]) * 2).to_csv(file, index=False)
-    second = cost(study, with_files=True, LEITGESTAND_CACHE=cache)
-    details = f"{second.seconds:.1f} s and {first.seconds:.0f} s, with all files; {first.gigabytes:.1f} GB"
-    row("a run with other shot counts, against the first", second.seconds / first.seconds, "≤ 0.1", details)
+    one = fastest(write_study(folder / "shot", [("Flinte", "4", "")], grid=MAP, keys=one_aim))
+    whole = cost(write_study(folder / "round", [("Flinte", "", "")], grid=MAP, keys='type = "skeet"')).seconds
+    row("a skeet round with its map, against one shot", whole / one, "≤ 10", f"{whole:.1f} s and {one:.1f} s")
 
 
 def copy_of(study: Path, folder: Path) -> Path:
@@ -121,9 +102,12 @@ def main(study: Path | None) -> None:
     rays()
     tracer_and_map()
     with tempfile.TemporaryDirectory() as name:
-        situations(Path(name))
-        skeet(Path(name))
-        second_run(copy_of(study, Path(name, "study")) if study else write_example(Path(name, "study")))
+        one_situation(folder := Path(name))
+        skeet(folder)
+        print("\n| work | against the release | target | now and then |\n| --- | --- | --- | --- |")
+        own = copy_of(study, folder / "study") if study else write_example(folder / "study")
+        for compared in against_release.rows(own, folder):
+            row(*compared)
     call = [sys.executable, "-m", "leitgestand", "--help"]
     seconds = min(timed(lambda: subprocess.run(call, capture_output=True, check=True))[0] for _ in range(5))
     print(f"\n`leitgestand --help` takes {seconds:.2f} s.")

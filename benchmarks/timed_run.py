@@ -56,17 +56,17 @@ def _computed(file: Path) -> None:
     compute(study, read_surroundings(study))
 
 
-def _timed(study: Path, variables: dict[str, str], with_files: bool) -> Cost:
+def _timed(study: Path, variables: dict[str, str]) -> Cost:
     with tempfile.TemporaryDirectory() as name:
         os.environ.update({"LEITGESTAND_CACHE": f"{name}/cache"} | variables)
         warming = write_study(Path(name, "warming"), [("P", "ZI", "H")], f'quality = "draft"\nseed = {os.getpid()}')
         run_study(warming, Path(name, "out"))
         start = time.perf_counter()
-        run_study(study, Path(name, "out")) if with_files else _computed(study)
+        _computed(study)
         return Cost(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9)
 
 
-def cost(study: Path, with_files: bool = False, **variables: str) -> Cost:
-    """From an empty cache, unless the environment's `variables` name one. `with_files` includes the report."""
+def cost(study: Path, **variables: str) -> Cost:
+    """From an empty cache and without writing files, with some `variables` of the environment."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(_timed, study, variables, with_files).result()
+        return pool.submit(_timed, study, variables).result()

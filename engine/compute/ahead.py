@@ -2,7 +2,7 @@
 
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
 from itertools import islice
 
@@ -15,7 +15,7 @@ HEARTBEAT = 0.1  # s between two reports
 
 def in_turn(
     work: Callable[[Item, Progress], Result], items: Iterable[Item], progress_of: Callable[[Item], Progress]
-) -> Iterator[Result]:
+) -> Generator[Result, None, None]:
     """`work` of each item in order, with the next one under way while the caller uses the last.
 
     Only the caller's thread reports, and only of the item whose turn it is. If it stops, so does all work.

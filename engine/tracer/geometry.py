@@ -2,6 +2,7 @@
 
 import functools
 import math
+import threading
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -24,6 +25,7 @@ from .vectors import XYZ, as_points, as_xyz
 
 PIECE_LENGTH = 5.0  # m of an edge whose rays are planned together; each ray keeps its own point
 MOST_PIECES = 64  # of one edge
+_BUILDING = threading.Lock()
 
 BOX = record_type([("low", XYZ), ("high", XYZ)])
 FACE = record_type(
@@ -105,7 +107,8 @@ def band_geometries(bodies: Sequence[Body], muzzle: Sequence[float], settings: S
     """The geometry of each octave for a shot from this muzzle."""
     box = np.array([tuple(as_xyz(range_body(bodies, muzzle)))], BOX)
     is_central = settings.symmetry and muzzle[1] == 0
-    shared = _for_any_muzzle(tuple(bodies), replace(settings, seed=0, quality="standard"))
+    with _BUILDING:  # two traces that begin at once share one geometry
+        shared = _for_any_muzzle(tuple(bodies), replace(settings, seed=0, quality="standard"))
     height, face = floor_below(bodies, muzzle) or (0.0, -1)
     floors = [
         np.array([(height, math.sqrt(own.faces["reflectance"][face]) if face >= 0 else 0)], FLOOR) for own in shared
@@ -126,13 +129,18 @@ def _for_any_muzzle(bodies: tuple[Body, ...], settings: Settings) -> list[BandGe
     decay = np.array([math.inf if body.volume_loss is None else body.volume_loss for body in bodies])
     cap_angle, is_wave = math.radians(settings.cap_angle), settings.diffraction == "wave"
     sides = faces_of(edges, bodies) if is_wave else []
+    by_links: dict[int, tuple[list[Wedge], tuple[Array, Array, Array, list[float]]]] = {}
     found = []
     for band in range(BANDS):
         wavelength, faces = SPEED_OF_SOUND / NOMINAL_HZ[band], _faces(bodies, band)
         # In the wave model, edges that are less than a wavelength apart act as one.
         radius = wavelength / 2 if is_wave else settings.cylinder_radius * SPEED_OF_SOUND / NOMINAL_HZ[band]
-        own_wedges = wedges(edges, pairs, radius)
-        cylinders, wedge_records, pieces, angles = _edge_records(own_wedges)
+        links = sum(width < 2 * radius for width, _, _ in pairs)
+        if links not in by_links:  # several bands have the same wedges
+            own_wedges = wedges(edges, pairs, radius)
+            by_links[links] = own_wedges, _edge_records(own_wedges)
+        own_wedges, (cylinders, wedge_records, pieces, angles) = by_links[links]
+        cylinders, wedge_records = cylinders.copy(), wedge_records.copy()
         if is_wave:
             _set_sides(own_wedges, sides, np.sqrt(faces["reflectance"]), cylinders, wedge_records)
         norms = np.array([] if is_wave else [log_norms(angle, cap_angle) for angle in angles])
@@ -237,6 +245,6 @@ def _edge_records(found: Sequence[Wedge]) -> tuple[Array, Array, Array, list[flo
             place = (tuple(start), tuple(edge.axis), length, tuple(lift), theta, theta + edge.angle)
             cylinders.append((*place, index, walls[index], edge.number + 1, (0, 0, 0), (0, 0, 0), 0, 0, 0))
             theta += edge.angle - math.pi
-        for at in first.start + (np.arange(count) + 0.5) * length / count:
-            pieces.append((tuple(first.foot + at * first.axis), length / count, index))
+        centres = first.foot + np.outer(first.start + (np.arange(count) + 0.5) * length / count, first.axis)
+        pieces += [(tuple(centre), length / count, index) for centre in centres.tolist()]
     return np.array(cylinders, CYLINDER), np.array(records, WEDGE), np.array(pieces, PIECE), list(angles)

@@ -25,7 +25,7 @@ REFLECTED = 0.15  # share of the worth of a direction that one reflection leads 
 LEAN = 8.0  # trials that a wider mean counts for
 MOST_NORMALS = 24
 LATE = 0.2  # s over which an echo loses its bearing on L_AFmax
-MOST_DIFFICULTY = 9.0
+MOST_DIFFICULTY = 16.0
 
 
 def _main_normals(faces: Array) -> Array:
@@ -149,4 +149,4 @@ def difficulty(escapes: Array, plans: Sequence[Plan], muzzle: Vector, sides: int
     if not heard.any():
         return 1.0
     ratios = sides * plan.rays_per_worth * need[heard] * squares[heard] / sums[heard] ** 2
-    return float(np.clip(np.median(ratios) * max(tries, 1) ** 0.6, 1, MOST_DIFFICULTY))
+    return float(np.clip(np.median(ratios) * max(tries, 1) ** 0.8, 1, MOST_DIFFICULTY))

@@ -1,7 +1,9 @@
 """The steps of one trace: from bodies and a muzzle to the partial sources of a shot."""
 
+import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -27,9 +29,11 @@ from .vectors import TRANSPORT_KEY, Vector, random_state
 
 # At standard quality. Bands that are hardly heard get fewer rays.
 MUZZLE_RAYS = 120_000
-EDGE_RAYS = 120_000
+EDGE_RAYS = 140_000
 BAND_EFFORT = (0.1, 0.2, 0.6, 1.0, 1.4, 1.2, 0.5, 0.15)
 FEWEST_OF_BATCH = 1000  # so that no single ray holds much of a band's energy
+
+_LAST_ROUND = threading.Lock()  # which needs the most memory, and keeps all cores busy by itself
 
 BALANCE = record_type([(name, "f8") for name in ("escaped", "absorbed", "scattered", "dropped")])
 
@@ -98,17 +102,20 @@ def trace(
     worth = rays["energy"] * HEARD[0, band_of_ray] / (0.02 + rays["direction"]["z"] ** 2)
     # Each of these leaves the cores idle at times.
     from_images, rounds = together(
-        lambda: mirror_sources(geometries, shots, rays, worth, settings),
-        lambda: Rounds(geometries, bands, balance["scattered"], settings),
+        partial(mirror_sources, geometries, shots, rays, worth, settings),
+        partial(Rounds, geometries, bands, balance["scattered"], settings),
     )
     mirrors, replaced = from_images
     remaining = [np.compress(~replaced & (band_of_ray == band), rays) for band in range(BANDS)]
-    diffracted = rounds.sources(remaining, (x, y, z), progress.part(0.4, 1.0), watcher)
     top = float(inner_body(bodies, (x, y, z))[1, 2])
     scattered = scatter_source([band.scattered for band in bands], (x, y, top), HEARD[0])
+    by_launch = np.array([band.scattered_by_launch for band in bands])
+    del bands, rays, worth, band_of_ray
+    with _LAST_ROUND:
+        diffracted = rounds.sources(remaining, (x, y, z), progress.part(0.4, 1.0), watcher)
+    del rounds
     lists = [mirrors, *diffracted]
     sources = pack(joined([*lists, scattered]), twins, sum(len(own.beams) for own in lists) * (twins.sides - 1))
-    by_launch = np.array([band.scattered_by_launch for band in bands])
     return Trace(sources, balance, aims_over_mean(shots, by_launch, HEARD[0]))
 
 

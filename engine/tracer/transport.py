@@ -239,7 +239,7 @@ def _from_edges(
                 parents[count], thetas[count], slants[count] = index, theta_r, slant_r
                 energies[count] = quantum * max(weight, 1.0)
                 count += 1
-    scale = total / energies.sum()  # Gl. 18 sends exactly what was caught
+    scale = float(total / energies.sum())  # Gl. 18 sends exactly what was caught
     if geometry.is_wave:  # its pattern sends about as much, less what the faces absorb; but never more in a closed room
         scale = min(1.0, scale)
         walker.losses[0].dropped += total - scale * energies.sum()

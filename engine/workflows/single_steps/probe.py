@@ -10,6 +10,7 @@ import pandas as pd
 
 from leitgestand.acoustics.bands import to_level
 from leitgestand.acoustics.fast import CLASS_DECAY, CLASS_WIDTH
+from leitgestand.compute.ahead import in_turn
 from leitgestand.compute.calibration import calibrated
 from leitgestand.compute.loudest_aims import has_aims, loudest_aims
 from leitgestand.compute.pipeline import notes_of
@@ -62,12 +63,20 @@ class Probe:
         self._loaded: dict[Situation, Shot] = {}
         whole, groups = progress.part(start, 1), carrier_groups(study.situations, study.settings)
         beside = np.array([[*np.add(study.outlines[study.ranges_in_use[0].name].bounds[2:], 10), USUAL_HEIGHT]])
-        for number, situations in enumerate(groups):
-            step = Note("Tracing {name}", name=", ".join(each.name for each in situations))
-            own = whole.part(number / len(groups), (number + 1) / len(groups), step)
-            self._carriers.append(carrier := carrier_of(situations, study.settings))
-            self._loaded |= {each: carrier.shot(each, own) for each in situations}
-            self._loaded[situations[0]].hear(self._surroundings.outdoors, beside, [])
+
+        def step(number: int) -> Progress:
+            note = Note("Tracing {name}", name=", ".join(each.name for each in groups[number]))
+            return whole.part(number / len(groups), (number + 1) / len(groups), note)
+
+        def load(number: int, own: Progress) -> tuple[Carrier, dict[Situation, Shot]]:
+            carrier = carrier_of(groups[number], study.settings)
+            shots = {each: carrier.shot(each, own) for each in groups[number]}
+            shots[groups[number][0]].hear(self._surroundings.outdoors, beside, [])
+            return carrier, shots
+
+        for carrier, shots in in_turn(load, range(len(groups)), step):
+            self._carriers.append(carrier)
+            self._loaded |= shots
         self._answer(beside, None)  # loads the kernels, which no click should wait for
 
     def notes(self, results: Path) -> list[str]:
