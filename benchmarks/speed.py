@@ -3,6 +3,7 @@
 STUDY, or else the example, is run whole. Its exercises must be a CSV file with the column per_day.
 """
 
+import os
 import shutil
 import subprocess
 import sys
@@ -13,9 +14,14 @@ from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
+import pandas as pd
 
 from examples.make_example import write_example
 from leitgestand.propagation.levels import Propagator, open_paths
+from leitgestand.propagation.weather.classes import ReferenceCase
+from leitgestand.propagation.weather.parabolic import excess
+from leitgestand.study.climate import by_refraction
+from leitgestand.study.wind import read_wind
 from leitgestand.tracer.settings import Settings
 
 from . import against_release, cases, measurements, particles, ray_speed
@@ -83,6 +89,24 @@ def one_situation(folder: Path) -> None:
     row("the wave model, against the guideline's, for that map", wave / one, "≤ 1.5", f"{wave:.1f} s and {one:.1f} s")
 
 
+def weather(folder: Path) -> None:
+    """Ten years of random hours in the DWD's form."""
+    times, random = pd.date_range("2015-01-01", "2024-12-31 23:00", freq="h"), np.random.default_rng(0)
+    speeds, directions = (3.7 * random.weibull(2, len(times))).round(1), 10 * random.integers(1, 37, len(times))
+    columns = {"STATIONS_ID": 1, "MESS_DATUM": times.strftime("%Y%m%d%H"), "QN_3": 10, "F": speeds, "D": directions}
+    pd.DataFrame(columns).to_csv(folder / "wind.txt", sep=";", index=False)
+
+    def correct() -> None:
+        by_refraction(read_wind(folder / "wind.txt", []), None, (10.0, 51.0), ReferenceCase())
+
+    excess(100, 0.1, lambda heights: heights[None], 100, 10)  # compiles
+    os.environ["LEITGESTAND_CACHE"] = str(folder / "weather")
+    cold, warm = timed(correct)[0], timed(correct)[0]
+    trace = min(timed(lambda: measurements.sources(cases.situation("A"), Settings()))[0] for _ in range(REPEATS))
+    details = f"{cold:.1f} s and {trace:.1f} s; {warm:.1f} s with the classes in the cache"
+    row("C'met from ten years of hours, against one trace", cold / trace, "≤ 3", details)
+
+
 def skeet(folder: Path) -> None:
     """A whole round, against one shot with one aim from its middle station."""
     one_aim = 'type = "skeet"\n[[ranges.positions]]\nname = "4"\nelevation = 10'
@@ -104,6 +128,7 @@ def main(study: Path | None) -> None:
     with tempfile.TemporaryDirectory() as name:
         one_situation(folder := Path(name))
         skeet(folder)
+        weather(folder)
         print("\n| work | against the release | target | now and then |\n| --- | --- | --- | --- |")
         own = copy_of(study, folder / "study") if study else write_example(folder / "study")
         for compared in against_release.rows(own, folder):

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 
 from leitgestand.core.kernels import Array
 
-from . import cases, civil, measurements, validate_edges
+from . import cases, civil, measurements, validate_edges, validate_weather
 from .pages import DOCS, ROOT, measured, plain, signed, table
 
 LIMIT = 0.2  # dB, 7.3.3
@@ -161,6 +161,7 @@ def main(reference: Path) -> None:
         | convergence()
         | scenes(reference)
         | example()
+        | validate_weather.parts(reference)
     )
     template = string.Template((ROOT / "benchmarks" / "validation_template.md").read_text("utf-8"))
     (DOCS / "validation.md").write_text(template.substitute(parts), "utf-8")

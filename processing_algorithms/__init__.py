@@ -4,9 +4,11 @@ from .advise import Advise
 from .area_classes import AreaClasses
 from .berm_heights import BermHeights
 from .check_study import CheckStudy
+from .cmet_table import CmetTable
 from .compare import Compare
 from .compare_variants import CompareVariants
 from .contours import Contours
+from .critical_exercises import CriticalExercises
 from .daily_quota import DailyQuota
 from .drawings import Drawings
 from .example_project import ExampleProject

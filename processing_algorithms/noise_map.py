@@ -27,6 +27,7 @@ from ..processing.study_folder import (
     write_study,
     write_surroundings,
 )
+from ..processing.weather import add_weather_files, weather_keys
 from ..results.earlier_results import ask_for_folder
 from ..results.publish import aside, refuse_inputs
 from ..study import schema, tables
@@ -80,6 +81,7 @@ class NoiseMap(Algorithm):
         add_built(self)
         self.add_key("DIFFRACTION", "method.diffraction", advanced=True)
         self.add_key("BOTH_MODELS", "method.both_models", advanced=True)
+        add_weather_files(self, optional=True)
         self.define_outputs()
 
     def define_outputs(self) -> None:
@@ -201,6 +203,7 @@ def _study(job: Job, site: Site, folder: Path) -> dict[str, Any]:
         "calibration": _calibration(job, folder),
         "method": _method(job),
         "surroundings": surroundings
+        | weather_keys(job, folder)
         | {
             "credit": job.get("String", "CREDIT") or None,
             "extra": with_copies(job, job.get("String", "EXTRA"), folder),

@@ -20,7 +20,7 @@ class Air:
     humidity: float = 70.0  # % relative
     pressure: float = STANDARD_PRESSURE_HPA  # hPa
 
-    def absorption_db_per_km(self) -> Array:
+    def absorption_db_per_km(self, hz: Array = EXACT_HZ) -> Array:
         """α of Gl. 11 and Gl. 28 at the exact mid-band frequencies (ISO 9613-1, equations 3 to 5)."""
         kelvin = self.temperature + 273.15
         warmth = kelvin / 293.15
@@ -29,7 +29,7 @@ class Air:
         vapour = self.humidity * saturation / pressure  # molar concentration, %
         oxygen_hz = pressure * (24 + 4.04e4 * vapour * (0.02 + vapour) / (0.391 + vapour))
         nitrogen_hz = pressure * warmth**-0.5 * (9 + 280 * vapour * math.exp(-4.170 * (warmth ** (-1 / 3) - 1)))
-        squared = EXACT_HZ**2
+        squared = hz**2
         relaxation = 0.01275 * np.exp(-2239.1 / kelvin) / (oxygen_hz + squared / oxygen_hz)
         relaxation += 0.1068 * np.exp(-3352.0 / kelvin) / (nitrogen_hz + squared / nitrogen_hz)
         return 8686 * squared * (1.84e-11 * warmth**0.5 / pressure + warmth**-2.5 * relaxation)

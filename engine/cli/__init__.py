@@ -9,7 +9,20 @@ import typer
 from leitgestand import __version__
 from leitgestand.core.cancelling import stop_on_request
 
-from . import batch, berms, example, insulation, mitigation, monitor, operation, report, study, variants, verdict
+from . import (
+    batch,
+    berms,
+    example,
+    insulation,
+    mitigation,
+    monitor,
+    operation,
+    report,
+    study,
+    variants,
+    verdict,
+    weather,
+)
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
@@ -29,7 +42,20 @@ def _options(
     """Predict the noise of shooting ranges by the German guideline LeitGeStand."""
 
 
-for group in (study, verdict, report, mitigation, variants, insulation, berms, batch, operation, monitor, example):
+for group in (
+    study,
+    verdict,
+    report,
+    mitigation,
+    variants,
+    insulation,
+    berms,
+    batch,
+    operation,
+    monitor,
+    weather,
+    example,
+):
     for command in group.COMMANDS:
         app.command()(command)
 

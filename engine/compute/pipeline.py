@@ -16,13 +16,16 @@ from leitgestand.core.progress import SILENT, Progress
 from leitgestand.gis.surroundings import Surroundings
 from leitgestand.models.registry import carrier_groups
 from leitgestand.rating.shots import shots_of
+from leitgestand.study.climate import assumptions_of
 from leitgestand.study.study import Study
 
 
 def notes_of(study: Study, surroundings: Surroundings) -> dict[str, list[Note]]:
     """Gives the assumptions and warnings that are known before anything is computed."""
     assumptions = [*study.assumptions(), *fit_notes(study.calibration), *surroundings.assumptions]
-    if study.spec.surroundings.wind:
+    if study.is_refracted:
+        assumptions += assumptions_of(study.reference_case, bool(study.spec.surroundings.clouds))
+    if study.has_estimated_weather:
         assumptions.append(Note("C'met is an estimate from a wind statistic, not from a propagation model."))
     beyond = cells_beyond_reach(study, surroundings.grid) if surroundings.grid else ()
     return {"assumptions": assumptions, "warnings": [*study.warnings, *surroundings.warnings, *beyond]}

@@ -47,7 +47,7 @@ def _weather_db(study: Study, shots: Shots, period: str, distances: Array) -> Ar
     """That of the rating level. Without C'met, it is what winds from all sides would take off."""
     if period not in shots.corrections:
         return of_even_winds(distances)
-    return np.abs(shots.corrections[period]) * (1.0 if study.spec.surroundings.wind else TABLED_WEATHER_SHARE)
+    return np.abs(shots.corrections[period]) * (1.0 if study.has_estimated_weather else TABLED_WEATHER_SHARE)
 
 
 def _parts_of(study: Study, shots: Shots, places: Array, period: str) -> dict[str, Array | float]:

@@ -10,6 +10,7 @@ from leitgestand.core.kernels import Array
 
 CALM = 1.0  # m/s; below it, VDI 3745 Blatt 1 knows no downwind
 DOWNWIND_DEGREES = 45.0  # of the mean direction, VDI 3745 Blatt 1
+BEARINGS = np.arange(0.0, 360.0, 5.0)  # for which a C'met is computed
 NEAR_FIELD = 10 * (6 + 4)  # m: equation 22 of ISO 9613-2 with the heights of 5.7.5.2
 
 
@@ -52,7 +53,7 @@ def estimate(directions: Array, speeds: Array, weights: Array) -> Correction:
     distances = np.geomspace(NEAR_FIELD, 5000, 60)
     is_windy = (speeds >= CALM) & np.isfinite(directions)
     rays = {}
-    for bearing in np.arange(0.0, 360.0, 5.0):
+    for bearing in BEARINGS:
         off = np.abs((np.nan_to_num(directions) - bearing) % 360 - 180)
         energies = np.where(is_windy, to_energy(-wind_loss(off)), 1.0)
         measured = weights * (is_windy & (off <= DOWNWIND_DEGREES))

@@ -24,7 +24,7 @@ FILE_KEYS: Mapping[str | None, tuple[str, ...]] = {
     None: ("exercises",),
     "surroundings": (
         *("terrain", "buildings", "settlements", "building_edges", "walls", "areas", "receivers"),
-        *("ground", "cmet", "wind"),
+        *("ground", "cmet", "wind", "clouds"),
     ),
     "rating": ("measurements",),
     "report": ("basemap", "template"),

@@ -108,6 +108,11 @@ def _unfit(crs: pyproj.CRS, longitude: float) -> InputError:
     )
 
 
+def in_degrees(crs: pyproj.CRS, easting: float, northing: float) -> tuple[float, float]:
+    """The longitude and latitude of a place, to some hundred metres."""
+    return _roughly(crs, _DEGREES).transform(easting, northing)
+
+
 def frame_of(spec: RangeSpec, crs: pyproj.CRS) -> Frame:
     """Where a range lies. Refuses swapped coordinates, and systems in which distances are not true."""
     if not (crs.is_projected or crs.is_geographic):

@@ -20,6 +20,7 @@ _NEEDS = {
     "area_field": ("areas",),
     "area_mapping": ("areas", "settlements"),
     "receiver_height": ("buildings", "settlements", "building_edges", "receivers"),
+    "weather": ("wind",),
 }
 
 
@@ -38,6 +39,9 @@ def idle_keys(spec: StudySpec) -> list[Note]:
     ]
     if _is_changed(around, "default_ground") and not isinstance(around.ground, str):
         notes.append(Note("The key default_ground has no effect, since ground is no layer. Set ground itself."))
+    if not (around.wind and around.weather == "refraction"):
+        idle = (key for key in ("clouds", "reference_signal") if _is_changed(around, key))
+        notes += [Note(template, key=key, keys='wind, weather = "refraction"') for key in idle]
     if spec.report.basemap_credit and not spec.report.basemap:
         notes.append(Note(template, key="basemap_credit", keys="basemap"))
     if spec.rating.rules == "civil" and spec.rating.night == "eight_hours" and "night" in spec.rating.model_fields_set:

@@ -19,6 +19,8 @@ from leitgestand.site.surfaces import Surface
 from .ammunition import idle_reductions, with_quieter_ammunition
 from .calibration import Calibration, read_calibration
 from .catalogues import fire_modes_of, surfaces_of
+from .climate import by_refraction
+from .cmet import read_corrections
 from .exercises import read_exercises
 from .georeference import frame_of, parse_crs
 from .idle_keys import idle_edge_keys, idle_keys
@@ -31,7 +33,7 @@ from .study import Study
 from .tables.sheets import table_file
 from .text_files import local_path
 from .weapons import weapons_of
-from .weather import read_corrections, read_wind
+from .wind import read_wind
 
 _FOR_BOTH_RULES = ("custom", "enclosed")
 
@@ -82,11 +84,15 @@ def _read(spec: StudySpec, path: Path, place_walls: WallPlacer) -> Study:
             replace(own, series=tuple(replace(each, situation=moved[each.situation]) for each in own.series))
             for own in exercises
         ]
-    corrections = {}
-    for name, read in ((spec.surroundings.cmet, read_corrections), (spec.surroundings.wind, read_wind)):
-        if name:
-            files.append(beside(name))
-            corrections = read(files[-1], warnings)
+    around, corrections, winds, clouds = spec.surroundings, {}, None, None
+    if around.cmet:
+        files.append(beside(around.cmet))
+        corrections = read_corrections(files[-1], warnings)
+    elif around.wind:
+        files.append(beside(around.wind))
+        winds = read_wind(files[-1], warnings)
+        if around.clouds and around.weather == "refraction":
+            files.append(clouds := beside(around.clouds))
     measurements = []
     if spec.rating.measurements:
         files.append(beside(spec.rating.measurements))
@@ -116,7 +122,9 @@ def _read(spec: StudySpec, path: Path, place_walls: WallPlacer) -> Study:
             "{path}: the ranges are more than 5000 m apart. Check their coordinates, or give each site its own study.",
             path=path,
         )
-    return study
+    if winds and study.is_refracted:
+        return replace(study, winds=winds, corrections=by_refraction(winds, clouds, study.place, study.reference_case))
+    return replace(study, winds=winds, corrections=winds.estimate()) if winds else study
 
 
 def _under_other_rules(study: Study) -> list[Note]:

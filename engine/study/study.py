@@ -16,6 +16,7 @@ from leitgestand.models.base import ESTIMATED_WEAPON
 from leitgestand.models.projectile.model import require_bullet
 from leitgestand.models.registry import MODELS, blast_weapons, parse_situation
 from leitgestand.propagation.arrivals import MAX_DISTANCE
+from leitgestand.propagation.weather.classes import ReferenceCase
 from leitgestand.rating.exercises import Exercise
 from leitgestand.rating.ta_laerm import Rules
 from leitgestand.rating.weather import Correction
@@ -28,10 +29,12 @@ from leitgestand.tracer.settings import Settings
 
 from .ammunition import QUIETER, reduction_notes
 from .calibration import Calibration
+from .georeference import in_degrees
 from .measurements import Measurement
 from .schema import StudySpec
 from .structures import assumed_of, drawn_assumptions
 from .text_files import local_path
+from .wind import Winds
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +54,28 @@ class Study:
     symmetry: bool = True  # see Settings
     account: list[Entry] = field(default_factory=list)  # of its tables
     calibration: Calibration = field(default_factory=Calibration)
+    winds: Winds | None = None
+
+    @property
+    def reference_case(self) -> ReferenceCase:
+        """That of C'met. Of a layer of ground, it takes the G that holds elsewhere."""
+        around = self.spec.surroundings
+        ground = around.default_ground if isinstance(around.ground, str) else around.ground
+        return ReferenceCase(ground, around.reference_signal, self.settings.air)
+
+    @property
+    def place(self) -> tuple[float, float]:
+        """The longitude and latitude of the site."""
+        return in_degrees(self.crs, *self.centre)
+
+    @property
+    def is_refracted(self) -> bool:
+        """Whether C'met comes from the wind by refraction."""
+        return bool(self.spec.surroundings.wind) and self.spec.surroundings.weather == "refraction"
+
+    @property
+    def has_estimated_weather(self) -> bool:
+        return bool(self.spec.surroundings.wind) and self.spec.surroundings.weather == "estimate"
 
     @property
     def settings(self) -> Settings:
@@ -167,7 +192,8 @@ class Study:
             our_word("assumed dimensions"): self.has_assumed_dimensions(situations),
             **dict.fromkeys(of_models, True),
             QUIETER: any(weapon.reduction for weapon in blast_weapons(situations)),
-            our_word("estimated C'met"): with_rating and self.spec.surroundings.wind,
+            our_word("estimated C'met"): with_rating and self.has_estimated_weather,
+            our_word("assumed clouds"): with_rating and self.is_refracted and not self.spec.surroundings.clouds,
             our_word("calibrated"): self.calibration.changes(situations),
         }
         return [word for word, applies in words.items() if applies]

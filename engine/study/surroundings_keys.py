@@ -86,4 +86,16 @@ class SurroundingsSpec(Section):
     cmet: str | None = described(
         "Table of C′met", "The meteorological correction by direction and distance.", default=None
     )
-    wind: str | None = described("Wind statistics", "A table from which C′met is estimated.", default=None)
+    wind: str | None = described("Wind statistics", "Hourly measurements or a wind rose, for C′met.", default=None)
+    weather: Literal["estimate", "refraction"] = described(
+        "C′met from the wind",
+        "Refraction follows 5.7.5.2, and needs the wind's speeds.",
+        default="estimate",
+        choices=choices.WEATHERS,
+    )
+    clouds: str | None = described(
+        "Cloud cover", "Hourly eighths, for the refraction. Without them, a usual mix is assumed.", default=None
+    )
+    reference_signal: Literal["pink_noise", "rifle"] = described(
+        "Reference signal of C′met", "For the refraction.", default="pink_noise", choices=choices.SIGNALS
+    )

@@ -17,7 +17,7 @@ from .job import Job
 INPUTS = "inputs"
 _PREFIX = "named-"
 _FILE_KEY = re.compile(
-    r"""(\b(?:cmet|wind|table|measurements|basemap|template)\s*=\s*)("(?:[^"\\\n]|\\[\\"])*"|'[^'\n]*')"""
+    r"""(\b(?:cmet|wind|clouds|table|measurements|basemap|template)\s*=\s*)("(?:[^"\\\n]|\\[\\"])*"|'[^'\n]*')"""
 )
 
 
@@ -26,7 +26,7 @@ def earlier_copies(folder: Path) -> list[str]:
     return [f"{INPUTS}/{path.name}" for path in (folder / INPUTS).glob(f"{_PREFIX}[0-9]*-*")]
 
 
-def _copied(job: Job, text: str, folder: Path) -> str | None:
+def copied(job: Job, text: str, folder: Path) -> str | None:
     """Copies a file, and gives the name by which a study in `folder` calls it. None if there is no such file.
 
     A relative path counts from the project, from the files of the job's layers, or from the working folder.
@@ -49,7 +49,7 @@ def weapons_of(job: Job, folder: Path) -> list[dict[str, Any]]:
     weapons = read_weapons(job.source("WEAPONS")) if job.has("WEAPONS") else []
     for weapon in weapons:
         if text := weapon.get("directivity", {}).get("table"):
-            if (copy := _copied(job, text, folder)) is None:
+            if (copy := copied(job, text, folder)) is None:
                 problem = tr("Weapon '{name}': there is no file {path}. Choose it again in the table of weapons.")
                 raise QgsProcessingException(problem.format(name=weapon.get("name"), path=text))
             weapon["directivity"]["table"] = copy
@@ -61,7 +61,7 @@ def with_copies(job: Job, toml: str, folder: Path) -> str:
 
     def moved(match: re.Match[str]) -> str:
         text = match[2][1:-1] if match[2][0] == "'" else re.sub(r"\\(.)", r"\1", match[2][1:-1])
-        copy = _copied(job, text, folder)
+        copy = copied(job, text, folder)
         return match[0] if copy is None else match[1] + json.dumps(copy, ensure_ascii=False)
 
     return _FILE_KEY.sub(moved, toml)

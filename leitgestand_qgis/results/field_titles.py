@@ -57,6 +57,8 @@ def _of_ratings() -> dict[str, str]:
     return {
         "exercise": tr("Exercise"),
         "situation": tr("Situation"),
+        "critical": tr("Critical"),
+        "weather": tr("Weather"),
         "weapon": tr("Weapon"),
         "shots": tr("Shots"),
         "period": tr("Rating period"),
@@ -180,6 +182,7 @@ def estimates() -> dict[str, str]:
         "estimated projectile sound": tr("estimated projectile sound"),
         "no projectile sound of pellets": tr("no projectile sound of pellets"),
         "estimated C'met": tr("estimated C'met"),
+        "assumed clouds": tr("assumed clouds"),
         "calibrated": tr("calibrated"),
         "guessed area class": tr("guessed area class"),
     }

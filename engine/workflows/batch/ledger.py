@@ -32,7 +32,7 @@ def input_files(study: Study) -> list[Path]:
     files = list(study.files)
     for key in FILE_KEYS["surroundings"]:
         value = getattr(study.spec.surroundings, key)
-        if key not in ("cmet", "wind"):  # which are among the study's own
+        if key not in ("cmet", "wind", "clouds"):  # which are among the study's own
             with blamed(f"{study.path}: surroundings, {key}"):
                 for text in value if isinstance(value, list) else [value] * isinstance(value, str):
                     files += files_behind(Source.parse(text, study.path.parent))

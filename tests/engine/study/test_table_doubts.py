@@ -4,7 +4,7 @@ import pytest
 
 from leitgestand import InputError
 from leitgestand.core.account import keeping_account, warnings_in
-from leitgestand.study import exercises, measurements, weather
+from leitgestand.study import exercises, measurements, wind
 from leitgestand.study.tables.sheets import open_table
 from leitgestand.workflows.mitigation.costs import read_prices
 from leitgestand.workflows.operation.quota_input import LOG_COLUMNS
@@ -30,7 +30,7 @@ def column_of(path, columns, name):
 
 def wind_warnings(path):
     with keeping_account() as account:
-        weather.read_wind(path, [])
+        wind.read_wind(path, [])
     return " ".join(map(str, warnings_in(account)))
 
 
@@ -44,9 +44,9 @@ def test_an_amount_in_a_caption_is_not_the_unit_of_the_columns(saved, caption, f
 @pytest.mark.parametrize(
     ("columns", "text", "name", "unused"),
     [
-        (weather.WIND_COLUMNS, "Sektor;Windrichtung\n1;30\n", "direction", "Sektor"),
-        (weather.WIND_COLUMNS, "Richtung;Stunden;Häufigkeit\n0;2628;30\n", "share", "Stunden"),
-        (weather.WIND_COLUMNS, "Stunde;Richtung\n7;30\n", "direction", "Stunde"),
+        (wind.WIND_COLUMNS, "Sektor;Windrichtung\n1;30\n", "direction", "Sektor"),
+        (wind.WIND_COLUMNS, "Richtung;Stunden;Häufigkeit\n0;2628;30\n", "share", "Stunden"),
+        (wind.WIND_COLUMNS, "Stunde;Richtung\n7;30\n", "direction", "Stunde"),
         (LOG_COLUMNS, "Datum;Übung;Anzahl Schuss;Anzahl\n01.06.2026;A;300;30\n", "runs", "Anzahl Schuss"),
     ],
 )
@@ -107,4 +107,4 @@ def test_a_rose_that_closes_its_circle_gives_a_warning(saved):
 
 def test_hours_of_wind_can_be_thousands(saved):
     with pytest.raises(InputError, match="or as 6132"):
-        weather.read_wind(saved("Richtung,Stunden\n0,438\n180,6.132\n"), [])
+        wind.read_wind(saved("Richtung,Stunden\n0,438\n180,6.132\n"), [])

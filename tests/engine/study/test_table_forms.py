@@ -14,6 +14,7 @@ from leitgestand import InputError
 from leitgestand.core.account import keeping_account, warnings_in
 from leitgestand.gis.loading import load_study
 from leitgestand.rating.weather import estimate
+from leitgestand.study.cmet import read_corrections
 from leitgestand.study.idle_keys import idle_keys
 from leitgestand.study.schema import StudySpec
 from leitgestand.study.source_table import read_points, read_source_list
@@ -21,7 +22,7 @@ from leitgestand.study.tables import cells
 from leitgestand.study.tables.sheets import Column, open_table
 from leitgestand.study.tables.units import compass_bearing
 from leitgestand.study.toml_files import read_spec
-from leitgestand.study.weather import read_corrections, read_wind
+from leitgestand.study.wind import read_wind
 from leitgestand.workflows.mitigation.costs import read_prices
 from leitgestand.workflows.operation.quota import Approval, Numbers
 from leitgestand.workflows.operation.quota_input import read_approval, read_log
@@ -265,7 +266,7 @@ def far(correction):
 def test_a_wind_rose_in_any_notation(tmp_path, text):
     expected = estimate(np.array([0.0, 90, 270]), np.array([0.5, 5, 5]), np.array([5.0, 25, 70]))
     with keeping_account() as account:
-        found = read_wind(text_file(tmp_path, text), [])
+        found = read_wind(text_file(tmp_path, text), []).estimate()
     assert far(found["day"]) == pytest.approx(far(expected))
     assert warnings_in(account) == []
 
@@ -296,7 +297,9 @@ def test_cmet_by_compass_and_kilometres(tmp_path):
 def test_the_times_of_wind(tmp_path):
     # 20:30 UTC is 22:30 in the German summer.
     for title, period in (("Uhrzeit", "day"), ("Uhrzeit (UTC)", "night")):
-        assert list(read_wind(text_file(tmp_path, f"Datum;{title};D;F\n01.07.2026;20:30;90;3"), [])) == [period]
+        assert list(read_wind(text_file(tmp_path, f"Datum;{title};D;F\n01.07.2026;20:30;90;3"), []).by_period) == [
+            period
+        ]
 
 
 def test_a_file_of_the_dwd_gives_no_warning():

@@ -1,5 +1,6 @@
 """The algorithms that work on a study or on its results."""
 
+import json
 import math
 import shutil
 import zipfile
@@ -178,3 +179,20 @@ def test_the_report_with_the_authors_details_and_a_layer_as_basemap(mapped, tmp_
     with zipfile.ZipFile(given["WORD"], "a") as word:
         word.comment = b""  # as after any saving
     assert "report.docx" not in files_of_run(results)
+
+
+def test_the_wind_and_the_edge_model_reach_the_study_and_the_wind_gives_a_table(tmp_path):
+    (rose := tmp_path / "Windrose Süd.csv").write_text("Windrichtung;Geschwindigkeit;Häufigkeit\nW;3,5;75\nO;3,5;25\n")
+    east = layer("Point", "name:string", ("POINT (501000 5600000)", "P"))
+    site = {"RANGES": ranges(D1), "RECEIVERS": east, "DEFAULT_AREA": 9, "RADIUS": 60, "QUALITY": 0}
+    site["EXERCISES"] = exercises(("Übung", "D1", "P", "ZI", "H", "ES", 100, "08:00", "20:00", 100))
+    study = run("noise_map", **site, WIND=str(rose), DIFFRACTION=1)["STUDY"]
+    record = json.loads(Path(study).with_name("run.json").read_text("utf-8"))
+    assert "sound-speed profiles" in " ".join(record["assumptions"])
+    assert 'diffraction = "wave"' in Path(study).read_text("utf-8")
+    table = run("cmet_table", WIND=str(rose), SITE="500000,5600000 [EPSG:25832]", OUTPUT=str(tmp_path / "cmet.csv"))
+    cells = dict(line.rsplit(",", 1) for line in Path(table["OUTPUT"]).read_text("utf-8-sig").splitlines())
+    assert float(cells["90,1000,day"]) == pytest.approx(10 * math.log10(4 / 3), abs=0.1)
+    days = (run("critical_exercises", STUDY=study, WIND_FROM=own, DATE="01.04.2027")["OUTPUT"] for own in (270, 90))
+    downwind, upwind = (dict(values(own, "exercise", "weather_db"))["Übung"] for own in days)
+    assert upwind < downwind - 10

@@ -20,7 +20,7 @@ from support import D1, Feedback, box, feature, layer, load, ranges, rows, run, 
 def test_the_toolbox_is_in_the_order_of_work_with_help_in_both_languages(request):
     algorithms = QgsApplication.processingRegistry().providerById("leitgestand").algorithms()
     english = {own.name(): (own.displayName(), own.shortHelpString(), own.group()) for own in algorithms}
-    assert len(english) == 29
+    assert len(english) == 31
     assert all(own.outputDefinitions() for own in algorithms)
     assert english["setup_engine"][2] < english["range_layer"][2] < english["noise_map"][2] < english["report"][2]
     request.getfixturevalue("german")

@@ -14,7 +14,7 @@ from leitgestand.core.numbers import number
 from leitgestand.models.registry import MODELS, shot_of
 
 from ..history_drawing import histories
-from . import aims, attenuation, civil
+from . import aims, attenuation, civil, weather
 from .cells import conflict_cell, count_cell
 
 MOST_HISTORIES = 4
@@ -36,6 +36,7 @@ def levels(out: Blocks, findings: Findings) -> None:
     _operating_numbers(out, findings)
     _single_shots(out, findings)
     attenuation.attenuation(out, findings)
+    weather.weather(out, findings)
     aims.loudest_aims(out, findings)
     _measured(out, findings)
     _histories(out, findings)

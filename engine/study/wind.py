@@ -1,4 +1,4 @@
-"""Tables for C'met: the correction itself, or wind."""
+"""Tables of wind: hourly measurements, or a wind rose."""
 
 import datetime
 import io
@@ -12,6 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from leitgestand.core.account import Entry
+from leitgestand.core.kernels import Array
 from leitgestand.core.messages import InputError, Note, Words, listed
 from leitgestand.rating.ta_laerm import PERIOD_HOURS, PERIODS
 from leitgestand.rating.weather import Correction, estimate
@@ -25,19 +27,6 @@ from .text_files import read_bytes
 MOST_ROWS = 1_000_000
 FEWEST_HOURS = 2000  # 5.7.5.2 asks for several months
 USUAL_GAPS = 0.1  # the share of missing hours up to which there is no warning
-CORRECTION_COLUMNS = {
-    "direction": Column(
-        ("Richtung", "direction_deg", "bearing"),
-        True,
-        "°",
-        quantity="direction",
-        carries=True,
-        spare=("Himmelsrichtung",),
-    ),
-    "distance": Column(("Abstand", "Entfernung", "distance_m"), unit="m", quantity="distance"),
-    "period": PERIOD_COLUMN,
-    "cmet": Column(("cmet_db", "Korrektur"), unit="dB", quantity="C'met"),
-}
 _SHARES = ("relative Häufigkeit", "rel. Häufigkeit", "Zeitanteil", "Prozent", "Promille", "percent")
 _HOURS = ("stunden", "hours")
 WIND_COLUMNS = {
@@ -61,19 +50,20 @@ WIND_COLUMNS = {
     ),
     "station": Column(("STATIONS_ID",), False),
 }
-_DWD_COLUMNS = ("QN", "QN_3", "QN_8", "QUALITAETS_NIVEAU", "STRUKTUR_VERSION", "eor")
-_MISSING = re.compile(r"(-99+|999+)([.,][09]+)?|NA")
+DWD_COLUMNS = ("QN", "QN_3", "QN_8", "QUALITAETS_NIVEAU", "STRUKTUR_VERSION", "eor")
+MISSING = re.compile(r"(-99+|999+)([.,][09]+)?|NA")
 _NO_DIRECTION = re.compile(r"990([.,]0+)?|[ck]alm(en?)?|(wind)?stille?|umlaufend|variab(el|le)|vrb", re.IGNORECASE)
 STRONGEST_WIND = 75.0  # m/s; a mean above it is a placeholder such as 99.9
 
 
-def _warn_of_periods(found: Collection[str], sheet: Sheet, warnings: list[Note]) -> None:
+def warn_of_periods(found: Collection[str], sheet: Sheet, warnings: list[Note]) -> None:
+    """Warns of the periods that a table lacks."""
     if lacking := [period for period in PERIODS if period not in found]:
         template = "{path} has no C'met for the {period}, so none is applied then."
         warnings.append(Note(template, path=sheet.path.name, period=Words(lacking)))
 
 
-def _doubt_empty_periods(sheet: Sheet, rows: list[Row]) -> None:
+def doubt_empty_periods(sheet: Sheet, rows: list[Row]) -> None:
     """Warns of rows without a period, which count for both but could be meant to repeat the one above."""
     if 0 < len(lines := [row.line for row in rows if "period" not in row.cells]) < len(rows):
         template = (
@@ -83,7 +73,8 @@ def _doubt_empty_periods(sheet: Sheet, rows: list[Row]) -> None:
         sheet.entry.doubt(Note(template, names=listed(lines)))
 
 
-def _refuse_sector_numbers(rows: list[Row], directions: list[float]) -> None:
+def refuse_sector_numbers(rows: list[Row], directions: list[float]) -> None:
+    """Refuses directions that may not be degrees."""
     known = {direction for direction in directions if not math.isnan(direction)}
     if len(known) > 3 and max(known) <= 36 and not rows[0].unit("direction"):
         raise InputError(
@@ -94,36 +85,7 @@ def _refuse_sector_numbers(rows: list[Row], directions: list[float]) -> None:
         )
 
 
-def read_corrections(path: Path, warnings: list[Note]) -> dict[str, Correction]:
-    """The correction of each period that the table has."""
-    sheet = open_table(path, CORRECTION_COLUMNS, purpose="C'met")
-    values: dict[str, dict[float, dict[float, float]]] = {}
-    rows = sheet.rows(MOST_ROWS)
-    _doubt_empty_periods(sheet, rows)
-    for row in rows:
-        direction, distance = row.direction("direction") % 360, row.number("distance", 0, 1e5)
-        value = row.number("cmet", 0, 30)
-        for period in periods_of(row):
-            if values.setdefault(period, {}).setdefault(direction, {}).setdefault(distance, value) != value:
-                with row.blamed():
-                    raise InputError("an earlier row has another value for this direction and distance. Remove one.")
-    _refuse_sector_numbers(rows, [direction for rays in values.values() for direction in rays])
-    farthest = max(distance for rays in values.values() for ray in rays.values() for distance in ray)
-    if 0 < farthest <= 10 and not rows[0].unit("distance"):
-        raise InputError(
-            "{path}: no distance is above {highest:g}, so they could be metres or kilometres. "
-            "Add [m] or [km] to the title.",
-            path=sheet.path,
-            highest=farthest,
-        )
-    _warn_of_periods(values, sheet, warnings)
-    return {
-        period: Correction({bearing: tuple(np.transpose(sorted(ray.items()))) for bearing, ray in rays.items()})
-        for period, rays in values.items()
-    }
-
-
-def _measurements(path: Path) -> bytes | None:
+def table_in_zip(path: Path) -> bytes | None:
     """The table inside a zip as the Deutscher Wetterdienst hands it out."""
     if path.suffix.lower() != ".zip":
         return None
@@ -142,15 +104,17 @@ def _measurements(path: Path) -> bytes | None:
         raise InputError("{path}: the zip has no readable file produkt_….txt. Unpack the table.", path=path) from None
 
 
-class _Wind(NamedTuple):
+class Wind(NamedTuple):
+    """One row of a table of wind."""
+
     direction: float  # NaN for calm or variable wind
-    speed: float
+    speed: float  # infinite where a wind rose gives none
     share: float
     periods: tuple[str, ...]
     time: datetime.datetime | None
 
 
-def _time(row: Row, sheet: Sheet) -> datetime.datetime:
+def time_of(row: Row, sheet: Sheet) -> datetime.datetime:
     """The German time of a row. The DWD's stamps are in UTC, as is a column whose title says so."""
     texts = [row.text(column) for column in ("date", "time") if column in sheet.titles]
     titles = " ".join(sheet.titles.get(column, "") for column in ("date", "time")).upper()
@@ -186,11 +150,11 @@ def _share(row: Row, title: str) -> float:
     return row.number("share", 0, 1e9)
 
 
-def _wind(row: Row, sheet: Sheet, is_timed: bool) -> _Wind | None:
+def _wind(row: Row, sheet: Sheet, is_timed: bool) -> Wind | None:
     """The wind of a row; None where the direction or the speed is missing. A wind rose need not give a speed."""
     titles = sheet.titles
     for column in ("direction", "speed"):
-        if _MISSING.fullmatch(row.text(column, "").split(" ")[0]):
+        if MISSING.fullmatch(row.text(column, "").split(" ")[0]):
             return None
         if column in titles and column not in row.cells and "share" not in titles:
             return None
@@ -198,14 +162,14 @@ def _wind(row: Row, sheet: Sheet, is_timed: bool) -> _Wind | None:
     speed = row.number("speed", 0, STRONGEST_WIND) if "speed" in row.cells else math.inf
     share = _share(row, titles["share"]) if "share" in titles else 1.0
     if not is_timed:
-        return _Wind(direction, speed, share, periods_of(row), None)
-    time = _time(row, sheet)
+        return Wind(direction, speed, share, periods_of(row), None)
+    time = time_of(row, sheet)
     periods = tuple(own for own in PERIODS if any(first <= time.hour < last for first, last in PERIOD_HOURS[own]))
-    return _Wind(direction, speed, share, periods, time.astimezone(datetime.UTC))
+    return Wind(direction, speed, share, periods, time.astimezone(datetime.UTC))
 
 
-def _check_rose(sheet: Sheet, rows: list[Row], winds: list[_Wind]) -> None:
-    _doubt_empty_periods(sheet, rows)
+def _check_rose(sheet: Sheet, rows: list[Row], winds: list[Wind]) -> None:
+    doubt_empty_periods(sheet, rows)
     if {wind[1:] for wind in winds if wind.direction == 0 and wind.share} & {
         wind[1:] for wind in winds if wind.direction == 360
     } and "share" in sheet.titles:
@@ -231,9 +195,25 @@ def _check_rose(sheet: Sheet, rows: list[Row], winds: list[_Wind]) -> None:
             sheet.entry.doubt(Note(template, total=total))
 
 
-def read_wind(path: Path, warnings: list[Note]) -> dict[str, Correction]:
-    """The estimated correction of each period, from hourly measurements or from a wind rose."""
-    sheet = open_table(path, WIND_COLUMNS, data=_measurements(path), purpose="wind", ignored=_DWD_COLUMNS)
+class Winds(NamedTuple):
+    """The usable rows of a table of wind."""
+
+    path: Path
+    entry: Entry
+    by_period: dict[str, list[Wind]]  # of those that have any
+
+    def columns(self, period: str) -> Array:
+        """(3, n): the directions, speeds and shares of a period."""
+        return np.transpose([wind[:3] for wind in self.by_period[period]])
+
+    def estimate(self) -> dict[str, Correction]:
+        """The estimated C'met of each period."""
+        return {period: estimate(*self.columns(period)) for period in self.by_period}
+
+
+def read_wind(path: Path, warnings: list[Note]) -> Winds:
+    """Reads hourly measurements or a wind rose."""
+    sheet = open_table(path, WIND_COLUMNS, data=table_in_zip(path), purpose="wind", ignored=DWD_COLUMNS)
     rows, entry = sheet.rows(MOST_ROWS), sheet.entry
     is_timed = "time" in sheet.titles or ":" in rows[0].text("date", "") or rows[0].text("date", "")[8:].isdigit()
     if "time" not in sheet.titles and all(row.text("date", "").endswith(" 00:00:00") for row in rows):
@@ -242,7 +222,7 @@ def read_wind(path: Path, warnings: list[Note]) -> dict[str, Correction]:
         entry.doubt(Note("these columns are not used: {titles}.", titles=idle))
     if len(stations := list(dict.fromkeys(row.text("station") for row in rows if "station" in row.cells))) > 1:
         entry.doubt(Note("the wind of several stations is taken together: {names}.", names=listed(stations)))
-    found: dict[object, _Wind] = {}
+    found: dict[object, Wind] = {}
     missing, repeated = [], []
     for place, row in enumerate(rows):
         if (wind := _wind(row, sheet, is_timed)) is None:
@@ -255,13 +235,13 @@ def read_wind(path: Path, warnings: list[Note]) -> dict[str, Correction]:
     entry.used = len(winds)
     if not any(wind.share for wind in winds):
         raise InputError("{path}: no row has both a direction and a speed. Give another station's file.", path=path)
-    _refuse_sector_numbers(rows, [wind.direction for wind in winds])
+    refuse_sector_numbers(rows, [wind.direction for wind in winds])
     if not is_timed:
         _check_rose(sheet, rows, winds)
     elif (count := len({wind.time.replace(minute=0, second=0) for wind in winds if wind.time})) < FEWEST_HOURS:
         template = "{path} has only {count} hours of wind. The guideline asks for several months or a year."
         warnings.append(Note(template, path=sheet.path.name, count=count))
-    chosen = {period: [wind[:3] for wind in winds if period in wind.periods and wind.share] for period in PERIODS}
-    corrections = {period: estimate(*np.transpose(own)) for period, own in chosen.items() if own}
-    _warn_of_periods(corrections, sheet, warnings)
-    return corrections
+    chosen = {period: [wind for wind in winds if period in wind.periods and wind.share] for period in PERIODS}
+    by_period = {period: own for period, own in chosen.items() if own}
+    warn_of_periods(by_period, sheet, warnings)
+    return Winds(sheet.path, entry, by_period)
