@@ -10,7 +10,7 @@ from typing import Any
 from .core.messages import InputError
 from .core.progress import SILENT, Progress
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 __all__ = ["InputError", "__version__", "run_study"]
 
 

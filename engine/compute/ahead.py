@@ -9,7 +9,7 @@ from itertools import islice
 from leitgestand.core.kernels import Item, Result, thread_count
 from leitgestand.core.progress import Progress
 
-AT_ONCE = 2  # each holds its rays in memory
+AT_ONCE = 2  # with the one that the caller uses, since each needs much memory
 HEARTBEAT = 0.1  # s between two reports
 
 
@@ -43,8 +43,8 @@ def in_turn(
             progress = progress_of(item)
             while wait([future], HEARTBEAT).not_done:
                 progress.report(done[0])
-            begun.extend(map(begin, islice(waiting, 1)))
             yield future.result()
+            begun.extend(map(begin, islice(waiting, 1)))
     finally:
         is_over.set()
         pool.shutdown(cancel_futures=True)

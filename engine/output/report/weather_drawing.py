@@ -21,7 +21,7 @@ DRAWN_DISTANCES = {300: "#E69F00", 1000: "#0072B2", 3000: "#000000"}
 
 
 def _compasses(titles: list[str], unit: str) -> tuple[Figure, list[PolarAxes]]:
-    figure, panels = PlainFigure(figsize=(6.7, 3.6), layout="constrained"), []
+    figure, panels = PlainFigure(figsize=(6.7, 4.0), layout="constrained"), []
     for place, title in enumerate(titles, 1):
         axes = figure.add_subplot(1, len(titles), place, projection="polar")
         assert isinstance(axes, PolarAxes)
@@ -29,7 +29,6 @@ def _compasses(titles: list[str], unit: str) -> tuple[Figure, list[PolarAxes]]:
         axes.set_theta_direction(-1)
         axes.set_thetagrids(range(0, 360, 45), ["N", "NO", "O", "SO", "S", "SW", "W", "NW"])
         axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{number(value, None)} {unit}"))
-        axes.locator_params(axis="y", nbins=5)
         axes.tick_params(labelsize=7, grid_color="0.85")
         axes.set_title(title, fontsize=8)
         panels.append(axes)

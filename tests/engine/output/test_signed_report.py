@@ -226,3 +226,18 @@ def test_a_folder_without_the_reports_content_names_the_cure(results, tmp_path):
     shutil.copytree(results, out := tmp_path / "old", ignore=shutil.ignore_patterns("*.zip"))
     result = command("report", out)
     assert result.exit_code == 2 and "run its study again" in " ".join(result.stderr.split())
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize(("weather", "origin"), [("refraction", "parabolischen"), ("estimate", "geschätzt, nicht")])
+def test_the_report_shows_the_wind_and_cmet(tmp_path, weather, origin):
+    (tmp_path / "rose.csv").write_text("direction,speed,share,period\n270,3.5,75,day\n90,3.5,25,day\n")
+    study = write_study(tmp_path, points=POINTS, around=f'wind = "rose.csv"\nweather = "{weather}"')
+    run_study(study, tmp_path / "out")
+    document = docx.Document(tmp_path / "out" / "report.docx")
+    text = " ".join(own.text for own in document.paragraphs)
+    assert origin in text
+    assert "Windrose" in text
+    rows = [[cell.text for cell in row.cells] for table in document.tables for row in table.rows]
+    eastward = next(row for row in rows if row[0] == "90°")
+    assert float(eastward[5].replace(",", ".")) == pytest.approx(10 * np.log10(4 / 3), abs=0.3)  # at 1000 m

@@ -7,7 +7,6 @@ import zipfile
 import numpy as np
 import pandas as pd
 import pytest
-from pypdf import PdfReader
 
 from leitgestand import InputError
 from leitgestand.gis.loading import load_study
@@ -67,7 +66,7 @@ def test_hours_in_the_shadow_add_next_to_nothing():
     assert 10 * np.log10(1 / (0.25 + 0.75 / 30)) < cmet([270, 90, 90, 90], [4] * 4, [90]) < 10 * np.log10(4)
 
 
-def test_a_study_takes_it_off_the_rating_and_prints_it(tmp_path):
+def test_a_study_takes_it_off_the_rating(tmp_path):
     (tmp_path / "wind.txt").write_text(wind())
     plain, refracted = (run_table(tmp_path, "totals", points=POINTS, around=own) for own in ("", REFRACTION))
     assert refracted["lafmax_db"].equals(plain["lafmax_db"])
@@ -77,9 +76,6 @@ def test_a_study_takes_it_off_the_rating_and_prints_it(tmp_path):
     assert "assumed clouds" in refracted["basis"][0]
     assert "estimated C'met" not in refracted["basis"][0]
     assert "moderate turbulence" in " ".join(json.loads((tmp_path / "out/run.json").read_text())["assumptions"])
-    text = " ".join(page.extract_text() for page in PdfReader(tmp_path / "out/report.pdf").pages)
-    assert "Windrose" in text
-    assert "parabolischen" in text
 
 
 def test_the_written_table_gives_the_same_correction(tmp_path):

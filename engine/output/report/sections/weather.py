@@ -51,4 +51,5 @@ def weather(out: Blocks, findings: Findings) -> None:
     for period, correction in study.corrections.items():
         columns = [correction.at(TABLED_BEARINGS, np.full(len(TABLED_BEARINGS), own)) for own in TABLED_DISTANCES]
         rows = [(f"{bearing:g}°", *map(number, own)) for bearing, *own in zip(TABLED_BEARINGS, *columns, strict=True)]
-        out.table(f"C′met in dB, {word(period)}", ("Richtung", *(f"{own} m" for own in TABLED_DISTANCES)), rows)
+        header = ("Richtung", *(f"{own} m" for own in TABLED_DISTANCES))
+        out.table(f"C′met in dB, {word(period)}", header, rows, wide=())
