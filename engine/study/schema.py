@@ -138,7 +138,7 @@ class StudySpec(Section):
     exercises: str = described("Exercises", "Their table, as CSV or XLSX.")
     quality: Literal["draft", "standard", "fine"] = described(
         "Quality",
-        "A draft uses a tenth of the rays, and fine six times as many.",
+        "A draft uses a sixth of the rays, and fine six times as many.",
         default="standard",
         choices=choices.QUALITIES,
     )

@@ -16,7 +16,7 @@ class Effort:
 
 
 EFFORTS = {
-    our_word("draft"): Effort(rays=0.1, resolution=0.55, clusters=96),
+    our_word("draft"): Effort(rays=0.16, resolution=0.55, clusters=96),
     our_word("standard"): Effort(rays=1.0, resolution=1.0, clusters=256),
     our_word("fine"): Effort(rays=6.0, resolution=1.3, clusters=512),
 }

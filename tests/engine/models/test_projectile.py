@@ -166,7 +166,8 @@ def test_it_joins_the_list_unscaled_and_only_on_request(tmp_path):
     marked = both["route"]["edge"] == PROJECTILE_EDGE
     assert both["energy"][~marked] == pytest.approx(blast["energy"])
     assert both["energy"][marked] == pytest.approx(
-        projectile_sources(on.situations[0], Air()).pulses["energy"], rel=1e-5
+        projectile_sources(on.situations[0], Air()).pulses["energy"],
+        rel=2**-9,  # a packed list keeps nine bits
     )
     assert ["estimated projectile sound" in study.basis(study.situations) for study in (off, on)] == [False, True]
 

@@ -17,7 +17,7 @@ from tests.engine.support import ALPHA, RIFLE, box, heard, image_energy, shared_
 
 MUZZLE = (50.0, 0.0, 1.6)
 AROUND = [(50 + 300 * math.cos(angle), 300 * math.sin(angle), 4) for angle in np.radians(np.arange(10, 360, 40))]
-# The guideline allows 0.2 dB (7.3.3). A draft has a tenth of the rays, and so √10 times the sampling error.
+# The guideline allows 0.2 dB (7.3.3). A draft has over a tenth of the rays, and so up to √10 times the sampling error.
 DRAFT_DB = 0.2 * math.sqrt(10)
 SMOOTH = (-300.0,) * 8  # no scattering
 MIRROR = Surface("mirror", (0.0,) * 8, SMOOTH)
