@@ -25,7 +25,7 @@ COLUMNS = ["receiver", "period", "quantity", "conflict_db", *(f"{part}_db" for p
 COLUMNS += ["above_db", "below_db", "outcome"]
 SURELY_KEPT, OPEN, SURELY_EXCEEDED = "kept", "open", "exceeded"
 
-EDGE_MODEL_RMS_DB = {"guideline": 3.8, "wave": 1.3}  # against boundary elements; see docs/validation.md
+EDGE_MODEL_RMS_DB = {"guideline": 3.9, "wave": 1.2}  # against boundary elements; see docs/validation.md
 TIME_CLASSES_DB = 1.0  # 5.7.7
 PROPAGATION_DB, FAR_PROPAGATION_DB, FAR = 3.0, 5.0, 1000.0  # 5.7.7; ISO 9613-2 gives its accuracy up to 1000 m
 # These are assumed.
