@@ -1,5 +1,6 @@
 """The command. Each subcommand imports what it needs when it runs, which keeps --help quick."""
 
+import ctypes
 import io
 import sys
 from typing import Annotated
@@ -23,6 +24,8 @@ from . import (
     verdict,
     weather,
 )
+
+_M_MMAP_THRESHOLD = -3
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
@@ -60,10 +63,17 @@ for group in (
         app.command()(command)
 
 
+def _give_memory_back() -> None:
+    """Has glibc map large arrays on their own. Else each thread's heap keeps what its largest trace once needed."""
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(_M_MMAP_THRESHOLD, 4 << 20)
+
+
 def main() -> None:
     """Runs the command line, with UTF-8 output on every system."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     stop_on_request()
+    _give_memory_back()
     app(prog_name="leitgestand", windows_expand_args=False)  # or "Variante [1]" would be taken for a pattern

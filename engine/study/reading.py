@@ -161,3 +161,10 @@ def _checked(scene: Scene, warnings: list[Note]) -> Scene:
         template = "Range {name} has a gap between bodies that nearly meet: {pairs}. Sound passes through it; close it."
         warnings.append(Note(template, name=own.name, pairs=listed(found, 20)))
     return scene
+
+
+def without_weather(spec: StudySpec) -> StudySpec:
+    """A study's keys without those for C'met, whose tables can take seconds to read."""
+    keys = ("cmet", "wind", "weather", "clouds", "reference_signal")
+    defaults = {key: type(spec.surroundings).model_fields[key].default for key in keys}
+    return spec.model_copy(update={"surroundings": spec.surroundings.model_copy(update=defaults)})

@@ -22,6 +22,7 @@ from leitgestand.rating.conflicts import Load, operating_number
 from leitgestand.site.situations import Situation
 from leitgestand.study.measures.base import Measure
 from leitgestand.study.measures.station_screens import WALL
+from leitgestand.study.reading import without_weather
 from leitgestand.study.study import Study
 
 from .site import FreeLines
@@ -170,10 +171,10 @@ class Trials:
 
     def variant(self, measures: Collection[Measure], quality: str | None = None) -> Study:
         """The study with some measures, at its own quality or another."""
-        spec = applied(self.study.spec, in_order(measures))
-        return study_of(
-            spec.model_copy(update={"quality": quality or spec.quality}), self.study.path, self._known_walls
-        )
+        base = self.study
+        spec = applied(base.spec, in_order(measures)).model_copy(update={"quality": quality or base.spec.quality})
+        variant = study_of(without_weather(spec), base.path, self._known_walls)
+        return replace(variant, spec=spec, corrections=base.corrections, winds=base.winds, files=base.files)
 
     @property
     def screening_saves(self) -> bool:

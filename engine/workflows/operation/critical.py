@@ -20,6 +20,7 @@ from leitgestand.rating.refraction import Hours, correction_of_the_day
 from leitgestand.rating.ta_laerm import PERIODS
 from leitgestand.rating.weather import Correction
 from leitgestand.study.climate import assumptions_of, sun_on
+from leitgestand.study.reading import without_weather
 from leitgestand.study.schema import StudySpec
 from leitgestand.study.study import Study
 from leitgestand.study.toml_files import read_spec
@@ -83,9 +84,7 @@ def write_critical(
     """Writes how close each exercise comes to the limits in a forecast's weather, the closest first."""
     progress.part(0, 0.05, Note("Reading the study"))
     spec = read_spec(study_file, StudySpec)
-    # The forecast takes the place of the long-term weather.
-    without = {"cmet": None, "wind": None, "clouds": None, "weather": "estimate", "reference_signal": "pink_noise"}
-    study = study_of(spec.model_copy(update={"surroundings": spec.surroundings.model_copy(update=without)}), study_file)
+    study = study_of(without_weather(spec), study_file)  # the forecast takes its place
     surroundings = replace(read_surroundings(study), grid=None)
     check_folder(folder, [FILE], [*study.files, *surroundings.files])
     rows = []

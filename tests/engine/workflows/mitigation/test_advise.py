@@ -275,3 +275,11 @@ def test_the_variant_is_written_from_any_layout(tmp_path, layout):
     }
     assert keys["ranges"][0]["parts"][-1] == {"name": "wall right", "height": 6.5}
     assert (len(keys["ranges"][0]["bodies"]), keys["ranges"][0]["ceiling"], keys["advice"]) == (4, {}, {})
+
+
+def test_the_variants_keep_the_correction_for_the_weather(tmp_path):
+    (tmp_path / "site").mkdir()
+    (tmp_path / "site" / "rose.csv").write_text("direction,speed,share\n270,3.5,75\n90,3.5,25\n")
+    _, record = advised(tmp_path, around='wind = "rose.csv"\nweather = "refraction"')
+    before, after = (rerun(tmp_path / name, tmp_path / "out") for name in ("site/study.toml", "advice/variant.toml"))
+    assert record["gain_db"] == pytest.approx(before[1] - after[1], abs=0.02)
