@@ -26,7 +26,7 @@ class Row(NamedTuple):
     """One line of the table."""
 
     work: str
-    ratio: float
+    ratio: float | None
     target: str
     details: str
 
@@ -144,7 +144,8 @@ def rows(study: Path, folder: Path) -> Iterator[Row]:
         engine.forget()
     whole = write_study(folder / "whole", ALL, grid=MAP)
     yield _row("84 situations with a map", "≥ 4, < 1.5 GB", [own.run("run", whole) for own in both], True)
-    yield _row('"Levels here" opens on them', "≥ 10, < 2 GB", [own.levels_here(whole) for own in both], True)
+    panel = both[1].levels_here(whole)  # the release would need over 20 GB
+    yield Row('"Levels here" opens on them', None, "< 2 GB", f"{panel.seconds:.1f} s; {panel.gigabytes:.2f} GB")
 
     for engine in both:
         engine.forget()

@@ -41,8 +41,9 @@ def timed(work: Callable[[], Result]) -> tuple[float, Result]:
     return time.perf_counter() - start, result
 
 
-def row(work: str, ratio: float, target: str, details: str) -> None:
-    print(f"| {work} | {float(f'{ratio:.3g}'):g} × | {target} | {details} |", flush=True)
+def row(work: str, ratio: float | None, target: str, details: str) -> None:
+    factor = "–" if ratio is None else f"{float(f'{ratio:.3g}'):g} ×"
+    print(f"| {work} | {factor} | {target} | {details} |", flush=True)
 
 
 def rays() -> None:
