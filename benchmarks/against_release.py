@@ -110,7 +110,7 @@ def _double_the_shots(study: Path) -> None:
 
 
 def _of_one_situation(both: Sequence[Engine], folder: Path) -> Iterator[Row]:
-    warming = write_study(folder / "warming", [("P", "ZI", "H")], 'quality = "draft"')
+    warming = write_study(folder / "warming", [("P", "ZII", "H")], 'quality = "draft"', keys='type = "D"')
     study = write_study(folder / "walled", ONE, keys='type = "A"\ngrade = "IV"' + DRAWN_WALL)
     for engine in both:
         engine.forget()

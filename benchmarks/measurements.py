@@ -8,25 +8,23 @@ from typing import Any
 import numpy as np
 
 from leitgestand.acoustics.bands import to_level
-from leitgestand.core.kernels import Array, concatenated
+from leitgestand.core.kernels import Array
 from leitgestand.propagation.levels import Propagator, ShotLevels, open_paths
 from leitgestand.site.bodies import box_corners, make_body
 from leitgestand.site.firing import STANCE_HEIGHTS, ZONES
 from leitgestand.site.situations import Situation
 from leitgestand.site.surfaces import SURFACES
 from leitgestand.site.weapons import WEAPON_CLASSES
-from leitgestand.tracer.cells import direction_cells, make_cells
-from leitgestand.tracer.geometry import band_geometries
 from leitgestand.tracer.rounds import Watcher
 from leitgestand.tracer.settings import Settings
-from leitgestand.tracer.source_list import BEAM, PULSE, SourceList, joined
+from leitgestand.tracer.source_list import SourceList
 from leitgestand.tracer.tracing import trace
-from leitgestand.tracer.vectors import as_points
 
-from . import cases, particles
+from . import cases, particles, unmerged
 
 SEEDS = 10
-UNMERGED_SEEDS = 3
+UNMERGED_SEEDS = 5
+HILLSIDE = 30.0  # m; the second ring is also heard at this height
 # Particles for each type, and the bearings of their receivers from the range's rear, in degrees.
 PARTICLES = {"A": 30_000_000, "D": 12_000_000, "N": 12_000_000}
 PARTICLE_BEARINGS = (30, 60, 90, 120, 150)
@@ -63,69 +61,12 @@ def heard(listed: SourceList, points: Array) -> ShotLevels:
     return Propagator(listed).levels(open_paths(points), with_error=True)
 
 
-def _subset(listed: SourceList, chosen: Array) -> SourceList:
-    """The chosen pulses with their beams."""
-    kept, beam = np.unique(listed.pulses["beam"][chosen], return_inverse=True)
-    part = SourceList(listed.beams[kept], listed.pulses[chosen])
-    part.pulses["beam"] = beam
-    return part
-
-
-@particles.jit
-def _facing(rays: Array, point: Array) -> Array:
-    """Which rays lead roughly to a point. The rows are x, y, cos and sin of the azimuth, and tan of the half width."""
-    x, y, cosine, sine, cone = rays
-    found = np.empty(len(x), np.bool_)
-    for ray in range(len(x)):
-        dx, dy = point[0] - x[ray], point[1] - y[ray]
-        found[ray] = abs(dx * sine[ray] - dy * cosine[ray]) < cone[ray] * (dx * cosine[ray] + dy * sine[ray])
-    return np.flatnonzero(found)
-
-
-def _plan(x: Array, y: Array, azimuth: Array, width: Array) -> Array:
-    turn, cone = np.radians(azimuth), np.tan(np.radians(np.minimum(width, 60) / 2 + 0.1))
-    return np.array([x, y, np.cos(turn), np.sin(turn), cone], "f4")
-
-
-def _unmerged(case: Situation, merged: SourceList, rays: list[tuple[Array, int]], points: Array) -> Array:
-    """L_AFmax with each ray as a partial source of its own: from its true point, as wide as a cell."""
-    escapes = concatenated([part for part, _ in rays])
-    bands = np.concatenate([np.full(len(part), band) for part, band in rays])
-    if band_geometries(case.scene.bodies, case.muzzle, Settings())[0].twins.sides == 2:
-        left = escapes.copy()
-        left["image"]["y"], left["azimuth"] = -escapes["image"]["y"], 360 - escapes["azimuth"]
-        escapes, bands = concatenated([escapes, left]), np.tile(bands, 2)
-    cells = direction_cells(make_cells(1.0))
-    sines = np.minimum([cells["lowest_sine"], cells["lowest_sine"] + cells["sine_width"]], 1)
-    widths, heights = cells["azimuth_width"][escapes["cell"]], np.degrees(np.ptp(np.arcsin(sines), 0))[escapes["cell"]]
-    # What is not made of these rays: the mirror images, and the scatter source.
-    all_round = (merged.beams["azimuth_width"] == 360)[merged.pulses["beam"]]
-    images, scattered = _subset(merged, merged.pulses["batches"].max(axis=1) == 0), _subset(merged, all_round)
-    x, y, azimuth, width, fade = (images.beams[name] for name in ("x", "y", "azimuth", "azimuth_width", "first_fade"))
-    of_images = _plan(x, y, azimuth, width + fade)
-    (x, y, z), elevations = as_points(escapes["image"]).astype("f4").T.copy(), escapes["elevation"].copy()
-    of_rays, levels = _plan(x, y, escapes["azimuth"], widths), []
-    for point in points.astype("f4"):
-        near = _facing(of_rays, point)
-        plan = np.hypot(point[0] - x[near], point[1] - y[near])
-        launch = np.degrees(np.arctan2(-z[near], plan) + np.arcsin(np.minimum(plan / 1e4, 1)))
-        near = near[np.abs(elevations[near] - launch) < heights[near] + np.degrees(point[2] / plan) + 0.5]
-        own, beams, pulses = np.take(escapes, near), np.zeros(len(near), BEAM), np.zeros(len(near), PULSE)
-        beams["x"], beams["y"], beams["z"], beams["divergence"] = x[near], y[near], z[near], 2
-        beams["azimuth"], beams["azimuth_width"] = own["azimuth"], widths[near]
-        beams["elevation"], beams["elevation_width"] = own["elevation"], heights[near]
-        beams["blind_distance"], pulses["delay"], pulses["beam"] = own["length"], own["delay"], np.arange(len(near))
-        pulses["energy"][pulses["beam"], bands[near]] = own["energy"] * case.weapon.band_energies()[bands[near]]
-        listed = joined([_subset(images, _facing(of_images, point)), scattered, SourceList(beams, pulses)])
-        levels.append(Propagator(listed).levels(open_paths(point)).maximum[0])
-    return np.array(levels)
-
-
 def convergence(kind: str) -> dict[str, Any]:
     """L_AFmax on the rings: for each seed at standard with its estimated error, unmerged, at draft and at fine."""
     case = cases.situation(kind)
     points = cases.rings(case)
-    found: dict[str, Any] = {"standard": [], "error": [], "unmerged": []}
+    with_hillside = np.concatenate([points, points[cases.PER_RING : 2 * cases.PER_RING] * (1, 1, 0) + (0, 0, HILLSIDE)])
+    found: dict[str, Any] = {"standard": [], "error": [], "merging": []}
     rays: list[tuple[Array, int]] = []
     for seed in range(SEEDS):
         rays.clear()
@@ -135,7 +76,9 @@ def convergence(kind: str) -> dict[str, Any]:
         found["standard"].append(levels.maximum)
         found["error"].append(levels.error)
         if watcher:
-            found["unmerged"].append(_unmerged(case, listed, rays, points))
+            merged = heard(listed, with_hillside)
+            plain = unmerged.levels(*unmerged.parts_of(case, listed, rays), with_hillside)
+            found["merging"].append([merged.maximum, merged.exposure] - plain)
     rays.clear()
     return found | {
         quality: heard(sources(case, Settings(quality, SEEDS)), points).maximum for quality in ("draft", "fine")

@@ -15,7 +15,7 @@ DOCS = ROOT / "docs"
 def measured(name: str, measure: Callable[[], Any]) -> Any:
     files = [
         ROOT / "benchmarks" / f"{module}.py"
-        for module in ("cases", "civil", "measurements", "particles", "wave_theory")
+        for module in ("cases", "civil", "measurements", "particles", "unmerged", "wave_theory")
     ]
     parts = ("core", "acoustics", "site", "tracer", "propagation")
     files += sorted(file for part in parts for file in (ROOT / "engine" / part).rglob("*.py"))

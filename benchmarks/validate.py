@@ -43,7 +43,7 @@ def convergence() -> dict[str, str]:
             for name, values in measured(f"convergence {kind}", partial(measurements.convergence, kind)).items()
         }
         mean, spread = found["standard"].mean(axis=0), found["standard"].std(axis=0, ddof=1)
-        merged = (found["standard"][: len(found["unmerged"])] - found["unmerged"]).mean(axis=0)
+        merged, merged_exposure = found["merging"].mean(axis=0)
         sizes = plain(
             np.sqrt([(spread**2).mean(), (found["error"] ** 2).mean(), ((found["draft"] - mean) ** 2).mean()]), 2
         )
@@ -51,8 +51,9 @@ def convergence() -> dict[str, str]:
         merging.append(
             [
                 kind,
-                *(f"{np.sqrt((ring**2).mean()):.2f}" for ring in merged.reshape(len(cases.DISTANCES), -1)),
+                *(f"{np.sqrt((ring**2).mean()):.2f}" for ring in merged.reshape(-1, cases.PER_RING)),
                 within(merged),
+                within(merged_exposure),
             ]
         )
         bins = np.linspace(-0.6, 0.6, 49).tolist()
@@ -66,10 +67,11 @@ def convergence() -> dict[str, str]:
         axes.set(title=f"type {kind}", xlabel="dB", yticks=[])
     figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=3)
     figure.savefig(DOCS / "images" / "convergence.png", dpi=90)
+    rings = [f"{distance} m" for distance in cases.DISTANCES]
     header = ["type", "seed − mean", "mean − fine", "standard deviation", "`error_db`", "draft − mean"]
     return {
         "sampling": table(header, sampling),
-        "merging": table(["type", *(f"{distance} m" for distance in cases.DISTANCES), "all"], merging),
+        "merging": table(["type", *rings, "raised", "L_AFmax", "L_AE"], merging),
     }
 
 

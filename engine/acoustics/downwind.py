@@ -7,6 +7,8 @@ from leitgestand.core.simd import Sixteen, exp, log
 
 from .bands import A_WEIGHTING_DB, NEPER_PER_DB
 
+ARC_RADIUS = 5000.0  # m, 5.7.2
+
 
 @inner
 def angle_limits(centre: float, width: float) -> tuple[float, float]:

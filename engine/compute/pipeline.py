@@ -32,9 +32,16 @@ def notes_of(study: Study, surroundings: Surroundings) -> dict[str, list[Note]]:
 
 
 def compute(
-    study: Study, surroundings: Surroundings, progress: Progress = SILENT, perform: Performer = perform_here
+    study: Study,
+    surroundings: Surroundings,
+    progress: Progress = SILENT,
+    perform: Performer = perform_here,
+    is_focused: bool = False,
 ) -> Findings:
-    """Computes the levels of all situations at the receivers and on the grid of `surroundings`. It writes no result."""
+    """Computes the levels of all situations at the receivers and on the grid of `surroundings`. It writes no result.
+
+    If it `is_focused`, which needs surroundings without a grid, only the directions that the receivers hear are traced.
+    """
     if study.calibration.measured:
         study, progress = calibrated(study, surroundings, progress.part(0, 0.4)), progress.part(0.4, 1)
     record: dict[str, Any] = run_record(study, surroundings) | {
@@ -43,7 +50,7 @@ def compute(
     at_receivers = ReceiverResults(study, surroundings)
     maps = MapResults(study, surroundings, surroundings.grid) if surroundings.grid else None
     computation = Computation(
-        study, surroundings.outdoors, at_receivers.places, surroundings.grid, maps.tiles if maps else []
+        study, surroundings.outdoors, at_receivers.places, surroundings.grid, maps.tiles if maps else [], is_focused
     )
     for outcome in perform(computation, computation.tasks(carrier_groups(study.situations, study.settings)), progress):
         situations = [study.situations[number] for number in outcome.situations]

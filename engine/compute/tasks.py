@@ -12,7 +12,7 @@ from leitgestand.core.messages import Note
 from leitgestand.core.progress import SILENT, Progress
 from leitgestand.gis.grid import Grid
 from leitgestand.models.base import Carrier
-from leitgestand.models.registry import carrier_of
+from leitgestand.models.registry import carrier_of, heard_only_at
 from leitgestand.propagation.outdoors import Outdoors
 from leitgestand.propagation.rehearsal import rehearsing
 from leitgestand.propagation.site_paths import Heard
@@ -59,6 +59,7 @@ class Computation:
     receivers: Array  # (n, 3) places
     grid: Grid | None
     tiles: Sequence[Array]  # the cells of each
+    is_focused: bool = False  # on the receivers: the traces serve no other place
 
     def places(self, portion: int) -> Array:
         """Gives the (n, 3) places of the receivers, or of a tile's cells."""
@@ -83,7 +84,10 @@ class Computation:
 
     def traced(self, task: Task, progress: Progress) -> Traced:
         """Makes the sources of a task's situations."""
-        carrier = carrier_of([self.study.situations[number] for number in task.situations], self.study.settings)
+        situations, settings = [self.study.situations[number] for number in task.situations], self.study.settings
+        if self.is_focused:
+            settings = heard_only_at(self.receivers, self.outdoors, situations[0], settings)
+        carrier = carrier_of(situations, settings)
         return Traced(carrier, carrier.prepare(progress))
 
     def step(self, task: Task, number: int, progress: Progress) -> Progress:

@@ -112,6 +112,7 @@ class SourceModel:
 
     readings: tuple[str, ...] = ()  # German paragraphs for the report; a field in braces is a key of [method]
     uncertainty_db = 0.0  # what it adds to the uncertainty budget of a situation to which it applies
+    turns_sound = False  # whether `transmit` sends partial sources in other directions
 
     # Which situations a range has
 
@@ -141,6 +142,10 @@ class SourceModel:
 
     def emit(self, situation: Situation, settings: Settings, progress: Progress) -> Emission | None:
         """The partial sources that it adds."""
+        return None
+
+    def sources_alone(self, situation: Situation, settings: Settings, progress: Progress) -> Trace | None:
+        """The finished sources where no other model applies, if it keeps them so."""
         return None
 
     def transmit(self, emission: Emission, situation: Situation) -> Emission:

@@ -4,16 +4,19 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from leitgestand.core.cache import Entry, cached, code_digest, digest
 from leitgestand.core.kernels import Array
 from leitgestand.core.messages import InputError, choose
 from leitgestand.core.progress import SILENT, Progress
 from leitgestand.propagation.levels import Propagator
+from leitgestand.propagation.outdoors import Outdoors
+from leitgestand.propagation.site_paths import paths_to
 from leitgestand.site.names import WEAPON_NAMES, name_among
 from leitgestand.site.scenes import Scene
 from leitgestand.site.situations import Situation
 from leitgestand.site.weapons import Weapon
-from leitgestand.tracer.cache import traced
 from leitgestand.tracer.packing import pack
 from leitgestand.tracer.settings import Settings
 from leitgestand.tracer.source_list import SourceList, joined
@@ -27,6 +30,7 @@ from .projectile.model import ProjectileSound
 from .source_carrier import SourceCarrier, propagator_along
 
 MODELS: tuple[SourceModel, ...] = (OpenRange(), CofferedCeiling(), EnclosedRange(), ProjectileSound())
+MOST_LISTENERS = 500  # more hear most directions
 
 
 def make_situation(scene: Scene, weapon: Weapon, zone: str, stance: str, lane: str = "") -> Situation:
@@ -80,11 +84,22 @@ def source_key(situation: Situation, settings: Settings) -> str:
     return digest(*((type(model).__name__, model.source_key(situation, settings)) for model in models_of(situation)))
 
 
+def heard_only_at(places: Array, outdoors: Outdoors, situation: Situation, settings: Settings) -> Settings:
+    """The settings for a trace that serves only some places, where that saves time and the models allow it."""
+    if not situation.scene.range.type.is_traced or any(model.turns_sound for model in models_of(situation)):
+        return settings
+    if not 0 < len(places) <= MOST_LISTENERS:
+        return settings
+    paths, _ = paths_to(outdoors, situation, places)
+    points = np.unique(np.column_stack([paths["x"], paths["y"], paths["z"]]).round(2), axis=0)
+    return replace(settings, listeners=tuple((x, y, z) for x, y, z in points.tolist()))
+
+
 def unit_sources(situation: Situation, settings: Settings, progress: Progress = SILENT) -> Trace:
     """The partial sources for each unit of the weapon's energy in each band. The balance is that of the trace alone."""
     models = models_of(situation)
-    if [type(model) for model in models] == [OpenRange]:
-        return traced(situation, settings, progress)
+    if len(models) == 1 and (finished := models[0].sources_alone(situation, settings, progress)):
+        return finished
 
     def make() -> Entry:
         emissions = [emission for model in models if (emission := model.emit(situation, settings, progress))]

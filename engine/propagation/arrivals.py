@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from leitgestand.acoustics.bands import BANDS
-from leitgestand.acoustics.downwind import air_attenuation_db, attenuation_db, spreading, weighted_share
+from leitgestand.acoustics.downwind import ARC_RADIUS, air_attenuation_db, attenuation_db, spreading, weighted_share
 from leitgestand.acoustics.fast import arrival_time
 from leitgestand.acoustics.ground import A_FAR, A_NEAR, B, C, D, HeightTerms, ground_terms, height_terms
 from leitgestand.core.kernels import Array, Record, X, Y, Z, inner, kernel
@@ -27,7 +27,6 @@ from leitgestand.core.simd import (
 from .index import STEP, SourceIndex, first_entry, first_slab
 from .packets import MIDDLE, RECEIVER, SOURCE, Packet
 
-ARC_RADIUS = 5000.0  # m, 5.7.2
 MAX_DISTANCE = 5000.0  # m, Gl. 22
 
 

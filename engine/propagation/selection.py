@@ -2,11 +2,10 @@
 
 import numpy as np
 
+from leitgestand.acoustics.downwind import ARC_RADIUS
 from leitgestand.core.kernels import Array
 from leitgestand.tracer.packing import PackedList, runs, unpack
 from leitgestand.tracer.source_list import SourceList
-
-from .arrivals import ARC_RADIUS
 
 FEW_PATHS = 32  # with more, unpacking all is quicker
 _MARGIN = 0.02  # degrees, for the rounding of the kernels that select exactly
@@ -24,9 +23,10 @@ def _facing(packed: PackedList, fan_count: int, x: Array, y: Array, z: Array) ->
     fan = np.nonzero(fits)[1]
     counts = np.diff(packed.first_beam)[fan]
     beams = runs(packed.first_beam[fan], counts)
-    off = np.repeat(np.degrees(np.arctan2(dy[fits], dx[fits])), counts) - packed.of_beams("azimuth", beams)
-    width, first, last = (packed.of_beams(name, beams) for name in ("azimuth_width", "first_fade", "last_fade"))
-    return np.unique(beams[np.abs((off + 180) % 360 - 180) <= (width + np.maximum(first, last)) / 2 + _MARGIN])
+    sectors, sector = packed.sectors, packed.sector[beams]
+    off = np.repeat(np.degrees(np.arctan2(dy[fits], dx[fits])), counts) - sectors["azimuth"][sector]
+    reach = (sectors["azimuth_width"] + np.maximum(sectors["first_fade"], sectors["last_fade"])) / 2 + _MARGIN
+    return np.unique(beams[np.abs((off + 180) % 360 - 180) <= reach[sector]])
 
 
 def heard_along(packed: PackedList, paths: Array) -> SourceList:

@@ -1,21 +1,30 @@
 """The cells into which directions are divided: rings of elevation, each cut into sectors.
 
-They are finest just above the horizon and along the range, where receivers are and levels change fast.
+They are finest just above the horizon and along the range, where receivers are and levels change fast. Rays are planned
+in one division, and merged into the beams of a finer one.
 """
 
-import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from leitgestand.core.kernels import Array, Record, inner, record_type
 
+from .source_list import BEAM
 from .vectors import Vector, heading
 
 ANGLE_STEP = 1 / 64  # degrees. Limits are multiples of it, so that cells still meet exactly in a text file.
 
-# Elevation; height of a ring there; sectors in that ring; relative number of rays for each of its cells.
-_RINGS = np.array(
+
+class Division(NamedTuple):
+    """How fine the cells are, at some angles between which that is interpolated."""
+
+    rings: Sequence[tuple[float, float, int, float]]  # elevation; a ring's height; its sectors; each one's need of rays
+    sectors: Sequence[tuple[float, float]]  # angle off the range's axis; a sector's relative width
+
+
+FOR_RAYS = Division(
     [
         (-90, 30.0, 8, 0.03),
         (-40, 14.0, 16, 0.05),
@@ -29,13 +38,29 @@ _RINGS = np.array(
         (30, 4.0, 56, 0.7),
         (45, 9.0, 24, 0.15),
         (90, 25.0, 8, 0.03),
-    ]
+    ],
+    [(0, 0.35), (8, 0.4), (30, 1.0), (90, 1.0)],
 )
-# Angle off the range's axis, and the relative width of a sector there.
-_SECTORS = np.array([(0, 0.35), (8, 0.4), (30, 1.0), (90, 1.0)])
+# A beam fades into its neighbours, and so averages over more than its cell. Walls of one height cast their sharpest
+# shadow near the horizon, and baffles send a narrow lobe across the range.
+FOR_BEAMS = Division(
+    [
+        (-90, 30.0, 8, 0.03),
+        (-40, 14.0, 16, 0.05),
+        (-20, 6.0, 32, 0.15),
+        (-10, 2.2, 64, 0.4),
+        (-4, 1.0, 108, 0.6),
+        (-1.5, 0.25, 132, 0.4),
+        (2, 0.25, 144, 0.4),
+        (6, 0.67, 160, 0.45),
+        (12, 1.1, 144, 0.45),
+        (30, 2.5, 88, 0.3),
+        (45, 9.0, 24, 0.15),
+        (90, 25.0, 8, 0.03),
+    ],
+    [(0, 0.35), (8, 0.4), (30, 1.0), (65, 1.0), (80, 0.85), (90, 0.85)],
+)
 
-
-NO_SHIFT = (0.0, 0.0)
 DIRECTION_CELL = record_type(
     [
         ("first_azimuth", "f8"),
@@ -57,7 +82,6 @@ class Cells(NamedTuple):
     elevations: Array  # limits of the rings, degrees
     first_cell: Array  # of each ring, and the number of cells at the end
     turn_at: Array  # for each whole degree of azimuth, the share of a ring's sectors before it
-    azimuth_at: Array  # the inverse, at evenly spaced shares
     need: Array  # of each cell
 
 
@@ -68,22 +92,21 @@ def _evenly(knots: Array, widths: Array) -> tuple[Array, Array]:
     return angles, np.concatenate([[0], np.cumsum(density * np.diff(angles))])
 
 
-def make_cells(resolution: float) -> Cells:
+def make_cells(division: Division, resolution: float) -> Cells:
     """The cells, with `resolution` times the standard number along each angle."""
-    knots, heights, sectors, need = _RINGS.T
+    knots, heights, sectors, need = np.array(division.rings).T
     angles, before = _evenly(knots, heights / resolution)
     elevations = np.interp(np.linspace(0, before[-1], round(before[-1]) + 1), before, angles)
     middles = (elevations[1:] + elevations[:-1]) / 2
-    counts = np.round(np.interp(middles, knots, sectors) * resolution).astype(np.int64)
+    counts = 2 * np.round(np.interp(middles, knots, sectors) * resolution / 2).astype(np.int64)  # alike on both sides
     degrees = np.arange(361.0)
     off_axis = 90 - np.abs(degrees % 180 - 90)
-    angles, before = _evenly(degrees, np.interp(off_axis, *_SECTORS.T))
+    angles, before = _evenly(degrees, np.interp(off_axis, *np.array(division.sectors).T))
     turn_at = np.interp(degrees, angles, before / before[-1])
     return Cells(
         elevations,
         np.concatenate([[0], np.cumsum(counts)]),
         turn_at,
-        np.interp(np.linspace(0, 1, 2049), turn_at, degrees),
         np.repeat(np.interp(middles, knots, need), counts),
     )
 
@@ -106,76 +129,45 @@ def interval_of(limits: Array, value: float) -> int:
 
 
 @inner
-def cell_of(cells: Cells, azimuth: float, elevation: float, shift: tuple[float, float]) -> int:
-    """The cell of a direction, with all limits moved by `shift` (−½ to ½ of a sector and of a ring)."""
-    sector_shift, ring_shift = shift
-    limits = cells.elevations
-    ring = interval_of(limits, elevation)
-    place = ring + (elevation - limits[ring]) / (limits[ring + 1] - limits[ring])
-    ring = max(0, min(len(limits) - 2, math.floor(place - ring_shift)))
+def cell_of(cells: Cells, azimuth: float, elevation: float) -> int:
+    """The cell of a direction."""
+    ring = interval_of(cells.elevations, elevation)
     sectors = cells.first_cell[ring + 1] - cells.first_cell[ring]
-    return cells.first_cell[ring] + math.floor(_look_up(cells.turn_at, azimuth) * sectors - sector_shift) % sectors
+    return cells.first_cell[ring] + min(int(_look_up(cells.turn_at, azimuth) * sectors), sectors - 1)
 
 
-@inner
-def _azimuth(cells: Cells, share: float) -> float:
-    turns = math.floor(share)
-    return 360 * turns + _look_up(cells.azimuth_at, (share - turns) * (len(cells.azimuth_at) - 1))
+def rings_of(cells: Cells) -> Array:
+    """The ring of each cell."""
+    return np.repeat(np.arange(len(cells.first_cell) - 1), np.diff(cells.first_cell))
 
 
-@inner
-def _snapped(angle: float) -> float:
-    return math.floor(angle / ANGLE_STEP + 0.5) * ANGLE_STEP
+def limits_of(cells: Cells) -> Array:
+    """(4, cells): first and last azimuth, lowest and highest elevation, in degrees."""
+    ring = rings_of(cells)
+    sector, sectors = np.arange(len(ring)) - cells.first_cell[ring], np.diff(cells.first_cell)[ring]
+    azimuths = np.interp(np.array([sector, sector + 1]) / sectors, cells.turn_at, np.arange(361))
+    return np.round(np.array([*azimuths, cells.elevations[ring], cells.elevations[ring + 1]]) / ANGLE_STEP) * ANGLE_STEP
 
 
-@inner
-def limits_of(cells: Cells, cell: int, shift: tuple[float, float]) -> tuple[float, float, float, float]:
-    """First and last azimuth, lowest and highest elevation of a cell, in degrees."""
-    sector_shift, ring_shift = shift
-    ring = interval_of(cells.first_cell, cell)
-    sector, sectors = cell - cells.first_cell[ring], cells.first_cell[ring + 1] - cells.first_cell[ring]
-    first = _snapped(_azimuth(cells, (sector + sector_shift) / sectors))
-    last = _snapped(_azimuth(cells, ((sector + 1) % sectors + sector_shift) / sectors))
-    lowest = _look_up(cells.elevations, ring + ring_shift) if ring > 0 else -90.0
-    highest = _look_up(cells.elevations, ring + 1 + ring_shift) if ring < len(cells.elevations) - 2 else 90.0
-    return first, last + (360 if sector == sectors - 1 else 0), _snapped(lowest), _snapped(highest)
-
-
-@inner
-def _width(cells: Cells, ring: int, sector: int, shift: tuple[float, float]) -> float:
-    sectors = cells.first_cell[ring + 1] - cells.first_cell[ring]
-    first, last, _, _ = limits_of(cells, cells.first_cell[ring] + sector % sectors, shift)
-    return last - first
-
-
-@inner
-def _height(cells: Cells, ring: int, shift: tuple[float, float]) -> float:
-    """That of a ring; 0 beyond the poles."""
-    if not 0 <= ring < len(cells.first_cell) - 1:
-        return 0.0
-    _, _, lowest, highest = limits_of(cells, cells.first_cell[ring], shift)
-    return highest - lowest
-
-
-@inner
-def fades_of(cells: Cells, cell: int, shift: tuple[float, float]) -> tuple[float, float, float, float]:
-    """The angle over which a cell fades across each of its `limits_of`: its own size, or its neighbour's if less."""
-    ring = interval_of(cells.first_cell, cell)
-    sector = cell - cells.first_cell[ring]
-    width, height = _width(cells, ring, sector, shift), _height(cells, ring, shift)
-    return (
-        min(width, _width(cells, ring, sector - 1, shift)),
-        min(width, _width(cells, ring, sector + 1, shift)),
-        min(height, _height(cells, ring - 1, shift)),
-        min(height, _height(cells, ring + 1, shift)),
-    )
+def beams_of(cells: Cells) -> Array:
+    """A BEAM record with the angles of each cell. It fades over its own size, or its neighbour's if that is less."""
+    (first, last, lowest, highest), ring = limits_of(cells), rings_of(cells)
+    beams = np.zeros(len(ring), BEAM)
+    beams["azimuth"], beams["azimuth_width"], beams["divergence"] = (first + last) / 2, last - first, 2
+    beams["elevation"], beams["elevation_width"] = (lowest + highest) / 2, highest - lowest
+    for name, step in (("first_fade", 1), ("last_fade", -1)):
+        beside = np.concatenate([np.roll(own, step) for own in np.split(last - first, cells.first_cell[1:-1])])
+        beams[name] = np.minimum(last - first, beside)
+    heights = np.pad((highest - lowest)[cells.first_cell[:-1]], 1)  # nothing fades at the poles
+    across = np.minimum(heights[:-1], heights[1:])
+    beams["lower_fade"], beams["upper_fade"] = across[ring], across[ring + 1]
+    return beams
 
 
 def direction_cells(cells: Cells) -> Array:
     """A DIRECTION_CELL record for each cell."""
-    limits = np.array([limits_of(cells, cell, NO_SHIFT) for cell in range(len(cells.need))])
-    first, last, lowest, highest = limits.T
-    records = np.zeros(len(limits), DIRECTION_CELL)
+    first, last, lowest, highest = limits_of(cells)
+    records = np.zeros(len(first), DIRECTION_CELL)
     records["first_azimuth"], records["azimuth_width"] = first, last - first
     records["lowest_sine"] = np.sin(np.radians(lowest))
     records["sine_width"] = np.sin(np.radians(highest)) - records["lowest_sine"]

@@ -1,7 +1,7 @@
 """The points at which the sources of escaped rays are merged: the leaves of a tree that cuts space.
 
-Each point radiates into all directions, on cells shifted against those of its neighbours. A receiver thus
-hears every point once, and the steps between cells cancel.
+Steep rays have a tree of their own, with fewer points. Only far or raised receivers hear them, which can hardly tell
+two points apart.
 """
 
 import heapq
@@ -11,24 +11,23 @@ import numpy as np
 
 from leitgestand.core.kernels import Array, inner, kernel, record_type
 
-from .vectors import R2_FIRST, R2_SECOND, XYZ, Vector, as_xyz, load
+from .vectors import Vector, as_xyz
 
 # Metres along x, y and z that change a level alike: the height sets launch angle and ground effect.
 SCALES = (1.0, 0.7, 0.15)
 # How far beyond the range body, where mirror images lie, distances begin to matter less.
 MARGINS = (40.0, 40.0, 8.0)
-POINT_SIZE = 6.0  # a loud cluster is split even when it is small, to spread its cells
+POINT_SIZE = 3.0  # a loud cluster is split even when it is small, so that no pulse stands for many routes
 
 # A leaf has child = -1 - (its cluster). Otherwise `child` lies below the cut, and `child + 1` above.
 CUT = record_type([("axis", "i8"), ("at", "f8"), ("child", "i8")])
-CLUSTER = record_type([("centre", XYZ), ("sector_shift", "f8"), ("ring_shift", "f8")])
 
 
 class Clusters(NamedTuple):
     """The points at which sources are merged, and the cuts of space that lead to each."""
 
     cuts: Array
-    points: Array  # of CLUSTER
+    centres: Array  # of XYZ
 
 
 def _squeezed(points: Array, box: Array, stretch: bool = False) -> Array:
@@ -68,19 +67,9 @@ def make_clusters(points: Array, worth: Array, cells: Array, box: Array, count: 
         add(members[below])
         add(members[~below])
     tree = np.array(cuts, CUT)
-    leaves, stack = [], [0]
-    while stack:  # in the order of the tree, so that neighbours get unlike shifts
-        child = int(tree["child"][stack[-1]])
-        if child < 0:
-            leaves.append(stack[-1])
-        stack[-1:] = [] if child < 0 else [child + 1, child]
-    ranks = np.arange(len(leaves))
-    tree["child"][leaves] = -1 - ranks
-    records = np.zeros(len(leaves), CLUSTER)
-    records["centre"] = as_xyz(np.round(_squeezed(np.array(centres)[leaves], box, stretch=True), 3))
-    records["sector_shift"] = (0.5 + ranks * R2_FIRST) % 1 - 0.5
-    records["ring_shift"] = (0.5 + ranks * R2_SECOND) % 1 - 0.5
-    return Clusters(tree, records)
+    leaves = np.flatnonzero(tree["child"] < 0)
+    tree["child"][leaves] = -1 - np.arange(len(leaves))
+    return Clusters(tree, as_xyz(np.round(_squeezed(np.array(centres)[leaves], box, stretch=True), 3)))
 
 
 @kernel
@@ -104,10 +93,3 @@ def cluster_of(clusters: Clusters, point: Vector) -> int:
     while cut.child >= 0:
         cut = clusters.cuts[cut.child + (point[cut.axis] >= cut.at)]
     return -1 - cut.child
-
-
-@inner
-def centre_and_shift(clusters: Clusters, cluster: int) -> tuple[Vector, tuple[float, float]]:
-    """A cluster's point, and the shift of its direction cells."""
-    point = clusters.points[cluster]
-    return load(point.centre), (point.sector_shift, point.ring_shift)

@@ -1,8 +1,9 @@
 """Which edges of a set of bodies diffract, and which of them act as one wedge (5.6.3.2)."""
 
+import functools
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ FLUSH = math.radians(3)  # a joint that is bent by less does not diffract
 SAME_ANGLE = 2e-3  # rad
 SHORTEST = 0.005  # m
 PROBE = 5 * TOUCH
+_ACROSS_FACE = np.linspace(0, 1, 41)[:, None]
 
 
 def _cross(one: Array, other: Array) -> Array:
@@ -66,7 +68,7 @@ def diffracting_edges(bodies: Sequence[Body]) -> list[Edge]:
     for index, body in enumerate(bodies):
         if body.is_floor:
             continue
-        for foot, axis, start, end in _body_edges(body):
+        for foot, axis, start, end in _body_edges(body.planes.tobytes()):
             ends = foot + np.outer([start, end], axis)
             if ends[:, 2].max() <= TOUCH:
                 continue
@@ -82,8 +84,10 @@ def diffracting_edges(bodies: Sequence[Body]) -> list[Edge]:
     return [replace(edge, number=number) for number, edge in enumerate(_joined(found))]
 
 
-def _body_edges(body: Body) -> Iterator[tuple[Array, Array, float, float]]:
-    for one, other in itertools.combinations(np.unique(body.planes, axis=0), 2):
+@functools.lru_cache(maxsize=4096)  # a variant shares most bodies with the last
+def _body_edges(plane_bytes: bytes) -> list[tuple[Array, Array, float, float]]:
+    planes, found = np.frombuffer(plane_bytes).reshape(-1, 4), []
+    for one, other in itertools.combinations(np.unique(planes, axis=0), 2):
         axis = _cross(one[:3], other[:3])
         if np.linalg.norm(axis) < 1e-6:
             continue
@@ -91,9 +95,10 @@ def _body_edges(body: Body) -> Iterator[tuple[Array, Array, float, float]]:
         if axis @ (0.8, 0.53, 0.28) < 0:  # parallel edges get the same sense
             axis = -axis
         foot = np.linalg.solve(np.array([one[:3], other[:3], axis]), [one[3], other[3], 0.0])
-        start, end = span_inside(body.planes, foot, axis, 1e-7)
+        start, end = span_inside(planes, foot, axis, 1e-7)
         if end - start > SHORTEST:
-            yield foot, axis, start, end
+            found.append((foot, axis, start, end))
+    return found
 
 
 def span_inside(planes: Array, foot: Array, axis: Array, margin: float) -> tuple[float, float]:
@@ -109,15 +114,22 @@ def span_inside(planes: Array, foot: Array, axis: Array, margin: float) -> tuple
 
 def _opening(touching: Sequence[Body], point: Array, axis: Array) -> tuple[Array, float] | None:
     """The face where the air around `point` begins, and the air's angle, if that is well over 180°."""
-    across = _cross(axis, np.eye(3)[np.abs(axis).argmin()])
-    across /= np.linalg.norm(across)
-    upward = _cross(axis, across)
     # Each body fills the directions that lead inside all of its faces through the point.
     normals = [
         body.planes[(body.heights(point) > -TOUCH) & (np.abs(body.planes[:, :3] @ axis) < 0.05), :3]
         for body in touching
     ]
-    bearings = [np.arctan2(group @ upward, group @ across) for group in normals]
+    return _opening_between(axis.tobytes(), *(group.tobytes() for group in normals))
+
+
+@functools.lru_cache(maxsize=4096)  # most joints of a range are alike
+def _opening_between(axis_bytes: bytes, *normals: bytes) -> tuple[Array, float] | None:
+    axis = np.frombuffer(axis_bytes)
+    across = _cross(axis, np.eye(3)[np.abs(axis).argmin()])
+    across /= np.linalg.norm(across)
+    upward = _cross(axis, across)
+    groups = [np.frombuffer(own).reshape(-1, 3) for own in normals]
+    bearings = [np.arctan2(group @ upward, group @ across) for group in groups]
     if not bearings or any(len(group) == 0 for group in bearings):
         return None
     limits = np.sort((np.concatenate(bearings)[:, None] + (-math.pi / 2, math.pi / 2)).ravel() % TURN)
@@ -157,7 +169,7 @@ def neighbouring_edges(edges: Sequence[Edge], bodies: Sequence[Body]) -> list[tu
     if not edges:
         return []
     feet, axes, faces = (np.array([getattr(edge, name) for edge in edges]) for name in ("foot", "axis", "face"))
-    planes = np.array([body.planes for body in bodies])
+    planes = np.array([body.planes for body in bodies]).transpose(1, 0, 2).reshape(-1, 4)  # face by face
     pairs = []
     for index, edge in enumerate(edges):
         last_face = edge.towards(edge.angle)
@@ -169,10 +181,10 @@ def neighbouring_edges(edges: Sequence[Edge], bodies: Sequence[Body]) -> list[tu
             if end - start <= SHORTEST:
                 continue
             # Two walls of one height are not one wall: the face between the edges must be solid.
-            steps = np.outer(np.linspace(0, widths[other], 41), last_face)
+            steps = _ACROSS_FACE * widths[other] * last_face
             probes = edge.foot + (start + end) / 2 * edge.axis + steps
-            heights = np.einsum("pk,bfk->pbf", probes, planes[:, :, :3]) - planes[:, :, 3]
-            if (heights.max(axis=2).min(axis=1) < PROBE).all():
+            heights = (planes[:, :3] @ probes.T - planes[:, 3:]).reshape(6, len(bodies), -1)
+            if (heights.max(axis=0).min(axis=0) < PROBE).all():
                 pairs.append((round(float(widths[other]), 4), index, other))
     return sorted(pairs)
 

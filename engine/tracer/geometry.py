@@ -108,7 +108,7 @@ def band_geometries(bodies: Sequence[Body], muzzle: Sequence[float], settings: S
     box = np.array([tuple(as_xyz(range_body(bodies, muzzle)))], BOX)
     is_central = settings.symmetry and muzzle[1] == 0
     with _BUILDING:  # two traces that begin at once share one geometry
-        shared = _for_any_muzzle(tuple(bodies), replace(settings, seed=0, quality="standard"))
+        shared = _for_any_muzzle(tuple(bodies), replace(settings, seed=0, quality="standard", listeners=()))
     height, face = floor_below(bodies, muzzle) or (0.0, -1)
     floors = [
         np.array([(height, math.sqrt(own.faces["reflectance"][face]) if face >= 0 else 0)], FLOOR) for own in shared
@@ -218,7 +218,7 @@ def _walls(found: Sequence[Wedge]) -> list[int]:
     wall_of_line: dict[tuple[float, ...], int] = {}
     walls = []
     for index, wedge in enumerate(found):
-        lines = [tuple(np.round([*edge.foot, *edge.axis], 3)) for edge in wedge]
+        lines = [tuple(round(own, 3) for own in edge.foot.tolist() + edge.axis.tolist()) for edge in wedge]
         walls.append(min(wall_of_line.get(line, index) for line in lines))
         wall_of_line.update(dict.fromkeys(lines, walls[-1]))
     return walls

@@ -1,30 +1,33 @@
 """From escaped rays to partial sources (5.6.6, 7.3.1.1): beams for each cluster and direction cell.
 
 An even beam (Gl. 24) would make the level step where its cell ends, and so fray the contours. Each beam therefore
-fades into its neighbours. Each cluster also has its cells shifted in its own way, so that the steps cancel for a reader
-of the list who knows no fades.
+fades into its neighbours. All clusters have the same cells: the rays are spread evenly over the directions only when
+taken together, and cells shifted from one cluster to the next would make that random again.
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from leitgestand.acoustics.bands import SPEED_OF_SOUND
 from leitgestand.core.kernels import Array, Record, concatenated, inner, kernel, record_type, spread
 
-from .cells import Cells, cell_of, fades_of, limits_of
-from .clusters import Clusters, centre_and_shift, cluster_of
-from .source_list import BATCHES, BEAM, PULSE, ROUTE, SCATTERED, SourceList
+from .cells import Cells, beams_of, cell_of
+from .clusters import Clusters, cluster_of
+from .source_list import BATCHES, BEAM, MOST_OF_BATCH, PULSE, ROUTE, SCATTERED, SourceList, in_tenths
 from .vectors import MERGE_KEY, Vector, dot, heading, load, minus, random_state, uniform
 from .walk import TIME_STEP
 
 ONSET = 0.07  # s behind the straight path; what comes before that always keeps its time
 LUMP = 0.004  # later rays with less than this share of their direction's energy are drawn into one
+# A pulse ends where its share of the direction's energy times its span passes this, in s. A loud one would else carry
+# much energy across the limit of a time class.
+SMEAR = 1e-4
 
 SAMPLE = record_type(
     [
-        ("azimuth", "f4"),
-        ("elevation", "f4"),
+        ("cell", "i4"),
         ("delay", "f4"),
         ("length", "f4"),
         ("energy", "f4"),
@@ -42,16 +45,32 @@ def _copy_route(route: Record, copy: Record) -> None:
     copy.edge, copy.earlier_edge, copy.before, copy.after = route.edge, route.earlier_edge, route.before, route.after
 
 
+class Merging(NamedTuple):
+    """Where rays are merged: in which cells, and at which points."""
+
+    cells: Cells
+    first_steep_cell: int
+    low: Clusters
+    steep: Clusters  # numbered on from the low ones
+
+
 @kernel
-def as_samples(escapes: Array, band: int, clusters: Clusters) -> tuple[Array, Array]:
+def as_samples(escapes: Array, band: int, merging: Merging) -> tuple[Array, Array]:
     """The rays ordered by cluster, and where those of each begin.
 
     A ray's source moves to its cluster, and its delay changes so that it arrives far away as before.
     """
-    cluster_of_ray, starts = np.empty(len(escapes), np.int64), np.zeros(len(clusters.points) + 1, np.int64)
+    low, steep = merging.low, merging.steep
+    cluster_of_ray, cell = np.empty(len(escapes), np.int64), np.empty(len(escapes), np.int64)
+    starts = np.zeros(len(low.centres) + len(steep.centres) + 1, np.int64)
     for index in range(len(escapes)):
-        cluster_of_ray[index] = cluster_of(clusters, load(escapes[index].image))
-        starts[cluster_of_ray[index] + 1] += escapes[index].worth > 0
+        escape = escapes[index]
+        cell[index] = cell_of(merging.cells, escape.azimuth, escape.elevation)
+        if cell[index] < merging.first_steep_cell:
+            cluster_of_ray[index] = cluster_of(low, load(escape.image))
+        else:
+            cluster_of_ray[index] = len(low.centres) + cluster_of(steep, load(escape.image))
+        starts[cluster_of_ray[index] + 1] += escape.worth > 0
     starts = np.cumsum(starts)
     samples, next_place = np.empty(starts[-1], SAMPLE), starts.copy()
     for index in range(len(escapes)):
@@ -60,8 +79,9 @@ def as_samples(escapes: Array, band: int, clusters: Clusters) -> tuple[Array, Ar
             continue
         sample = samples[next_place[cluster]]
         next_place[cluster] += 1
-        ahead = dot(minus(load(escape.image), centre_and_shift(clusters, cluster)[0]), load(escape.direction))
-        sample.azimuth, sample.elevation = escape.azimuth, escape.elevation
+        centre = low.centres[cluster] if cluster < len(low.centres) else steep.centres[cluster - len(low.centres)]
+        ahead = dot(minus(load(escape.image), load(centre)), load(escape.direction))
+        sample.cell = cell[index]
         sample.delay = max(escape.delay - ahead / SPEED_OF_SOUND, 0.0)
         sample.length = max(escape.length + ahead, 0.0)
         sample.energy, sample.worth = escape.energy, escape.worth
@@ -70,31 +90,29 @@ def as_samples(escapes: Array, band: int, clusters: Clusters) -> tuple[Array, Ar
     return samples, starts
 
 
-def merge(
-    parts: Sequence[tuple[Array, Array]], clusters: Clusters, cells: Cells, muzzle: Vector, seed: int
-) -> list[SourceList]:
+def merge(parts: Sequence[tuple[Array, Array]], merging: Merging, muzzle: Vector, seed: int) -> list[SourceList]:
     """The partial sources of all `parts`, which come from `as_samples`."""
+    centres, of_cells = [*merging.low.centres.tolist(), *merging.steep.centres.tolist()], beams_of(merging.cells)
 
     def merge_cluster(cluster: int) -> SourceList:
         samples = concatenated([own[starts[cluster] : starts[cluster + 1]] for own, starts in parts])
-        centre, shift = centre_and_shift(clusters, cluster)
-        return SourceList(*_merge(samples, centre, shift, cells, muzzle, random_state(seed, MERGE_KEY, cluster)))
+        state = random_state(seed, MERGE_KEY, cluster)
+        return SourceList(*_merge(samples, centres[cluster], of_cells, merging.cells.need, muzzle, state))
 
-    return spread(merge_cluster, range(len(clusters.points)))
+    return spread(merge_cluster, range(len(centres)))
 
 
 @kernel
-def _by_cell(samples: Array, cells: Cells, shift: tuple[float, float]) -> tuple[Array, Array]:
+def _by_cell(samples: Array, cells: int) -> tuple[Array, Array]:
     """The samples' indices ordered by cell, and where those of each cell begin."""
-    cell, starts = np.empty(len(samples), np.int64), np.zeros(len(cells.need) + 1, np.int64)
-    for index in range(len(samples)):
-        cell[index] = cell_of(cells, samples[index].azimuth, samples[index].elevation, shift)
-        starts[cell[index] + 1] += 1
+    starts = np.zeros(cells + 1, np.int64)
+    for sample in samples:
+        starts[sample.cell + 1] += 1
     starts = np.cumsum(starts)
     order, next_place = np.empty(len(samples), np.int64), starts.copy()
     for index in range(len(samples)):
-        order[next_place[cell[index]]] = index
-        next_place[cell[index]] += 1
+        order[next_place[samples[index].cell]] = index
+        next_place[samples[index].cell] += 1
     return order, starts
 
 
@@ -114,10 +132,10 @@ def _sort_by_delay(samples: Array, order: Array) -> None:
 
 @kernel
 def _merge(
-    samples: Array, centre: Vector, shift: tuple[float, float], cells: Cells, muzzle: Vector, state: Array
+    samples: Array, centre: Vector, of_cells: Array, need: Array, muzzle: Vector, state: Array
 ) -> tuple[Array, Array]:
-    """The beams and pulses of one cluster's samples."""
-    by_cell, starts = _by_cell(samples, cells, shift)
+    """The beams and pulses of one cluster's samples. `of_cells` are the beams' angles."""
+    by_cell, starts = _by_cell(samples, len(need))
     beams, pulses, shares = np.empty(len(starts), BEAM), np.zeros(len(samples), PULSE), np.empty(BATCHES)
     beam_count, pulse_count = 0, 0
     for cell in range(len(starts) - 1):
@@ -128,20 +146,20 @@ def _merge(
         length = np.inf
         for member in order:
             length = min(length, samples[member].length)
-        first, last, lowest, highest = limits_of(cells, cell, shift)
+        beams[beam_count] = of_cells[cell]
         beam = beams[beam_count]
         beam.x, beam.y, beam.z = centre
-        beam.azimuth, beam.azimuth_width = (first + last) / 2 % 360, last - first
-        beam.elevation, beam.elevation_width = (lowest + highest) / 2, highest - lowest
-        beam.first_fade, beam.last_fade, beam.lower_fade, beam.upper_fade = fades_of(cells, cell, shift)
-        beam.divergence, beam.blind_distance = 2.0, np.floor(length * 10) / 10
+        beam.blind_distance = in_tenths(length)
         direction = heading(beam.azimuth, np.sin(np.radians(beam.elevation)))
         onset = dot(minus(centre, muzzle), direction) / SPEED_OF_SOUND + ONSET
         begin = 0
         while begin < len(order):
             earliest, worth, end = samples[order[begin]].delay, 0.0, begin
-            lump = LUMP * cells.need[cell] if earliest > onset else 0.0
-            while end < len(order) and (samples[order[end]].delay < earliest + TIME_STEP - 2e-4 or worth < lump):
+            lump = LUMP * need[cell] if earliest > onset else 0.0
+            while end < len(order):
+                span = samples[order[end]].delay - earliest
+                if worth >= lump and (span >= TIME_STEP - 2e-4 or span * worth > SMEAR * need[cell]):
+                    break
                 worth += samples[order[end]].worth
                 end += 1
             pulses[pulse_count].beam = beam_count
@@ -174,8 +192,11 @@ def _fill_pulse(pulse: Record, samples: Array, members: Array, worth: float, sha
         _in_ticks(latest),
         _in_ticks(min(max(mean, earliest), latest)),
     )
+    most = 0.0
     for batch in range(BATCHES):
-        pulse.batches[batch] = int(255 * shares[batch] + 0.5)
+        most = max(most, shares[batch])
+    for batch in range(BATCHES):
+        pulse.batches[batch] = int(MOST_OF_BATCH * shares[batch] / most + 0.5)
 
 
 @inner
@@ -198,5 +219,5 @@ def scatter_source(energies: Sequence[Array], position: Vector, weights: Array) 
     pulses["delay"] = np.round((steps + 0.5) * TIME_STEP, 4)
     pulses["energy"], pulses["launch"] = by_batch.mean(axis=1).T[steps], SCATTERED
     shares = np.einsum("b,bks->sk", weights, by_batch)[steps]
-    pulses["batches"] = np.round(255 * shares / shares.sum(axis=1, keepdims=True))
+    pulses["batches"] = np.round(MOST_OF_BATCH * shares / shares.max(axis=1, keepdims=True))
     return SourceList(beams, pulses)

@@ -18,9 +18,10 @@ from .blast import Shot, launch_of, mean_factor
 from .geometry import BandGeometry
 from .ground_image import join_images
 from .hierarchy import inverse
+from .listeners import launch_angles, with_images
 from .search import NO_WALL, Leg
 from .settings import Settings
-from .source_list import BEAM, PULSE, SourceList
+from .source_list import BEAM, PULSE, SourceList, in_tenths
 from .vectors import GOLDEN, MIRROR_KEY, Vector, as_points, distance, dot, fraction, heading, load, random_state
 from .walk import ESCAPED, LOGGED_FACES, make_walker, next_script, walk
 
@@ -56,7 +57,13 @@ def mirror_sources(
     images, image_of_ray = kept[first[ranking]], rank[image_of_ray]
     replaced = eligible.copy()
     replaced[eligible] = image_of_ray >= 0
-    cells = _cells_around(image_of_ray[image_of_ray >= 0], directions[replaced], elevations[replaced], images)
+    azimuths = np.degrees(np.arctan2(directions[replaced, 1], directions[replaced, 0]))
+    blocks = _blocks_around(len(images), image_of_ray[image_of_ray >= 0], azimuths, elevations[replaced])
+    blocks[images["reflections"] == 0, :2] = blocks[images["reflections"] == 0, -3:] = True  # few rays at the poles
+    if settings.listeners:
+        heard = launch_angles(as_points(images["image"]), with_images(settings.listeners, geometries[0].twins.sides))
+        blocks &= _blocks_around(len(images), np.arange(len(images))[:, None], *heard)
+    cells = _cells_in(blocks, images)
     if geometries[0].twins.sides == 2:
         cells = cells[cells["sector"] < SECTORS // 2]
     subdivisions = max(2, round(3 * math.sqrt(settings.effort.rays)))
@@ -96,15 +103,19 @@ def _image_keys(rays: Array) -> Array:
     return key
 
 
-def _cells_around(image_of_ray: Array, directions: Array, elevations: Array, images: Array) -> Array:
+def _blocks_around(images: int, image: Array, azimuths: Array, elevations: Array) -> Array:
+    """(images, rings, sectors): the blocks of cells that hold some directions of each image, and those next to them."""
     rings = np.clip(np.searchsorted(ELEVATIONS, elevations, side="right") - 1, 0, len(ELEVATIONS) - 2)
-    sectors = np.degrees(np.arctan2(directions[:, 1], directions[:, 0])) % 360 * SECTORS / 360
-    blocks = np.zeros((len(images), len(ELEVATIONS) // BLOCK + 1, SECTORS // BLOCK), bool)
-    blocks[image_of_ray, rings // BLOCK, sectors.astype(int) % SECTORS // BLOCK] = True
+    sectors = azimuths % 360 * SECTORS / 360
+    blocks = np.zeros((images, len(ELEVATIONS) // BLOCK + 1, SECTORS // BLOCK), bool)
+    blocks[image, rings // BLOCK, sectors.astype(int) % SECTORS // BLOCK] = True
     blocks |= np.roll(blocks, 1, axis=2) | np.roll(blocks, -1, axis=2)
     blocks[:, 1:] |= blocks[:, :-1].copy()
     blocks[:, :-1] |= blocks[:, 1:].copy()
-    blocks[images["reflections"] == 0, :2] = blocks[images["reflections"] == 0, -3:] = True  # few rays at the poles
+    return blocks
+
+
+def _cells_in(blocks: Array, images: Array) -> Array:
     wanted = blocks.repeat(BLOCK, axis=1).repeat(BLOCK, axis=2)[:, : len(ELEVATIONS) - 1]
     steep = (ELEVATIONS[:-1] < LOWEST) | (ELEVATIONS[:-1] >= HIGHEST)
     wanted &= ~((images["reflections"] > 0)[:, None] & steep)[:, :, None]
@@ -226,4 +237,4 @@ def _set_blind_distances(beams: Array, range_body: Array) -> None:
             per_x, per_y, _ = inverse(heading(beam.azimuth + side * beam.azimuth_width, 0.0))
             across_x = max((low.x - beam.x) * per_x, (high.x - beam.x) * per_x)
             nearest = min(nearest, across_x, max((low.y - beam.y) * per_y, (high.y - beam.y) * per_y))
-        beam.blind_distance = math.floor(max(nearest, 0.0) * 10) / 10
+        beam.blind_distance = in_tenths(max(nearest, 0.0))

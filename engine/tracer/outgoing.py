@@ -13,7 +13,7 @@ import numpy as np
 from leitgestand.core.kernels import Array, Record, inner, kernel, record_type
 from leitgestand.core.simd import bits, first_bit, pick, running_sums
 
-from .cells import NO_SHIFT, Cells, cell_of, direction_in
+from .cells import Cells, cell_of, direction_in
 from .diffraction import diffracted_energy, fold
 from .edge_models import SPIKE, draw, outlet_of, spike_rays, weigh
 from .edge_store import WINDOW, EdgeStore
@@ -102,7 +102,7 @@ def _launch(geometry: BandGeometry, walker: Walker, plan: Plan, deposit: Record,
     if len(geometry.twins.faces):
         fold_escape(escape, geometry.twins)
     escape.azimuth, escape.elevation = angles(load(escape.direction))
-    escape.cell = cell_of(plan.cells, escape.azimuth, escape.elevation, NO_SHIFT)
+    escape.cell = cell_of(plan.cells, escape.azimuth, escape.elevation)
     trial.squares += (end.energy * plan.cell_worth[escape.cell] / plan.launch_worth[ray.cell]) ** 2
     escape.worth = escape.energy * plan.cell_worth[escape.cell] * plan.piece_worth[deposit.piece]
     escape.piece, escape.batch, escape.launch = deposit.piece, deposit.batch, deposit.launch
@@ -162,7 +162,7 @@ def _rays_at_peaks(plan: Plan, wedge: Record, deposit: Record) -> float:
     for boundary in (math.pi + deposit.theta, math.pi - deposit.theta):
         azimuth, elevation = angles(direction_from(wedge, fold(boundary, wedge.angle), -deposit.slant))
         for offset in (-4.0, 0.0, 4.0):
-            cell = cell_of(plan.cells, azimuth, min(max(elevation + offset, -90.0), 90.0), NO_SHIFT)
+            cell = cell_of(plan.cells, azimuth, min(max(elevation + offset, -90.0), 90.0))
             most = max(most, _rays_per_energy(plan, deposit.piece, cell))
     return most
 
@@ -191,7 +191,7 @@ def send_spikes(geometry: BandGeometry, edges: EdgeStore, plan: Plan, pieces: tu
                 continue
             direction = direction_from(wedge, theta, slant)
             azimuth, elevation = angles(direction)
-            cell = cell_of(plan.cells, azimuth, elevation, NO_SHIFT)
+            cell = cell_of(plan.cells, azimuth, elevation)
             chance = min(energy * _rays_per_energy(plan, deposit.piece, cell), 1.0)
             kept += chance
             if kept >= 1:
@@ -211,7 +211,7 @@ def escapes_of_mirrored(rays: Array, cells: Cells, cell_worth: Array) -> Array:
         store(escape.image, load(ray.image))
         store(escape.direction, load(ray.direction))
         escape.azimuth, escape.elevation = angles(load(ray.direction))
-        escape.cell = cell_of(cells, escape.azimuth, escape.elevation, NO_SHIFT)
+        escape.cell = cell_of(cells, escape.azimuth, escape.elevation)
         escape.length, escape.energy, escape.batch = ray.length, ray.energy, ray.batch
         escape.route.after, escape.launch = ray.face, ray.launch
         # The cell's worth knows only the diffracted sound, which one of these rays can outweigh.

@@ -1,7 +1,7 @@
 """A list of partial sources at a tenth of its size, as the cache and the memory hold it between two uses.
 
-A symmetric list keeps one side. Beams of one point and elevation share a row, angles and times are whole numbers of
-their steps, and only the bands with energy are held, each to 0.01 dB.
+A symmetric list keeps one side. Beams of one point and elevation share a row, and so do those of one azimuth. Times are
+whole numbers of their steps, and only the bands with energy are held, each to 0.01 dB.
 """
 
 from typing import NamedTuple
@@ -12,14 +12,16 @@ import pandas as pd
 from leitgestand.acoustics.bands import BANDS
 from leitgestand.core.kernels import Array
 
-from .source_list import BEAM, PULSE, ROUTE, SourceList, joined
+from .source_list import BATCHES, BEAM, PULSE, ROUTE, SourceList, joined
 from .symmetry import NO_TWINS, Twins, mirror
 
 _OF_A_FAN = ("x", "y", "z", "divergence", "elevation", "elevation_width", "lower_fade", "upper_fade")
-_STEPS = {"azimuth": 128, "azimuth_width": 128, "first_fade": 128, "last_fade": 128, "blind_distance": 10}  # in a unit
+_OF_A_SECTOR = ("azimuth", "azimuth_width", "first_fade", "last_fade")
+_TENTHS = 10  # in a metre
 _TICKS = 10_000  # in a second
 _DROPPED_BITS = 15  # of a float32, whose exponent and first eight bits of the mantissa stay
 _BANDS_IN = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1).sum(axis=1, dtype=np.uint8)
+_HALVES = np.column_stack(np.divmod(np.arange(256), 16)).astype(np.uint8).view(np.uint16).ravel()  # of each byte
 
 
 class PackedList(NamedTuple):
@@ -32,19 +34,17 @@ class PackedList(NamedTuple):
     twin_fans: Array  # one number: so many of the first fans have a mirror image
     twin_edges: Array
     twin_faces: Array
+    sectors: Array
     # Of each beam:
-    azimuth: Array
-    azimuth_width: Array
-    first_fade: Array
-    last_fade: Array
+    sector: Array
     blind_distance: Array
     pulse_count: Array
     # Of each pulse:
     delay: Array
     before: Array  # from its earliest time to its delay
     after: Array
-    launch: Array
-    batches: Array
+    launch: Array  # empty if all are 0
+    batches: Array  # two in a byte, where they fit
     route: Array  # its place in `routes`
     bands: Array  # a bit for each band with energy
     routes: Array
@@ -54,11 +54,6 @@ class PackedList(NamedTuple):
     def rows(self) -> int:
         """The number of partial sources."""
         return len(self.energies) + int(self.first_energy[self.twin_fans])
-
-    def of_beams(self, name: str, beams: Array | slice) -> Array:
-        """The values of one of the beams' own columns."""
-        values: Array = getattr(self, name)[beams]
-        return values / _STEPS[name] if values.dtype.kind in "iu" else values
 
 
 def _narrow(numbers: Array) -> Array:
@@ -77,6 +72,17 @@ def _starts(counts: Array) -> Array:
     return np.concatenate([[0], np.cumsum(counts, dtype=np.int64)])
 
 
+def _sectors(beams: Array) -> tuple[Array, Array]:
+    """Each beam's place among the distinct azimuths with their widths and fades, and those."""
+    sector = np.zeros(len(beams), np.int64)
+    for name in _OF_A_SECTOR:
+        codes, values = pd.factorize(beams[name])
+        sector = pd.factorize(sector * len(values) + codes)[0]
+    examples = np.empty(sector.max(initial=-1) + 1, np.int64)
+    examples[sector] = np.arange(len(beams))
+    return sector, beams[list(_OF_A_SECTOR)][examples].astype([(name, BEAM[name]) for name in _OF_A_SECTOR])
+
+
 def pack(sources: SourceList, twins: Twins = NO_TWINS, twin_beams: int = 0) -> PackedList:
     """Packs a list. Its first `twin_beams` beams stand for their mirror images too."""
     beams, pulses = sources.beams, sources.pulses
@@ -92,6 +98,8 @@ def pack(sources: SourceList, twins: Twins = NO_TWINS, twin_beams: int = 0) -> P
     first_pulse = _starts(counts)[first_beam]
     earliest, delay, latest = (np.rint(pulses[name].astype(float) * _TICKS) for name in ("earliest", "delay", "latest"))
     route, routes = pd.factorize(np.ascontiguousarray(pulses["route"]).view(np.uint64))
+    sector, sectors = _sectors(beams)
+    batches = np.ascontiguousarray(pulses["batches"])
     return PackedList(
         fans,
         first_beam,
@@ -99,13 +107,15 @@ def pack(sources: SourceList, twins: Twins = NO_TWINS, twin_beams: int = 0) -> P
         _starts(_BANDS_IN[bands])[first_pulse],
         np.array(np.searchsorted(first_beam, twin_beams)),
         *twins,
-        **{name: _in_steps(beams[name], steps) for name, steps in _STEPS.items()},
+        sectors=sectors,
+        sector=_narrow(sector),
+        blind_distance=_in_steps(beams["blind_distance"], _TENTHS),
         pulse_count=_narrow(counts),
         delay=_narrow(delay),
         before=_narrow(delay - earliest),
         after=_narrow(latest - delay),
-        launch=_narrow(pulses["launch"]),
-        batches=np.ascontiguousarray(pulses["batches"]),
+        launch=_narrow(pulses["launch"][: None if pulses["launch"].any() else 0]),
+        batches=batches[:, ::2] << 4 | batches[:, 1::2] if batches.max(initial=0) < 16 else batches,
         route=_narrow(route),
         bands=bands,
         routes=routes,
@@ -125,15 +135,18 @@ def _unpacked(
     """Some beams, with the fan of each, their pulses, and the packed energies of those."""
     counts = packed.pulse_count[beams]
     own = SourceList(np.empty(len(counts), BEAM), np.zeros(counts.sum(dtype=np.int64), PULSE))
-    for name in _OF_A_FAN:
-        own.beams[name] = packed.fans[name][fans]
-    for name in _STEPS:
-        own.beams[name] = packed.of_beams(name, beams)
+    for table, rows in ((packed.fans, fans), (packed.sectors, packed.sector[beams].astype(np.intp))):
+        for name in table.dtype.names or ():
+            own.beams[name] = table[name][rows]
+    blind = packed.blind_distance[beams]
+    own.beams["blind_distance"] = blind / _TENTHS if blind.dtype.kind in "iu" else blind
     delay = packed.delay[pulses].astype(float)
     own.pulses["beam"], own.pulses["delay"] = np.repeat(np.arange(len(counts), dtype="i4"), counts), delay / _TICKS
     own.pulses["earliest"] = (delay - packed.before[pulses]) / _TICKS
     own.pulses["latest"] = (delay + packed.after[pulses]) / _TICKS
-    own.pulses["launch"], own.pulses["batches"] = packed.launch[pulses], packed.batches[pulses]
+    own.pulses["launch"] = packed.launch[pulses] if len(packed.launch) else 0
+    batches = packed.batches[pulses]
+    own.pulses["batches"] = batches if batches.shape[1] == BATCHES else _HALVES[batches].view(np.uint8)
     own.pulses["route"] = packed.routes[packed.route[pulses]].view(ROUTE)
     by_band = np.zeros(len(delay) * BANDS, np.uint32)
     by_band[np.unpackbits(packed.bands[pulses]).view(bool)] = energies.astype(np.uint32) << _DROPPED_BITS

@@ -10,7 +10,7 @@ from leitgestand.acoustics.bands import A_WEIGHTING_DB, SPEED_OF_SOUND, to_energ
 from leitgestand.core.kernels import Array, kernel, spread
 from leitgestand.site.weapons import WEAPON_CLASSES
 
-from .cells import BLOCKS, NO_SHIFT, Cells, cell_of, direction_in
+from .cells import BLOCKS, Cells, cell_of, direction_in
 from .geometry import BandGeometry
 from .outgoing import TRIALS, Plan, planned_rays
 from .vectors import Vector, angles, as_points, dot, load, mirrored
@@ -46,7 +46,7 @@ def _reflections(cells: Cells, directions: Array, faces: Array) -> Array:
             for face in range(len(faces)):
                 normal = load(faces[face].normal)
                 azimuth, elevation = angles(mirrored(direction, normal) if dot(direction, normal) < 0 else direction)
-                reflections[cell, face, probe] = cell_of(cells, azimuth, elevation, NO_SHIFT)
+                reflections[cell, face, probe] = cell_of(cells, azimuth, elevation)
     return reflections
 
 

@@ -8,13 +8,15 @@ from leitgestand.acoustics.bands import BANDS
 from leitgestand.core.kernels import Array, Result, concatenated, spread
 from leitgestand.core.progress import SILENT, Progress
 
-from .cells import direction_cells, make_cells
-from .clusters import make_clusters
+from .cells import FOR_BEAMS, FOR_RAYS, direction_cells, make_cells
+from .clusters import Clusters, make_clusters
 from .edge_store import collect, survey
 from .geometry import BandGeometry
-from .merge import as_samples, merge
+from .listeners import focused, with_images
+from .merge import Merging, as_samples, merge
 from .outgoing import Plan, escapes_of_mirrored, planned_rays, send, send_spikes
 from .planning import Planner, difficulty
+from .rare_rays import RareRays
 from .settings import Settings
 from .source_list import SourceList
 from .transport import Transported
@@ -23,6 +25,9 @@ from .vectors import COLLECT_KEY, SEND_KEY, Vector, as_points, random_state
 ESCAPES_PER_CELL = 600  # at standard quality, on a range without difficulty
 TRIAL_ESCAPES_PER_CELL = (15, 100)
 RAYS_PER_TASK = 200_000
+RARE = 4.0  # times the worth of a usual ray on a range without difficulty, from which one is spread
+STEEP = 6.0  # degrees; on level ground, steeper rays come down beyond 1000 m
+STEEP_SHARE = 0.25  # of the points of the other rays
 
 Watcher = Callable[[Array, int], None]
 
@@ -35,7 +40,11 @@ class Rounds:
     ) -> None:
         """Runs the trial rounds."""
         self._geometries, self._settings = geometries, settings
-        self._cells = make_cells(settings.effort.resolution)
+        self._has_aims = len(bands[0].scattered_by_launch) > 1
+        self._cells = make_cells(FOR_RAYS, settings.effort.resolution)
+        self._box = np.array(geometries[0].range_body[0].tolist())
+        if settings.listeners:
+            self._cells = focused(self._cells, self._box, with_images(settings.listeners, geometries[0].twins.sides))
         directions = direction_cells(self._cells)
         self._edges = spread(
             lambda band: collect(
@@ -69,6 +78,20 @@ class Rounds:
 
         return spread(run, tasks, progress.report)
 
+    def _merging(self, known: Array) -> Merging:
+        """Where to merge rays like these. A pulse keeps the launch of one ray, so a spread of aims needs many."""
+        effort, box = self._settings.effort, self._box
+        cells = make_cells(FOR_BEAMS, effort.resolution)
+        ring = np.searchsorted(cells.elevations, STEEP)
+        are_steep = known["elevation"] >= cells.elevations[ring]
+
+        def clusters(is_steep: bool) -> Clusters:
+            own = np.compress((known["worth"] > 0) & (are_steep == is_steep), known)
+            count = effort.clusters * (STEEP_SHARE if is_steep and not self._has_aims else 1)
+            return make_clusters(as_points(own["image"]), own["worth"].astype(float), own["cell"], box, round(count))
+
+        return Merging(cells, int(cells.first_cell[ring]), *spread(clusters, (False, True)))
+
     def sources(
         self, mirrored_rays: Sequence[Array], muzzle: Vector, progress: Progress, watcher: Watcher | None
     ) -> list[SourceList]:
@@ -76,21 +99,16 @@ class Rounds:
         more = difficulty(concatenated(self._trial), self._plans, muzzle, self._geometries[0].twins.sides)
         worth = self._planner.cell_worth()
         mirrored = [escapes_of_mirrored(rays, self._cells, worth[band]) for band, rays in enumerate(mirrored_rays)]
-        known = concatenated(self._trial + mirrored)
-        known = np.compress(known["worth"] > 0, known)
-        box = np.array(self._geometries[0].range_body[0].tolist())
-        clusters = make_clusters(
-            as_points(known["image"]), known["worth"].astype(float), known["cell"], box, self._settings.effort.clusters
-        )
+        merging = self._merging(concatenated(self._trial + mirrored))
 
-        def sampled(escapes: Array, band: int) -> tuple[Array, Array]:
+        rare = RareRays(self._cells, RARE / self._escapes_per_cell)
+
+        def sampled(escapes: Array, band: int) -> list[tuple[Array, Array]]:
             if watcher:
-                watcher(escapes, band)
-            return as_samples(escapes, band, clusters)
+                watcher(escapes.copy(), band)
+            return [as_samples(own, band, merging) for own in (rare.spread(escapes), escapes)]
 
         plans = self._planner.plans(self._escapes_per_cell * more)
-        parts_by_band = self._round(0, plans, sampled, progress.part(0, 0.8))
-        samples = [part for _, part in parts_by_band] + [
-            sampled(escapes, band) for band, escapes in enumerate(mirrored)
-        ]
-        return merge(samples, clusters, self._cells, muzzle, self._settings.seed)
+        by_task = [own for _, own in self._round(0, plans, sampled, progress.part(0, 0.8))]
+        by_task += [sampled(escapes, band) for band, escapes in enumerate(mirrored)]
+        return merge([part for own in by_task for part in own], merging, muzzle, self._settings.seed)

@@ -34,6 +34,7 @@ class Settings:
     beam_blur: float = 1.0  # degrees of elevation, and four times that of azimuth, over which beams are averaged
     air: Air = field(default_factory=Air)
     symmetry: bool = True  # whether a symmetric range is traced on one side only
+    listeners: tuple[tuple[float, float, float], ...] = ()  # if there are any, the trace serves only these places
 
     @property
     def effort(self) -> Effort:

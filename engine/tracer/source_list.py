@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from leitgestand.acoustics.bands import BANDS
-from leitgestand.core.kernels import Array, concatenated, record_type
+from leitgestand.core.kernels import Array, concatenated, inner, record_type
 
 BATCHES = 8  # independent parts of a trace, whose spread gives its sampling error
+MOST_OF_BATCH = 15
 
 # A point that radiates into one solid angle. Lengths are in m, angles in degrees.
 BEAM = record_type(
@@ -51,7 +52,7 @@ PULSE = record_type(
         ("launch", "u2"),  # of one of its rays: which way its sound left the muzzle. Only a spread of aims needs it
         ("delay", "f8"),  # t_s
         ("energy", "f4", (BANDS,)),  # q, pJ
-        # The share of each batch in the energy, in 1/255. All are 0 where the energy was not sampled.
+        # The share of each batch in the energy; the largest is MOST_OF_BATCH. All are 0 where it was not sampled.
         ("batches", "u1", (BATCHES,)),
         ("route", ROUTE),  # of one of its rays, drawn by its share
     ],
@@ -86,6 +87,12 @@ class SourceList:
         pulses = self.pulses.copy()
         pulses["energy"] *= factors.astype("f4")
         return replace(self, pulses=pulses)
+
+
+@inner
+def in_tenths(length: float) -> float:
+    """A length rounded down to 0.1 m, as a text file and a packed list keep it exactly."""
+    return round(np.floor(np.float64(length) * 10) / 10, 1)
 
 
 def joined(lists: Sequence[SourceList]) -> SourceList:

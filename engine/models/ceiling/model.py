@@ -35,6 +35,7 @@ class CofferedCeiling(SourceModel):
 
     readings = READINGS
     uncertainty_db = UNCERTAINTY_DB
+    turns_sound = True
 
     def equip(self, own: Range, entry: Section, size: Dimensions, materials: Materials) -> Range:
         if not (isinstance(entry, CeilingKeys) and entry.ceiling):

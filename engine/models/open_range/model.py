@@ -13,6 +13,7 @@ from leitgestand.site.situations import Situation
 from leitgestand.site.weapons import Weapon
 from leitgestand.tracer.cache import trace_key, traced
 from leitgestand.tracer.settings import Settings
+from leitgestand.tracer.tracing import Trace
 
 from ..base import ESTIMATED_WEAPON, Emission, SourceModel
 from .muzzles import open_situation
@@ -33,6 +34,9 @@ class OpenRange(SourceModel):
     def emit(self, situation: Situation, settings: Settings, progress: Progress) -> Emission:
         trace = traced(situation, settings, progress)
         return Emission(trace.sources, np.array(situation.muzzle), trace)
+
+    def sources_alone(self, situation: Situation, settings: Settings, progress: Progress) -> Trace:
+        return traced(situation, settings, progress)
 
     def uses_blast(self, situation: Situation) -> bool:
         return self.applies(situation)

@@ -235,7 +235,7 @@ class Trials:
             chosen = [exercise for exercise in variant.exercises if exercise.name in exercises]
             around = self._screened if screening else self._everywhere
             self._outcomes[key] = Outcome(
-                compute(replace(variant, exercises=chosen, measurements=[]), around, progress)
+                compute(replace(variant, exercises=chosen, measurements=[]), around, progress, is_focused=screening)
             )
         return self._outcomes[key]
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from leitgestand.acoustics.downwind import ARC_RADIUS
 from leitgestand.core.kernels import Array
 from leitgestand.models.routes import Parts, Route
-from leitgestand.propagation.arrivals import ARC_RADIUS
 
 
 def _nearest_on(stretches: Sequence[Array], point: Array) -> Array:
