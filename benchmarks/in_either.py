@@ -46,10 +46,12 @@ def trace(warming: Path, file: Path) -> list[float]:
 def preview(warming: Path, file: Path) -> list[float]:
     """The seconds of a preview, and its largest difference from standard quality in dB."""
     from leitgestand.compute.pipeline import compute
+    from leitgestand.core.memory import tune_memory
     from leitgestand.core.progress import SILENT
     from leitgestand.gis.loading import load_study
     from leitgestand.workflows.single_steps import preview as step
 
+    tune_memory()  # as the plugin's steps do
     step.preview(warming, SILENT)
     start = time.perf_counter()
     draft = step.preview(file, SILENT)

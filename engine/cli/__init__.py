@@ -1,6 +1,5 @@
 """The command. Each subcommand imports what it needs when it runs, which keeps --help quick."""
 
-import ctypes
 import io
 import sys
 from typing import Annotated
@@ -9,6 +8,7 @@ import typer
 
 from leitgestand import __version__
 from leitgestand.core.cancelling import stop_on_request
+from leitgestand.core.memory import tune_memory
 
 from . import (
     batch,
@@ -24,8 +24,6 @@ from . import (
     verdict,
     weather,
 )
-
-_M_MMAP_THRESHOLD = -3
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
@@ -63,17 +61,11 @@ for group in (
         app.command()(command)
 
 
-def _give_memory_back() -> None:
-    """Has glibc map large arrays on their own. Else each thread's heap keeps what its largest trace once needed."""
-    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
-        mallopt(_M_MMAP_THRESHOLD, 4 << 20)
-
-
 def main() -> None:
     """Runs the command line, with UTF-8 output on every system."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     stop_on_request()
-    _give_memory_back()
+    tune_memory()
     app(prog_name="leitgestand", windows_expand_args=False)  # or "Variante [1]" would be taken for a pattern

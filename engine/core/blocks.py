@@ -17,6 +17,12 @@ def alarm(text: str, applies: bool) -> Cell:
     return {"alarm": text} if applies else text
 
 
+def as_png(figure: "Figure", dpi: int = 200) -> bytes:
+    """Draws a figure into a file."""
+    figure.savefig(picture := io.BytesIO(), format="png", dpi=dpi, pil_kwargs={"compress_level": 1})
+    return picture.getvalue()
+
+
 class Blocks:
     """Collects a document's blocks in `items`. Their pictures are in `pictures`, by name.
 
@@ -76,11 +82,9 @@ class Blocks:
         }
         self.items.append({"kind": "table", "caption": caption, **table})
 
-    def image(self, figure: "Figure", title: str, caption: str = "", dpi: int = 200) -> None:
-        """Draws a figure and adds it with its title and caption."""
-        name, picture = f"figure_{len(self.pictures)}.png", io.BytesIO()
-        figure.savefig(picture, format="png", dpi=dpi, pil_kwargs={"compress_level": 1})
-        self.pictures[name] = picture.getvalue()
+    def image(self, picture: bytes, title: str, caption: str = "") -> None:
+        """Adds a PNG file with its title and caption."""
+        self.pictures[name := f"figure_{len(self.pictures)}.png"] = picture
         self.items.append({"kind": "image", "file": name, "title": title, "caption": caption})
 
     def map(self, sheet: str, title: str, caption: str = "", raster: str = "") -> None:

@@ -16,16 +16,41 @@ from typing import Any
 import numba
 import numpy as np
 from numba.core import caching
+from numba.core.registry import CPUDispatcher
 
 _PACKAGE = __name__.partition(".")[0]
 # Its operators are registered with numba, so a kernel uses them without naming them.
 _SIMD_DIGEST = hashlib.sha256(Path(__file__).with_name("simd.py").read_bytes()).hexdigest()
 
 
+class _WithinKernels(CPUDispatcher):
+    """A function as other kernels call it. It is compiled once, where numba would do so for each constant argument."""
+
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        return super().get_call_template(tuple(map(numba.types.unliteral, args)), kws)
+
+
+class _Dispatcher(CPUDispatcher):
+    """A function as Python calls it. Other kernels get one without the costly wrapper that unpacks Python's objects."""
+
+    options: dict[str, Any]
+
+    @functools.cached_property
+    def _within_kernels(self) -> Any:
+        dispatcher = numba.njit(**self.options, no_cpython_wrapper=True)(self.py_func)
+        dispatcher.__class__ = _WithinKernels
+        return dispatcher
+
+    @property
+    def _numba_type_(self) -> Any:
+        return self._within_kernels._numba_type_
+
+
 def compiled(function: Any, options: dict[str, Any]) -> Any:
     """The function as numba compiles it at its first call, or loads it from the cache."""
     dispatcher = numba.njit(**options)(function)
     if dispatcher is not function:  # as it is with NUMBA_DISABLE_JIT
+        dispatcher.__class__, dispatcher.options = _Dispatcher, options
         dispatcher.options_in_words = repr(list(_described(options, set())))
         # No folder can be written, or numba has rebuilt its cache. Either only costs time.
         with contextlib.suppress(RuntimeError, AttributeError):

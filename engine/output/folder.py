@@ -4,11 +4,10 @@ import json
 from pathlib import Path
 
 import geopandas as gpd
-import pyproj
 
 from leitgestand.compute.findings import Findings
 from leitgestand.compute.loudest_aims import has_aims
-from leitgestand.compute.on_grid import MapResults
+from leitgestand.core.kernels import together
 from leitgestand.rating.ta_laerm import PERIODS
 from leitgestand.study.study import Study
 
@@ -18,7 +17,7 @@ from .limit_lines import limit_lines
 from .receiver_layer import add_receivers
 from .report import content
 from .report.authored import AuthorsInput
-from .report.document import PDF, WORD, write_report
+from .report.document import PDF, WORD, prepare_report
 from .tables import write_csv
 from .workbook import writing_workbooks
 from .writers import Package, write_raster
@@ -66,39 +65,45 @@ def write_results(folder: Path, findings: Findings, given: AuthorsInput) -> None
     """Writes a run into an empty folder. The findings' record gets the names of its files, and becomes run.json."""
     record = findings.record
     with writing_workbooks(folder, findings):
-        for name, table in findings.tables.items():
-            write_csv(table, folder / f"{name}.csv")
-        _write_layers(folder, findings)
-        write_report(folder, findings, given)
+        record["rasters"] = _write_rasters(folder, findings)
+        together(prepare_report(folder, findings, given), lambda: _write_tables_and_layers(folder, findings))
     record["verdict"] = findings.verdict.as_json()
     record["files"] = [name for name in FILES if name == "run.json" or (folder / name).is_file()]
     (folder / "run.json").write_text(json.dumps(record, indent=2, ensure_ascii=False) + "\n", "utf-8")
 
 
-def _write_layers(folder: Path, findings: Findings) -> None:
-    """Writes results.gpkg and the rasters, whose names the record gets."""
-    study, record, maps = findings.study, findings.record, findings.maps
-    description = " ".join([f"leitgestand {record['version']}.", *record["assumptions"]])
-    package = Package(folder / "results.gpkg", description)
-    package.add("ranges", _ranges(study), "MultiPolygon", styles.range_style())
-    add_receivers(package, findings)
-    record["rasters"] = _write_maps(folder, maps, study.crs, package, description) if maps else []
-    if maps and len(lines := limit_lines(maps, findings.surroundings.areas, study.crs)):
-        package.add("limit_lines", lines, "LineString", styles.limit_style())
-        record["limit_lines"] = len(lines)
-    package.finish()
+def _description(findings: Findings) -> str:
+    return " ".join([f"leitgestand {findings.record['version']}.", *findings.record["assumptions"]])
 
 
-def _write_maps(folder: Path, maps: MapResults, crs: pyproj.CRS, package: Package, description: str) -> list[str]:
+def _write_rasters(folder: Path, findings: Findings) -> list[str]:
+    """Writes the maps as GeoTIFFs, and gives their names."""
+    if not (maps := findings.maps):
+        return []
     names = []
     for name, values in maps.rasters():
-        colours = styles.palette_of(name)
-        write_raster(folder / f"{name}.tif", values, maps.grid, crs, styles.raster_style(colours), description)
-        lines, bands = contours(values, maps.grid, colours, crs)
-        package.add(f"contour_lines_{name}", lines, "LineString", styles.line_style())
-        package.add(f"contour_bands_{name}", bands, "MultiPolygon", styles.band_style(colours))
+        style = styles.raster_style(styles.palette_of(name))
+        write_raster(folder / f"{name}.tif", values, maps.grid, findings.study.crs, style, _description(findings))
         names.append(name)
     return names
+
+
+def _write_tables_and_layers(folder: Path, findings: Findings) -> None:
+    """Writes the CSV files and results.gpkg."""
+    for name, table in findings.tables.items():
+        write_csv(table, folder / f"{name}.csv")
+    study, package = findings.study, Package(folder / "results.gpkg", _description(findings))
+    package.add("ranges", _ranges(study), "MultiPolygon", styles.range_style())
+    add_receivers(package, findings)
+    if maps := findings.maps:
+        for name, values in maps.rasters():
+            lines, bands = contours(values, maps.grid, colours := styles.palette_of(name), study.crs)
+            package.add(f"contour_lines_{name}", lines, "LineString", styles.line_style())
+            package.add(f"contour_bands_{name}", bands, "MultiPolygon", styles.band_style(colours))
+        if len(lines := limit_lines(maps, findings.surroundings.areas, study.crs)):
+            package.add("limit_lines", lines, "LineString", styles.limit_style())
+            findings.record["limit_lines"] = len(lines)
+    package.finish()
 
 
 def _ranges(study: Study) -> gpd.GeoDataFrame:

@@ -10,13 +10,14 @@ import numpy as np
 
 from leitgestand.core.kernels import thread_count
 from leitgestand.core.machine_code import would_be_stored
+from leitgestand.core.memory import tune_memory
 from leitgestand.core.progress import Progress
 from leitgestand.tracer.source_list import BEAM, PULSE, SourceList
 
 from .levels import Propagator, fill_alone
 from .outdoors import TARGET, Origin, Outdoors
 
-_CALL = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import rehearse; rehearse()"
+_CALL = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import main; main()"
 
 
 def rehearse() -> None:
@@ -28,6 +29,12 @@ def rehearse() -> None:
     propagator = Propagator(sources)
     propagator.levels(paths)
     propagator.all_arrivals(paths)
+
+
+def main() -> None:
+    """What the second process does."""
+    tune_memory()
+    rehearse()
 
 
 @contextlib.contextmanager

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from leitgestand.core.kernels import Array, Record, inner, kernel
 from leitgestand.site.bodies import Body
@@ -34,6 +33,8 @@ NO_TWINS = Twins(np.zeros(0, np.uint16), np.zeros(0, np.uint16))
 
 
 def _twins(keys: Array, mirrored: Array) -> Array | None:
+    from scipy.spatial import KDTree  # slow to load, and a run from the cache needs none
+
     if len(keys) == 0:
         return np.zeros(1, np.uint16)
     distances, twins = KDTree(keys).query(mirrored)

@@ -27,4 +27,4 @@ def own_cache(tmp_path_factory):
 def without_report(request, monkeypatch):
     """Drawing the report takes seconds, so only the tests that read it make it."""
     if request.module.__name__.rpartition(".")[2] not in ("test_report", "test_signed_report"):
-        monkeypatch.setattr(folder, "write_report", lambda *_: None)
+        monkeypatch.setattr(folder, "prepare_report", lambda *_: lambda: None)

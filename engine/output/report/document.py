@@ -1,11 +1,11 @@
 """The report: its sections in the order of TA Lärm A.2.6, and the two files that are set from them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from leitgestand.compute.findings import Findings
 from leitgestand.core.blocks import Block, Blocks
-from leitgestand.core.kernels import together
+from leitgestand.core.kernels import spread, together
 
 from . import content as stored
 from .authored import AuthorsInput, author_blocks, cover_of
@@ -64,10 +64,11 @@ def set_report(out: Path, results: Path, content: Content, authored: Authored, v
     slots = author_blocks(authored.keys) | {"variants": variant_blocks(results, variants, content.called, atlas)}
     blocks: list[Block] = [own for block in content.blocks for own in slots.get(block.get("name", ""), [block])]
     pictures = dict(content.pictures)
-    for place, block in enumerate(blocks):
-        if block["kind"] == "map":
-            pictures[name := f"map_{place}.jpg"] = atlas.picture(block["sheet"], block["raster"])
-            blocks[place] = block | {"kind": "image", "file": name}
+    maps = {place: block for place, block in enumerate(blocks) if block["kind"] == "map"}
+    drawn = spread(lambda block: atlas.picture(block["sheet"], block["raster"]), maps.values())
+    for (place, block), picture in zip(maps.items(), drawn, strict=True):
+        pictures[name := f"map_{place}.jpg"] = picture
+        blocks[place] = block | {"kind": "image", "file": name}
     document = laid_out(cover_of(content, authored.keys), blocks)
     together(
         lambda: write_pdf(out / PDF, document, pictures),
@@ -75,8 +76,8 @@ def set_report(out: Path, results: Path, content: Content, authored: Authored, v
     )
 
 
-def write_report(folder: Path, findings: Findings, given: AuthorsInput) -> None:
-    """Writes the report of a run, and its content, into the folder that holds the run's rasters."""
+def prepare_report(folder: Path, findings: Findings, given: AuthorsInput) -> Callable[[], None]:
+    """Writes a run's content into the folder that holds its rasters. Gives the step that sets the report from it."""
     content = content_of(findings)
     stored.save(folder, content, authored := given.for_site(content.site))
-    set_report(folder, folder, content, authored)
+    return lambda: set_report(folder, folder, content, authored)

@@ -97,7 +97,7 @@ def test_a_cache_that_cannot_be_written_only_costs_time(tmp_path):
 def test_two_runs_at_once_share_a_cache_that_is_too_small_for_them(tmp_path, monkeypatch):
     rows = "".join(f"E{zone},R,G,Z{zone},H,ES,10,08:00,20:00,5\n" for zone in (50, 100, 150, 200))
     study = write_study(tmp_path, points=POINTS, exercises=HEADER + rows)
-    script = "import sys, leitgestand, leitgestand.output.folder as f; f.write_report = lambda *_: None; "
+    script = "import sys, leitgestand, leitgestand.output.folder as f; f.prepare_report = lambda *_: lambda: None; "
     script += "leitgestand.run_study(*sys.argv[1:])"
     limited = os.environ | {"LEITGESTAND_CACHE_GB": "0.03"}
     runs = [subprocess.Popen([sys.executable, "-c", script, study, tmp_path / name], env=limited) for name in "ab"]

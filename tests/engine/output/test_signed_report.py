@@ -179,7 +179,7 @@ def test_it_is_written_again_without_the_study_and_an_edited_one_is_kept(results
 
 def test_a_template_and_a_variant_side_by_side(results, tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr("leitgestand.output.folder.write_report", lambda *_: None)
+        patch.setattr("leitgestand.output.folder.prepare_report", lambda *_: lambda: None)
         run_study(study_in(tmp_path / "v", runs=10, top='variant = "L_x doppelt"'), tmp_path / "v/out")
     template = docx.Document()
     template.styles["Heading 1"].font.name = "Hausschrift"

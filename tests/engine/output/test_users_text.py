@@ -15,7 +15,7 @@ from matplotlib.backends.backend_agg import RendererAgg
 import leitgestand
 from leitgestand.core.lettering import FORMULA, PlainFigure
 from leitgestand.core.progress import SILENT
-from leitgestand.output.report.document import write_report
+from leitgestand.output.report.document import prepare_report
 from leitgestand.output.tables import write_csv
 from leitgestand.workflows.operation.daily_sheet import write_sheet
 from leitgestand.workflows.operation.management import read_management
@@ -88,7 +88,7 @@ def test_no_cell_of_a_csv_file_begins_like_a_formula(tmp_path, kind):
 
 
 def test_a_study_of_odd_names_is_shown_reported_traced_and_compared(tmp_path, drawn, monkeypatch):
-    monkeypatch.setattr("leitgestand.output.folder.write_report", write_report)
+    monkeypatch.setattr("leitgestand.output.folder.prepare_report", prepare_report)
     own, receiver, title = f"_R {MATH}", f"_P {MATH}", f"#L_AF {MATH} *b*"
     exercises = HEADER + f"=E {MATH},{own},G,Z50,H,ES,10,08:00,20:00,5\n"
     body = f"[[ranges.bodies]]\nname = '_B {MATH}'\nbox = [40, 41, -9, 9, 0, 3]\nsurface = '_S {MATH}'\n"

@@ -228,7 +228,7 @@ def test_a_run_that_is_killed_while_writing_leaves_the_earlier_results(tmp_path)
     before, path = contents(tmp_path / "out"), write_study(tmp_path, points=[("Q", 300, 0, 4, "")], rest=GRID)
     killed = (
         "import os, sys, leitgestand.output.folder as folder; "
-        "folder.write_report = lambda *_: os._exit(9); "
+        "folder.prepare_report = lambda *_: os._exit(9); "
         "import leitgestand; leitgestand.run_study(*sys.argv[1:])"
     )
     assert subprocess.run([sys.executable, "-c", killed, path, tmp_path / "out"]).returncode == 9

@@ -1,18 +1,22 @@
 """Whole maps: a sheet's layers around the colours of a raster, with legend and credits below."""
 
+import functools
 import io
+import itertools
+import json
 import math
 import textwrap
-from collections.abc import Mapping, Sequence
+import threading
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.colors import to_rgb
 from matplotlib.lines import Line2D
 from PIL import Image, ImageChops
 
+from leitgestand.core.cache import digest
 from leitgestand.core.kernels import Array
 from leitgestand.core.lettering import PlainFigure, add_legend
 from leitgestand.gis import basemap
@@ -22,6 +26,7 @@ from ...styles import Palette, palette, palette_of
 from ...variants.maps import Map, read_map
 from ..content import Authored
 from ..formats.layout import BLANK
+from ..pictures import remembered
 from .sheet import DPI, HEIGHT, INNER, LEFT, TOP, WIDTH, Sheet, picture_of
 
 LEGEND_HEIGHT = 290  # pixels
@@ -76,13 +81,31 @@ class Atlas:
         self.site, self._authored, self._results = site, authored, results
         self.differences: dict[str, Map] = {}
         self._sheets: dict[str, Sheet] = {}
-        self._legends: dict[tuple[str, str, bool], Image.Image] = {}
+        self._parts: dict[tuple[object, ...], Image.Image] = {}
+        self._map = functools.cache(lambda name: read_map(results, name))
+        self._key = digest(
+            json.dumps([site, authored.keys.get("basemap_credit")]), *itertools.chain(*authored.files.items())
+        )
+        self._drawing = threading.RLock()  # matplotlib draws on one thread at a time
 
     def _sheet(self, name: str) -> Sheet:
-        if name not in self._sheets:
-            below = self._authored.files.get(f"{name}.jpg")
-            self._sheets[name] = Sheet(self.site, name, Image.open(io.BytesIO(below)) if below else None)
-        return self._sheets[name]
+        with self._drawing:
+            if name not in self._sheets:
+                below = self._authored.files.get(f"{name}.jpg")
+                self._sheets[name] = Sheet(self.site, name, Image.open(io.BytesIO(below)) if below else None)
+            return self._sheets[name]
+
+    def _part(self, draw: Callable[[], Image.Image], *name: object) -> Image.Image:
+        """A part of the maps that does not depend on the levels."""
+
+        def make() -> bytes:
+            draw().save(file := io.BytesIO(), "PNG", compress_level=1)
+            return file.getvalue()
+
+        with self._drawing:
+            if name not in self._parts:
+                self._parts[name] = Image.open(io.BytesIO(remembered(make, self._key, name))).copy()
+            return self._parts[name]
 
     def _limit_lines(self, raster: str) -> list[Array]:
         """Where the quantity of a raster meets its limit."""
@@ -91,34 +114,33 @@ class Atlas:
             if raster != "lafmax"
             else ["conflict_max_day", "conflict_max_night"]
         )
-        maps = [read_map(self._results, name) for name in names if (self._results / f"{name}.tif").is_file()]
+        maps = [self._map(name) for name in names if (self._results / f"{name}.tif").is_file()]
         if not maps or min(maps[0].values.shape) < 2:
             return []
         return list(contour_generator(np.fmax.reduce([own.values for own in maps]), maps[0].grid).lines(0.0))
 
     def picture(self, sheet_name: str, raster: str) -> bytes:
-        """Gives a sheet as a JPEG file: a plan, or the map of the raster with this name."""
-        sheet, lines, kind = self._sheet(sheet_name), list[Array](), ""
-        whole = Image.new("RGBA", (WIDTH, HEIGHT + LEGEND_HEIGHT), "white")
-        inside = sheet.below
-        if raster:
-            is_difference = raster in self.differences
-            own = self.differences[raster] if is_difference else read_map(self._results, raster)
-            kind = (
-                "differences"
-                if is_difference
-                else "conflicts"
-                if palette_of(raster) == palette("conflicts")
-                else "levels"
-            )
-            inside = ImageChops.multiply(inside, _coloured(own, palette(kind), sheet))
-            lines = [] if is_difference else self._limit_lines(raster)
-        whole.paste(inside, (LEFT, TOP))
-        for layer in (*([sheet.lines(lines)] if lines else ()), sheet.above):
-            whole.alpha_composite(layer)
-        if (key := (sheet_name, kind, bool(lines))) not in self._legends:
-            self._legends[key] = self._legend(*key)
-        whole.paste(self._legends[key], (0, HEIGHT))
+        """Gives a sheet as a JPEG file: a plan, or the map of the raster with this name. Threads may ask at once."""
+        own, kind, lines = None, "", list[Array]()
+        if raster in self.differences:
+            own, kind = self.differences[raster], "differences"
+        elif raster:
+            own, lines = self._map(raster), self._limit_lines(raster)
+            kind = "conflicts" if palette_of(raster) == palette("conflicts") else "levels"
+        shown = own and (own.values, own.grid, palette(kind), lines)
+        return remembered(lambda: self._composed(sheet_name, own, kind, lines), self._key, sheet_name, kind, shown)
+
+    def _composed(self, name: str, own: Map | None, kind: str, lines: Sequence[Array]) -> bytes:
+        sheet, whole = self._sheet(name), Image.new("RGBA", (WIDTH, HEIGHT + LEGEND_HEIGHT), "white")
+        inside = self._part(lambda: sheet.layers["below"], name, "below")
+        whole.paste(ImageChops.multiply(inside, _coloured(own, palette(kind), sheet)) if own else inside, (LEFT, TOP))
+        if lines:
+            with self._drawing:
+                drawn = sheet.lines(lines)
+            whole.alpha_composite(drawn)
+        whole.alpha_composite(self._part(lambda: sheet.layers["above"], name, "above"))
+        legend = (name, kind, bool(lines))
+        whole.paste(self._part(lambda: self._legend(*legend), *legend), (0, HEIGHT))
         return _as_jpeg(whole)
 
     def _credits(self, sheet: str) -> str:
@@ -132,7 +154,7 @@ class Atlas:
 
     def _legend(self, sheet: str, kind: str, has_lines: bool) -> Image.Image:
         figure = PlainFigure(figsize=(WIDTH / DPI, (LEGEND_HEIGHT + 0.01) / DPI), dpi=DPI)
-        left, entries = LEFT / WIDTH, list[Artist](self._sheet(sheet).legend)
+        left, entries = LEFT / WIDTH, self._sheet(sheet).legend()
         if kind:
             colours = palette(kind)
             bar = figure.add_axes((left, 0.73, INNER[0] / WIDTH, 0.11))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -62,14 +63,22 @@ def _path(shapes: Array) -> Path:
 
 
 class Sheet:
-    """One part of the site. `legend` has the entries of what was drawn."""
+    """One part of the site."""
 
     def __init__(self, site: Mapping[str, Any], name: str, basemap: Image.Image | None) -> None:
         self._site, self._name = site, name
         self.bounds: Bounds = tuple(site["sheets"][name])
-        self.legend: list[Artist] = []
-        self.above = self._above()
-        self.below = self._below(basemap)
+        self._entries: list[Artist] = []
+        self._basemap = basemap
+
+    @cached_property
+    def layers(self) -> dict[str, Image.Image]:
+        """What lies above a map's colours, and what below."""
+        return {"above": self._above(), "below": self._below(self._basemap)}
+
+    def legend(self) -> list[Artist]:
+        """Gives an entry for each kind of thing in the layers."""
+        return list(self._entries) if self.layers else []
 
     def _axes(self) -> tuple[Figure, Axes]:
         figure = PlainFigure(figsize=(WIDTH / DPI, (HEIGHT + 0.01) / DPI), dpi=DPI, facecolor="none")
@@ -91,7 +100,7 @@ class Sheet:
                 else Patch(facecolor=fill, edgecolor=line, linewidth=width)
             )
             entry.set_label(label)
-            self.legend.append(entry)
+            self._entries.append(entry)
 
     def _below(self, basemap: Image.Image | None) -> Image.Image:
         """The basemap, or else the terrain's contours; on a plan, with the area classes."""
@@ -129,7 +138,7 @@ class Sheet:
             ("receivers", "Immissionsort", {"color": "white", "markeredgecolor": "black", "markersize": 4}),
         ):
             if points := [point for _, *point in self._within(kind)]:
-                self.legend += axes.plot(
+                self._entries += axes.plot(
                     *np.transpose(points), "o", label=label, zorder=4, markeredgewidth=0.7, **style
                 )
         self._add_labels(axes, [self._add_scale(axes), self._add_north(axes)])

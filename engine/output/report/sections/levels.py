@@ -14,6 +14,7 @@ from leitgestand.core.numbers import number
 from leitgestand.models.registry import MODELS, shot_of
 
 from ..history_drawing import histories
+from ..pictures import drawn_once
 from . import aims, attenuation, civil, weather
 from .cells import conflict_cell, count_cell
 
@@ -206,7 +207,7 @@ def _histories(out: Blocks, findings: Findings) -> None:
     if curves:
         out.heading("Zeitverlauf", level=2)
         out.image(
-            histories(curves),
+            drawn_once(200, histories, curves),
             "L_AF in Klassen von 62,5 ms",
             "an maßgeblichen Immissionsorten, mit dem Maximalpegel.",
         )

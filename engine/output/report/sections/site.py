@@ -10,6 +10,7 @@ from leitgestand.models.registry import MODELS
 from leitgestand.site.scenes import Scene
 
 from ..maps.site import NEIGHBOURS, OVERVIEW, RANGES, sheets_of
+from ..pictures import drawn_once
 from ..range_drawing import draw_range
 from . import drawn
 from .cells import origin_cell
@@ -85,7 +86,7 @@ def _range(out: Blocks, findings: Findings, scene: Scene) -> None:
         f"{number(own.frame.northing)} m. Schussrichtung: {number(own.frame.bearing, None)}° von Gitternord."
     )
     situations = [situation for situation in findings.study.situations if situation.scene is scene]
-    out.image(draw_range(scene, situations, "", say, width=10), "Rechenmodell des Schießstands.", dpi=150)
+    out.image(drawn_once(150, draw_range, scene, situations, "", say, width=10), "Rechenmodell des Schießstands.")
     rows = [
         (
             word(key),

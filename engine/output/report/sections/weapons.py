@@ -13,6 +13,7 @@ from leitgestand.site.situations import Situation
 from leitgestand.site.weapons import Weapon
 
 from ..directivity_drawing import draw_directivities
+from ..pictures import drawn_once
 
 _CONVENTIONS = {"per_steradian": "je Steradiant", "whole_sphere": "Vollkugel (Gl. 5)", "relative": "relativ"}
 _CURVES = {"cosine series": "Kosinusreihe", "piecewise cubic": "stückweise kubisch"}
@@ -55,7 +56,9 @@ def directivities(out: Blocks, weapons: Sequence[Weapon], situations: Sequence[S
     aimed = {each.weapon.name for each in situations if each.aims != ALONG_RANGE}
     for own in weapons:
         if own.measured or own.name in aimed:
-            out.image(draw_directivities([own], say), "Richtcharakteristik.", "0° ist die Schussrichtung.", dpi=150)
+            out.image(
+                drawn_once(150, draw_directivities, [own], say), "Richtcharakteristik.", "0° ist die Schussrichtung."
+            )
 
 
 def calibration(out: Blocks, findings: Findings) -> None:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from leitgestand.compute.findings import Findings
-from leitgestand.core.blocks import Blocks
+from leitgestand.core.blocks import Blocks, as_png
 from leitgestand.core.german import word
 from leitgestand.core.numbers import number
 from leitgestand.study.study import Study
@@ -46,8 +46,10 @@ def weather(out: Blocks, findings: Findings) -> None:
     )
     if winds := study.winds:
         roses = wind_roses({period: winds.columns(period) for period in winds.by_period})
-        out.image(roses, "Windrose:", "Häufigkeit der Richtungen, aus denen der Wind weht.")
-    out.image(correction_roses(study.corrections), "C′met", "nach der Richtung vom Schießstand zum Immissionsort.")
+        out.image(as_png(roses), "Windrose:", "Häufigkeit der Richtungen, aus denen der Wind weht.")
+    out.image(
+        as_png(correction_roses(study.corrections)), "C′met", "nach der Richtung vom Schießstand zum Immissionsort."
+    )
     for period, correction in study.corrections.items():
         columns = [correction.at(TABLED_BEARINGS, np.full(len(TABLED_BEARINGS), own)) for own in TABLED_DISTANCES]
         rows = [(f"{bearing:g}°", *map(number, own)) for bearing, *own in zip(TABLED_BEARINGS, *columns, strict=True)]

@@ -117,7 +117,7 @@ def test_two_ranges_need_a_set_of_measures(tmp_path):
 
 
 def test_the_report_states_the_measures_until_the_variant_is_edited(tmp_path, monkeypatch):
-    monkeypatch.setattr(result_folder, "write_report", document.write_report)
+    monkeypatch.setattr(result_folder, "prepare_report", document.prepare_report)
     _, record = advised(tmp_path, "--target", 1_000_000)
     variant = tmp_path / "advice" / "variant.toml"
     written = variant.read_text("utf-8")
