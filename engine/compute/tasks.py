@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -117,11 +117,7 @@ Performer = Callable[[Computation, Sequence[Task], Progress], Iterable[Outcome]]
 
 def perform_here(computation: Computation, tasks: Sequence[Task], progress: Progress) -> Iterator[Outcome]:
     """Performs the tasks in this process."""
-    width = (progress.end - progress.start) / max(len(tasks), 1)
-    stretches = {
-        task: replace(progress, start=progress.start + number * width, end=progress.start + (number + 1) * width)
-        for number, task in enumerate(tasks)
-    }
+    stretches = {task: progress.stretch(at / len(tasks), (at + 1) / len(tasks)) for at, task in enumerate(tasks)}
     tracing = in_turn(computation.traced, tasks, lambda task: computation.step(task, 0, stretches[task]))
     is_traced = any(each.scene.range.type.is_traced for each in computation.study.situations)
     with rehearsing(is_traced) as wait_for_kernels, closing(tracing):

@@ -19,10 +19,14 @@ class Progress:
         """Tells the listener that this fraction of the stretch is done."""
         self.listener(self.start + fraction * (self.end - self.start), self.step)
 
+    def stretch(self, start: float, end: float) -> "Progress":
+        """Gives the stretch between two fractions of this one, without beginning it."""
+        width = self.end - self.start
+        return replace(self, start=self.start + start * width, end=self.start + end * width)
+
     def part(self, start: float, end: float, step: Note | None = None) -> "Progress":
         """Begins the stretch between two fractions of this one, and gives it."""
-        width = self.end - self.start
-        part = replace(self, start=self.start + start * width, end=self.start + end * width, step=step or self.step)
+        part = replace(self.stretch(start, end), step=step or self.step)
         part.report(0.0)
         return part
 

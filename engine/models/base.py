@@ -112,7 +112,7 @@ class SourceModel:
 
     readings: tuple[str, ...] = ()  # German paragraphs for the report; a field in braces is a key of [method]
     uncertainty_db = 0.0  # what it adds to the uncertainty budget of a situation to which it applies
-    turns_sound = False  # whether `transmit` sends partial sources in other directions
+    turns_sound = False  # whether `transmit` also sends each partial source the opposite way
 
     # Which situations a range has
 

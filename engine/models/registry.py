@@ -85,14 +85,13 @@ def source_key(situation: Situation, settings: Settings) -> str:
 
 
 def heard_only_at(places: Array, outdoors: Outdoors, situation: Situation, settings: Settings) -> Settings:
-    """The settings for a trace that serves only some places, where that saves time and the models allow it."""
-    if not situation.scene.range.type.is_traced or any(model.turns_sound for model in models_of(situation)):
-        return settings
-    if not 0 < len(places) <= MOST_LISTENERS:
+    """The settings for a trace that serves only some places, where that saves time."""
+    if not (situation.scene.range.type.is_traced and 0 < len(places) <= MOST_LISTENERS):
         return settings
     paths, _ = paths_to(outdoors, situation, places)
     points = np.unique(np.column_stack([paths["x"], paths["y"], paths["z"]]).round(2), axis=0)
-    return replace(settings, listeners=tuple((x, y, z) for x, y, z in points.tolist()))
+    is_turned = any(model.turns_sound for model in models_of(situation))
+    return replace(settings, listeners=tuple((x, y, z) for x, y, z in points.tolist()), is_turned=is_turned)
 
 
 def unit_sources(situation: Situation, settings: Settings, progress: Progress = SILENT) -> Trace:

@@ -102,3 +102,11 @@ def staged(folder: Path, outdated: Collection[str] = ()) -> Iterator[Path]:
         _refuse_foreign(folder, written)
         with _uninterrupted(), ending.pop_all():
             aside.exchange(_earlier(folder, written | _own(folder, outdated)))
+
+
+@contextlib.contextmanager
+def staged_file(out: Path, *inputs: Path) -> Iterator[Path]:
+    """The path at which to write one result file, which is checked before and moved into place after."""
+    check_folder(out.parent, [out.name], inputs)
+    with staged(out.parent) as aside:
+        yield aside / out.name

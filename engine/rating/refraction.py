@@ -5,12 +5,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from leitgestand.acoustics.bands import to_level
 from leitgestand.core.kernels import Array
 from leitgestand.propagation.weather.classes import DISTANCES, ReferenceCase, shares_of_classes
 from leitgestand.propagation.weather.surface_layer import gradients
 
-from .weather import BEARINGS, CALM, DOWNWIND_DEGREES, Correction
+from .weather import BEARINGS, CALM, DOWNWIND_DEGREES, Correction, correction_db
 
 ASSUMED_COVERS = {1 / 8: 0.2, 4 / 8: 0.25, 7 / 8: 0.55}  # the share of the hours with each, where none is known
 USUAL_SPEEDS = (2.0, 3.5, 5.0)  # m/s, assumed for the downwind against which one day's weather is held
@@ -73,11 +72,11 @@ class _Cases:
 
 
 def _correction(measured: _Cases, actual: _Cases, case: ReferenceCase) -> Correction:
-    """Gl. 32: L_ref(MS) − L_ref(LT), and 0 at the source."""
+    """C'met of the actual weather against that of a measurement; 0 at the source."""
     energies, distances, rays = case.energies(), np.append(0, DISTANCES), {}
     for bearing in BEARINGS.tolist():
-        ratio = (measured.measured(bearing) @ energies) / (actual.long_term(bearing) @ energies)
-        rays[bearing] = (distances, np.append(0, to_level(ratio)).round(2) + 0.0)
+        far = correction_db(measured.measured(bearing) @ energies, actual.long_term(bearing) @ energies)
+        rays[bearing] = (distances, np.append(0, far).round(2) + 0.0)
     return Correction(rays)
 
 

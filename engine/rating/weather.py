@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from leitgestand.acoustics.bands import to_energy, to_level
 from leitgestand.core.kernels import Array
@@ -37,9 +38,9 @@ def long_term_level(downwind: Array, c_met: Array | float) -> Array:
     return downwind - c_met
 
 
-def correction_db(measured: float, long_term: float) -> float:
+def correction_db(measured: ArrayLike, long_term: ArrayLike) -> Array:
     """Gl. 32: C'met = L_ref(MS) − L_ref(LT), from their energies. The guideline prints the two terms swapped."""
-    return float(to_level(measured / long_term))
+    return to_level(np.divide(measured, long_term))
 
 
 def wind_loss(off_downwind: Array) -> Array:
@@ -58,7 +59,7 @@ def estimate(directions: Array, speeds: Array, weights: Array) -> Correction:
         energies = np.where(is_windy, to_energy(-wind_loss(off)), 1.0)
         measured = weights * (is_windy & (off <= DOWNWIND_DEGREES))
         reference = np.average(energies, weights=measured) if measured.any() else 1.0
-        far = max(correction_db(reference, np.average(energies, weights=weights)), 0.0)
+        far = max(float(correction_db(reference, np.average(energies, weights=weights))), 0.0)
         rays[float(bearing)] = (distances, far * (1 - NEAR_FIELD / distances))
     return Correction(rays)
 
@@ -67,5 +68,5 @@ def of_even_winds(distances: Array) -> Array:
     """The `estimate` at these distances if the wind blew equally often from all sides."""
     off = np.arange(0.5, 180)
     energies = to_energy(-wind_loss(off))
-    far = correction_db(energies[off <= DOWNWIND_DEGREES].mean(), energies.mean())
+    far = float(correction_db(energies[off <= DOWNWIND_DEGREES].mean(), energies.mean()))
     return far * (1 - NEAR_FIELD / np.maximum(distances, NEAR_FIELD))

@@ -39,7 +39,7 @@ def idle_keys(spec: StudySpec) -> list[Note]:
     ]
     if _is_changed(around, "default_ground") and not isinstance(around.ground, str):
         notes.append(Note("The key default_ground has no effect, since ground is no layer. Set ground itself."))
-    if not (around.wind and around.weather == "refraction"):
+    if not around.is_refracted:
         idle = (key for key in ("clouds", "reference_signal") if _is_changed(around, key))
         notes += [Note(template, key=key, keys='wind, weather = "refraction"') for key in idle]
     if spec.report.basemap_credit and not spec.report.basemap:

@@ -91,7 +91,7 @@ def _read(spec: StudySpec, path: Path, place_walls: WallPlacer) -> Study:
     elif around.wind:
         files.append(beside(around.wind))
         winds = read_wind(files[-1], warnings)
-        if around.clouds and around.weather == "refraction":
+        if around.clouds and around.is_refracted:
             files.append(clouds := beside(around.clouds))
     measurements = []
     if spec.rating.measurements:

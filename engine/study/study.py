@@ -71,7 +71,7 @@ class Study:
     @property
     def is_refracted(self) -> bool:
         """Whether C'met comes from the wind by refraction."""
-        return bool(self.spec.surroundings.wind) and self.spec.surroundings.weather == "refraction"
+        return self.spec.surroundings.is_refracted
 
     @property
     def has_estimated_weather(self) -> bool:

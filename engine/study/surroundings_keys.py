@@ -99,3 +99,8 @@ class SurroundingsSpec(Section):
     reference_signal: Literal["pink_noise", "rifle"] = described(
         "Reference signal of C′met", "For the refraction.", default="pink_noise", choices=choices.SIGNALS
     )
+
+    @property
+    def is_refracted(self) -> bool:
+        """Whether C'met comes from the wind by refraction."""
+        return bool(self.wind) and self.weather == "refraction"

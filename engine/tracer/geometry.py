@@ -108,7 +108,9 @@ def band_geometries(bodies: Sequence[Body], muzzle: Sequence[float], settings: S
     box = np.array([tuple(as_xyz(range_body(bodies, muzzle)))], BOX)
     is_central = settings.symmetry and muzzle[1] == 0
     with _BUILDING:  # two traces that begin at once share one geometry
-        shared = _for_any_muzzle(tuple(bodies), replace(settings, seed=0, quality="standard", listeners=()))
+        shared = _for_any_muzzle(
+            tuple(bodies), replace(settings, seed=0, quality="standard", listeners=(), is_turned=False)
+        )
     height, face = floor_below(bodies, muzzle) or (0.0, -1)
     floors = [
         np.array([(height, math.sqrt(own.faces["reflectance"][face]) if face >= 0 else 0)], FLOOR) for own in shared

@@ -31,9 +31,11 @@ def _turned(degrees: Array) -> Array:
     return (degrees + 180) % 360 - 180
 
 
-def focused(cells: Cells, box: Array, listeners: Array) -> Cells:
+def focused(cells: Cells, box: Array, listeners: Array, is_turned: bool) -> Cells:
     """The cells, with little need where no listener hears the range body `box`, or its images in floor and sides."""
     (x0, y0, _), (x1, y1, top) = box
+    if is_turned:
+        listeners = np.concatenate([listeners, listeners * (-1, -1, 1) + (x0 + x1, y0 + y1, 0)])
     x, y = np.linspace(x0, x1, 9), np.linspace(y0 - (y1 - y0) / 2, y1 + (y1 - y0) / 2, 5)
     azimuths, elevations = launch_angles(np.reshape(np.meshgrid(x, y, (-top, top)), (3, -1)).T, listeners)
     middles = launch_angles(box.mean(axis=0, keepdims=True), listeners)[0][0]

@@ -60,7 +60,7 @@ def mirror_sources(
     azimuths = np.degrees(np.arctan2(directions[replaced, 1], directions[replaced, 0]))
     blocks = _blocks_around(len(images), image_of_ray[image_of_ray >= 0], azimuths, elevations[replaced])
     blocks[images["reflections"] == 0, :2] = blocks[images["reflections"] == 0, -3:] = True  # few rays at the poles
-    if settings.listeners:
+    if settings.listeners and not settings.is_turned:
         heard = launch_angles(as_points(images["image"]), with_images(settings.listeners, geometries[0].twins.sides))
         blocks &= _blocks_around(len(images), np.arange(len(images))[:, None], *heard)
     cells = _cells_in(blocks, images)

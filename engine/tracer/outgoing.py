@@ -168,25 +168,27 @@ def _rays_at_peaks(plan: Plan, wedge: Record, deposit: Record) -> float:
 
 
 @kernel
-def send_spikes(geometry: BandGeometry, edges: EdgeStore, plan: Plan, pieces: tuple[int, int], state: Array) -> Array:
-    """Like `send`, for the part of each Φ that lies above SPIKE."""
+def send_spikes(
+    geometry: BandGeometry, edges: EdgeStore, plan: Plan, pieces: tuple[int, int], state: Array, stride: int
+) -> Array:
+    """Like `send`, for the part of each Φ that lies above SPIKE. Each deposit that it takes stands for `stride`."""
     escapes, count = np.empty(1024, ESCAPE), 0
     walker, due, kept = make_walker(state, False), uniform(state), uniform(state)
     first, end = pieces
-    for index in range(edges.first_deposit[first], edges.first_deposit[end]):
+    for index in range(edges.first_deposit[first], edges.first_deposit[end], stride):
         deposit = edges.deposits[index]
         wedge = geometry.wedges[geometry.pieces[deposit.piece].wedge]
         share = spike_rays(geometry, wedge, deposit)
         if share == 0:
             continue
-        wanted = min(deposit.energy * _rays_at_peaks(plan, wedge, deposit) * share, MOST_AIMED)
+        wanted = min(stride * deposit.energy * _rays_at_peaks(plan, wedge, deposit) * share, MOST_AIMED)
         due += wanted
         if count + due > len(escapes):
             escapes = np.concatenate((escapes, np.empty(len(escapes) + MOST_AIMED, ESCAPE)))
         while due >= 1:
             due -= 1
             theta, slant, phi, density = draw(geometry, wedge, deposit, state)
-            energy = deposit.energy * (phi - SPIKE / math.cosh(slant)) / (density * wanted)
+            energy = stride * deposit.energy * (phi - SPIKE / math.cosh(slant)) / (density * wanted)
             if energy <= 0:
                 continue
             direction = direction_from(wedge, theta, slant)

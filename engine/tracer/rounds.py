@@ -24,6 +24,7 @@ from .vectors import COLLECT_KEY, SEND_KEY, Vector, as_points, random_state
 
 ESCAPES_PER_CELL = 600  # at standard quality, on a range without difficulty
 TRIAL_ESCAPES_PER_CELL = (15, 100)
+SPIKE_STRIDE = 4  # in a trial round, one of so many deposits stands for the spikes of all
 RAYS_PER_TASK = 200_000
 RARE = 4.0  # times the worth of a usual ray on a range without difficulty, from which one is spread
 STEEP = 6.0  # degrees; on level ground, steeper rays come down beyond 1000 m
@@ -44,7 +45,8 @@ class Rounds:
         self._cells = make_cells(FOR_RAYS, settings.effort.resolution)
         self._box = np.array(geometries[0].range_body[0].tolist())
         if settings.listeners:
-            self._cells = focused(self._cells, self._box, with_images(settings.listeners, geometries[0].twins.sides))
+            listeners = with_images(settings.listeners, geometries[0].twins.sides)
+            self._cells = focused(self._cells, self._box, listeners, settings.is_turned)
         directions = direction_cells(self._cells)
         self._edges = spread(
             lambda band: collect(
@@ -74,7 +76,9 @@ class Rounds:
             band, first, last = task
             state = random_state(self._settings.seed, SEND_KEY, number, band, first)
             arguments = (self._geometries[band], self._edges[band], plans[band], (first, last), state)
-            return band, keep(concatenated([send(*arguments), send_spikes(*arguments)]), band)
+            return band, keep(
+                concatenated([send(*arguments), send_spikes(*arguments, SPIKE_STRIDE if number else 1)]), band
+            )
 
         return spread(run, tasks, progress.report)
 

@@ -35,6 +35,7 @@ class Settings:
     air: Air = field(default_factory=Air)
     symmetry: bool = True  # whether a symmetric range is traced on one side only
     listeners: tuple[tuple[float, float, float], ...] = ()  # if there are any, the trace serves only these places
+    is_turned: bool = False  # whether they also hear its partial sources turned by 180°
 
     @property
     def effort(self) -> Effort:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from leitgestand.core.account import keeping_account, warnings_in
 from leitgestand.core.messages import Note
-from leitgestand.output.staging import check_folder, staged
+from leitgestand.output.staging import staged_file
 from leitgestand.output.tables import write_csv
 from leitgestand.propagation.weather.classes import ReferenceCase
 from leitgestand.rating.weather import Correction
@@ -31,12 +31,10 @@ def write_cmet(
     wind: Path, out: Path, clouds: Path | None, place: Place | None, case: ReferenceCase
 ) -> dict[str, list[Note]]:
     """Writes the table, and gives its assumptions and warnings."""
-    check_folder(out.parent, [out.name], [table_file(own) for own in (wind, clouds) if own])
     warnings: list[Note] = []
-    with keeping_account() as account:
+    with staged_file(out, *(table_file(own) for own in (wind, clouds) if own)) as new, keeping_account() as account:
         corrections = by_refraction(read_wind(wind, warnings), clouds, place or MIDDLE_OF_GERMANY, case)
-    with staged(out.parent) as aside:
-        write_csv(as_table(corrections), aside / out.name)
+        write_csv(as_table(corrections), new)
     assumptions = assumptions_of(case, bool(clouds))
     if not place:
         assumptions.append(Note("For the sun's height, the site is assumed in the middle of Germany."))

@@ -1,8 +1,6 @@
 """The subcommands that serve the plugin, as `python -m leitgestand.cli.plugin`, which keeps them out of --help."""
 
-import contextlib
 import json
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
@@ -16,16 +14,6 @@ from ..verdict import tell_verdict
 
 Out = Annotated[Path, typer.Option(help="The file or folder to write.")]
 STEPS = typer.Typer(add_completion=False, pretty_exceptions_enable=False, help="Single steps for the QGIS plugin.")
-
-
-@contextlib.contextmanager
-def _new_file(out: Path, *inputs: Path) -> Iterator[Path]:
-    """Gives the path at which a step writes its one file, which is checked before and moved into place after."""
-    from leitgestand.output.staging import check_folder, staged
-
-    check_folder(out.parent, [out.name], inputs)
-    with staged(out.parent) as aside:
-        yield aside / out.name
 
 
 @STEPS.command()
@@ -77,9 +65,10 @@ def receivers(study: StudyFile, out: Out, as_json: AsJson = False) -> None:
     """Write the receivers of a study as a layer."""
     with talking(as_json) as console:
         from leitgestand.gis.loading import load_study
+        from leitgestand.output.staging import staged_file
         from leitgestand.workflows.single_steps.layers import write_receivers
 
-        with _new_file(out, study) as new:
+        with staged_file(out, study) as new:
             console.notes(write_receivers(load_study(study), new))
 
 
@@ -87,9 +76,10 @@ def receivers(study: StudyFile, out: Out, as_json: AsJson = False) -> None:
 def areas(zoning: Path, out: Out, field: str | None = None, mapping: str = "{}", as_json: AsJson = False) -> None:
     """Write the area classes of a zoning layer. The mapping is a JSON object."""
     with talking(as_json) as console:
+        from leitgestand.output.staging import staged_file
         from leitgestand.workflows.single_steps.layers import write_areas
 
-        with _new_file(out, zoning) as new:
+        with staged_file(out, zoning) as new:
             console.notes(write_areas(zoning, field, json.loads(mapping), new))
 
 
@@ -99,9 +89,10 @@ def contours(
 ) -> None:
     """Write the contour lines and bands of a GeoTIFF."""
     with talking(as_json):
+        from leitgestand.output.staging import staged_file
         from leitgestand.workflows.single_steps.layers import write_contours
 
-        with _new_file(out, raster) as new:
+        with staged_file(out, raster) as new:
             write_contours(raster, palette, level or [], new)
 
 
@@ -109,9 +100,10 @@ def contours(
 def points(study: StudyFile, points: Path, out: Out, as_json: AsJson = False) -> None:
     """Write the levels of a study at other points."""
     with talking(as_json) as console:
+        from leitgestand.output.staging import staged_file
         from leitgestand.workflows.single_steps.layers import write_levels
 
-        with _new_file(out, study, points) as new, console.progress() as progress:
+        with staged_file(out, study, points) as new, console.progress() as progress:
             notes = write_levels(study, points, new, progress)
         console.notes(notes)
 
@@ -122,12 +114,13 @@ def preview(study: StudyFile, out: Path | None = None, as_json: AsJson = False) 
     with talking(as_json) as console:
         from leitgestand.compute.verdict.evidence import Evidence
         from leitgestand.compute.verdict.judging import judge
+        from leitgestand.output.staging import staged_file
         from leitgestand.workflows.single_steps.preview import preview, write_preview
 
         with console.progress() as progress:
             findings = preview(study, progress)
         if out:
-            with _new_file(out, study) as new:
+            with staged_file(out, study) as new:
                 write_preview(findings, new)
         console.notes(findings.notes)
         tell_verdict(console, judge(Evidence(findings.tables, findings.record), is_preview=True))
@@ -157,9 +150,10 @@ def notes_in_brief(record: Path, as_json: AsJson = False) -> None:
 def translate(table: Path, out: Out, as_json: AsJson = False) -> None:
     """Copy a result table with our own words in German."""
     with talking(as_json):
+        from leitgestand.output.staging import staged_file
         from leitgestand.workflows.single_steps.notes import translate_table
 
-        with _new_file(out) as new:
+        with staged_file(out) as new:
             translate_table(table, new)
 
 

@@ -73,7 +73,7 @@ def test_a_run_of_the_variant_confirms_and_reports_all_three(tmp_path, monkeypat
     assert tomllib.loads(text)["quieter_ammunition"] == {"Flinte": 2}
     told = []
     monkeypatch.setattr(Blocks, "text", lambda self, text, *more, **options: told.append(text))
-    monkeypatch.setattr(result_folder, "prepare_report", lambda *given, **more: told.extend(given))
+    monkeypatch.setattr(result_folder, "prepare_report", lambda *given: lambda: told.extend(given))
     conflicts = []
     for name in ("site/study.toml", "advice/variant.toml"):
         run_study(tmp_path / name, tmp_path / "out")
