@@ -91,6 +91,18 @@ def _exp(builder: Any, x: Any) -> Any:
     return builder.select(builder.fcmp_ordered(">", x, _same(SMALLEST_EXPONENT)), value, _same(0.0))
 
 
+def _log(builder: Any, x: Any) -> Any:
+    """Of a positive number: n ln 2 + a series for the rest. LLVM's own would call the C library sixteen times."""
+    as_bits = builder.bitcast(x, _INTEGERS)
+    whole = builder.ashr(builder.sub(as_bits, _same(0x3F3504F3, _INTEGERS)), _same(23, _INTEGERS))  # bits of √½
+    rest = builder.bitcast(builder.sub(as_bits, builder.shl(whole, _same(23, _INTEGERS))), _FLOATS)
+    ratio = builder.fdiv(builder.fsub(rest, _same(1.0)), builder.fadd(rest, _same(1.0)))
+    squared, series = builder.fmul(ratio, ratio), _same(2 / 7)
+    for power in (5, 3, 1):
+        series = builder.fadd(builder.fmul(series, squared), _same(2 / power))
+    return builder.fadd(builder.fmul(builder.sitofp(whole, _FLOATS), _same(math.log(2))), builder.fmul(series, ratio))
+
+
 for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
     for _function in (getattr(operator, _name), getattr(operator, f"i{_name}")):
         _teach(_function, 2, lambda builder, a, b, name=_instruction: getattr(builder, name)(a, b, flags=_FLAGS))
@@ -98,9 +110,10 @@ for _name, _sign in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "=="}.i
     _teach(getattr(operator, _name), 2, lambda builder, a, b, sign=_sign: builder.fcmp_ordered(sign, a, b), _MASK)
 for _function, _sign in ((min, "<"), (max, ">")):
     _teach(_function, 2, lambda builder, a, b, sign=_sign: builder.select(builder.fcmp_ordered(sign, a, b), a, b))
-for _function, _name in ((abs, "fabs"), (math.sqrt, "sqrt"), (math.floor, "floor"), (math.log, "log")):
+for _function, _name in ((abs, "fabs"), (math.sqrt, "sqrt"), (math.floor, "floor")):
     _teach(_function, 1, lambda builder, a, name=_name: _llvm(builder, name, a))
 _teach(math.exp, 1, _exp)
+_teach(math.log, 1, _log)
 _teach(operator.neg, 1, lambda builder, a: builder.fneg(a))
 _teach(operator.and_, 2, lambda builder, a, b: builder.and_(a, b), _MASK, _MASK)
 _teach(operator.or_, 2, lambda builder, a, b: builder.or_(a, b), _MASK, _MASK)

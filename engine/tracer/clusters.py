@@ -17,7 +17,6 @@ from .vectors import Vector, as_xyz
 SCALES = (1.0, 0.7, 0.15)
 # How far beyond the range body, where mirror images lie, distances begin to matter less.
 MARGINS = (40.0, 40.0, 8.0)
-POINT_SIZE = 3.0  # a loud cluster is split even when it is small, so that no pulse stands for many routes
 
 # A leaf has child = -1 - (its cluster). Otherwise `child` lies below the cut, and `child + 1` above.
 CUT = record_type([("axis", "i8"), ("at", "f8"), ("child", "i8")])
@@ -36,8 +35,11 @@ def _squeezed(points: Array, box: Array, stretch: bool = False) -> Array:
     return inside + MARGINS * (np.sinh if stretch else np.arcsinh)((points - inside) / MARGINS)
 
 
-def make_clusters(points: Array, worth: Array, cells: Array, box: Array, count: int) -> Clusters:
-    """Up to `count` clusters of the (n, 3) sources of rays that leave by `cells` of a range body's `box`."""
+def make_clusters(points: Array, worth: Array, cells: Array, box: Array, count: int, size: float) -> Clusters:
+    """Up to `count` clusters of the (n, 3) sources of rays that leave by `cells` of a range body's `box`.
+
+    A point counts as `size` metres wide, so that a loud cluster is split even when it is small.
+    """
     if len(points) == 0:
         points, worth, cells = box.mean(axis=0, keepdims=True), np.ones(1), np.zeros(1, int)
     box = np.array([np.minimum(box[0], -box[1] * (0, 0, 1) + box[0] * (1, 1, 0)), box[1]])  # and its ground image
@@ -54,7 +56,7 @@ def make_clusters(points: Array, worth: Array, cells: Array, box: Array, count: 
             # A cluster that is loud in few directions counts for more than one that spreads the same energy.
             shares = np.bincount(cells[members], worth[members])
             loudness = max(shares @ shares - (worth[members] ** 2).sum(), total**2 / cell_count)
-            urgency = loudness * (variances.sum() + POINT_SIZE**2)
+            urgency = loudness * (variances.sum() + size**2)
             heapq.heappush(waiting, (-urgency, len(cuts), int(variances.argmax()), members))
         cuts.append((0, 0.0, -1))
         centres.append(centre)

@@ -29,6 +29,7 @@ RAYS_PER_TASK = 200_000
 RARE = 4.0  # times the worth of a usual ray on a range without difficulty, from which one is spread
 STEEP = 6.0  # degrees; on level ground, steeper rays come down beyond 1000 m
 STEEP_SHARE = 0.25  # of the points of the other rays
+LOW_SIZE, STEEP_SIZE = 12.0, 3.0  # m, of a point: a receiver beside an edge needs its loud part in many
 
 Watcher = Callable[[Array, int], None]
 
@@ -92,7 +93,8 @@ class Rounds:
         def clusters(is_steep: bool) -> Clusters:
             own = np.compress((known["worth"] > 0) & (are_steep == is_steep), known)
             count = effort.clusters * (STEEP_SHARE if is_steep and not self._has_aims else 1)
-            return make_clusters(as_points(own["image"]), own["worth"].astype(float), own["cell"], box, round(count))
+            rays = (as_points(own["image"]), own["worth"].astype(float), own["cell"])
+            return make_clusters(*rays, box, round(count), STEEP_SIZE if is_steep else LOW_SIZE)
 
         return Merging(cells, int(cells.first_cell[ring]), *spread(clusters, (False, True)))
 

@@ -32,12 +32,12 @@ POINTS = [(300 * np.cos(angle), 300 * np.sin(angle), 4) for angle in np.arange(1
 
 def tracer(diffraction="guideline"):
     """A whole trace with few rays, coarse directions, and one in 500 of the mirror images' cells."""
-    all_cells = mirrors._cells_around
+    all_cells = mirrors._cells_in
     with (
         mock.patch.dict(settings.EFFORTS, tiny=settings.Effort(rays=1e-4, resolution=0.12, clusters=3)),
         mock.patch.multiple(tracing, FEWEST_OF_BATCH=8),
         mock.patch("leitgestand.tracer.transport.MAX_ORDER", 2),
-        mock.patch.object(mirrors, "_cells_around", lambda *arguments: all_cells(*arguments)[::500].copy()),
+        mock.patch.object(mirrors, "_cells_in", lambda *arguments: all_cells(*arguments)[::500].copy()),
     ):
         coarse = settings.Settings("tiny", diffraction=diffraction, cap_angle=60.0, beam_blur=0.0)
         result = tracing.trace([FLOOR, *WALLS, SHEET], MUZZLE, 15.0, coarse)

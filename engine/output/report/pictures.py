@@ -20,7 +20,7 @@ _LIBRARIES = (version("matplotlib"), version("pillow"))
 def remembered(make: Callable[[], bytes], *shown: object) -> bytes:
     """Gives the file that `make` gives for what is `shown`, which must be all that the picture depends on."""
     key = digest("picture", code_digest("**/*.py", "**/*.po"), _LIBRARIES, pickle.dumps(shown))
-    return cached(key, lambda: {"file": np.frombuffer(make(), np.uint8)})["file"].tobytes()
+    return cached(key, lambda: {"content": np.frombuffer(make(), np.uint8)})["content"].tobytes()
 
 
 def drawn_once(dpi: int, draw: "Callable[Shown, Figure]", *shown: Shown.args, **options: Shown.kwargs) -> bytes:

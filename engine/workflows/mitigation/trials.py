@@ -233,9 +233,11 @@ class Trials:
         if key not in self._outcomes:
             variant = self._draft(measures) if screening else self.variant(measures)
             chosen = [exercise for exercise in variant.exercises if exercise.name in exercises]
+            # A draft study is screened with the rays of its own runs, so that no noise misleads the search.
+            is_focused = screening and self.study.spec.quality != SCREENING
             around = self._screened if screening else self._everywhere
             self._outcomes[key] = Outcome(
-                compute(replace(variant, exercises=chosen, measurements=[]), around, progress, is_focused=screening)
+                compute(replace(variant, exercises=chosen, measurements=[]), around, progress, is_focused=is_focused)
             )
         return self._outcomes[key]
 

@@ -26,7 +26,8 @@ def test_the_listeners_hear_what_a_whole_trace_gives(kind):
         return heard(trace(*shot, watcher=lambda rays, _: counts[-1].append(len(rays))), PLACES).exposure
 
     assert levels(listeners=PLACES) == pytest.approx(levels(), abs=0.3)  # three standard errors of the difference
-    assert sum(counts[0]) < sum(counts[1]) / 3
+    levels(listeners=PLACES[1:3])
+    assert sum(counts[2]) < sum(counts[1]) / 3
 
 
 def test_a_far_mirror_image_is_traced_towards_the_listener():

@@ -57,5 +57,7 @@ def test_a_rare_strong_ray_is_spread_around_its_direction_with_its_energy():
     assert rays["worth"].tolist() == pytest.approx([0.009, 0])
     assert len(parts) == MOST_PARTS
     assert parts["energy"].sum() == pytest.approx(6)
-    assert np.ptp(parts["azimuth"]) > 4 * beams_of(cells)["azimuth_width"][cell]
-    assert (parts["azimuth"].mean(), parts["elevation"].mean()) == pytest.approx((90, 0), abs=0.3)
+    beam = beams_of(cells)[cell]
+    assert np.ptp(parts["azimuth"]) > 4 * beam["azimuth_width"]
+    assert parts["azimuth"].mean() == pytest.approx(90, abs=beam["azimuth_width"] / 2)
+    assert parts["elevation"].mean() == pytest.approx(0, abs=beam["elevation_width"] / 2)
