@@ -50,9 +50,9 @@ def _near(rays: Array, headings: Array, point: Array, cells: Cells, sizes: Array
     """The rays that pass near a point, and for each the cell of the direction in which the point hears its source."""
     x, y, cosine, sine, cone = headings
     is_facing = np.empty(len(x), np.bool_)
-    for ray in range(len(x)):
-        dx, dy = point[0] - x[ray], point[1] - y[ray]
-        is_facing[ray] = abs(dx * sine[ray] - dy * cosine[ray]) < cone[ray] * (dx * cosine[ray] + dy * sine[ray])
+    for at in range(len(x)):
+        dx, dy = point[0] - x[at], point[1] - y[at]
+        is_facing[at] = abs(dx * sine[at] - dy * cosine[at]) < cone[at] * (dx * cosine[at] + dy * sine[at])
     near = np.flatnonzero(is_facing)
     heard_by, count = np.empty(len(near), np.int64), 0
     for ray in near:

@@ -37,7 +37,8 @@ class _Dispatcher(CPUDispatcher):
 
     @functools.cached_property
     def _within_kernels(self) -> Any:
-        dispatcher = numba.njit(**self.options, no_cpython_wrapper=True)(self.py_func)
+        options: dict[str, Any] = self.options | {"no_cpython_wrapper": True}
+        dispatcher = numba.njit(**options)(self.py_func)
         dispatcher.__class__ = _WithinKernels
         return dispatcher
 

@@ -1,5 +1,7 @@
 """A trace for a few places gives them the levels of a whole one, with far fewer rays."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -45,7 +47,8 @@ def test_what_a_ceiling_sends_back_is_traced_too():
     assert len(focused.listeners) == 2
     found, whole = (Propagator(sources_of(case, own)).levels(paths, with_error=True) for own in (focused, Settings()))
     assert found.exposure == pytest.approx(whole.exposure, abs=0.2)
-    assert (found.error < 1.5 * whole.error + 0.01).all()
+    ahead_only = Propagator(sources_of(case, replace(focused, is_turned=False))).levels(paths, with_error=True)
+    assert found.error.sum() < ahead_only.error.sum() / 2
 
 
 def test_many_receivers_hear_all_directions():
