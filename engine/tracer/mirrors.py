@@ -35,6 +35,7 @@ _FADES = np.minimum(np.diff(ELEVATIONS, prepend=-90), np.diff(ELEVATIONS, append
 _SINES = np.sin(np.radians((ELEVATIONS[1:] + ELEVATIONS[:-1]) / 2))
 BLOCK = 4  # rings and sectors around a random ray that are searched
 BLUR_ASPECT = 4  # degrees of azimuth for each degree of elevation, as in the cells of diffracted sound
+NARROW_BLUR = 1.5  # degrees; up to it, the blur stays within a BLOCK
 BRANCHES = 4  # absorbers at which both the reflected and the passing ray are followed
 SAME_POINT = 2e-3  # m
 
@@ -60,7 +61,8 @@ def mirror_sources(
     azimuths = np.degrees(np.arctan2(directions[replaced, 1], directions[replaced, 0]))
     blocks = _blocks_around(len(images), image_of_ray[image_of_ray >= 0], azimuths, elevations[replaced])
     blocks[images["reflections"] == 0, :2] = blocks[images["reflections"] == 0, -3:] = True  # few rays at the poles
-    if settings.listeners and not settings.is_turned:
+    # Otherwise a listener also hears what leaves in other directions: turned, by interference, or blurred.
+    if settings.listeners and not (settings.is_turned or geometries[0].is_wave or settings.beam_blur > NARROW_BLUR):
         heard = launch_angles(as_points(images["image"]), with_images(settings.listeners, geometries[0].twins.sides))
         blocks &= _blocks_around(len(images), np.arange(len(images))[:, None], *heard)
     cells = _cells_in(blocks, images)

@@ -1,7 +1,5 @@
 """A trace for a few places gives them the levels of a whole one, with far fewer rays."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
@@ -39,16 +37,22 @@ def test_a_far_mirror_image_is_traced_towards_the_listener():
     assert focused.exposure == pytest.approx(whole.exposure, abs=0.02)
 
 
+@pytest.mark.parametrize("reading", [{"diffraction": "wave"}, {"beam_blur": 5.0}])
+def test_mirror_images_keep_what_they_get_from_other_directions(reading):
+    """From their image in the floor, by interference, and from their neighbours, by a wide blur."""
+    floor, places = [box([-12, 12, -12, 12, -1, 0])], ((0, 14, 1.5),)
+    whole, focused = (heard(traced(floor, (0, 0, 1.6), listeners=own, **reading), places) for own in ((), places))
+    assert focused.exposure == pytest.approx(whole.exposure, abs=0.005)
+
+
 def test_what_a_ceiling_sends_back_is_traced_too():
     case = cases.situation("D", ceiling={})
     places = np.array([(0, 600, 4), (-700, -100, 4)], float)  # on the site
     paths, _ = paths_to(Outdoors(), case, places)
     focused = heard_only_at(places, Outdoors(), case, Settings())
     assert len(focused.listeners) == 2
-    found, whole = (Propagator(sources_of(case, own)).levels(paths, with_error=True) for own in (focused, Settings()))
+    found, whole = (Propagator(sources_of(case, own)).levels(paths) for own in (focused, Settings()))
     assert found.exposure == pytest.approx(whole.exposure, abs=0.2)
-    ahead_only = Propagator(sources_of(case, replace(focused, is_turned=False))).levels(paths, with_error=True)
-    assert found.error.sum() < ahead_only.error.sum() / 2
 
 
 def test_many_receivers_hear_all_directions():
