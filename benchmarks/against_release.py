@@ -149,4 +149,5 @@ def rows(study: Path, folder: Path) -> Iterator[Row]:
 
     for engine in both:
         engine.forget()
-    yield _row("`advise --programme` on the study", "≥ 8", [own.run("advise", study, "--programme") for own in both])
+    now, then = (own.run("advise", study, "--programme") for own in reversed(both))
+    yield _row("`advise --programme` on the study", "≥ 8", [then, now])

@@ -17,7 +17,7 @@ from leitgestand.study.toml_files import read_spec
 def preview(study_file: Path, progress: Progress) -> Findings:
     """Computes a study in draft quality at its receivers only."""
     study = study_of(read_spec(study_file, StudySpec).model_copy(update={"quality": "draft"}), study_file)
-    return compute(study, dataclasses.replace(read_surroundings(study), grid=None), progress, is_focused=True)
+    return compute(study, dataclasses.replace(read_surroundings(study), grid=None), progress)
 
 
 def write_preview(findings: Findings, out: Path) -> None:
