@@ -21,6 +21,7 @@ from leitgestand.tracer.packing import pack
 from leitgestand.tracer.settings import Settings
 from leitgestand.tracer.source_list import SourceList, joined
 from leitgestand.tracer.tracing import Trace
+from leitgestand.tracer.vectors import as_points
 
 from .base import Carrier, Shot, SourceModel
 from .ceiling.model import CofferedCeiling
@@ -89,7 +90,7 @@ def heard_only_at(places: Array, outdoors: Outdoors, situation: Situation, setti
     if not (situation.scene.range.type.is_traced and 0 < len(places) <= MOST_LISTENERS):
         return settings
     paths, _ = paths_to(outdoors, situation, places)
-    points = np.unique(np.column_stack([paths["x"], paths["y"], paths["z"]]).round(2), axis=0)
+    points = np.unique(as_points(paths).round(2), axis=0)
     is_turned = any(model.turns_sound for model in models_of(situation))
     return replace(settings, listeners=tuple((x, y, z) for x, y, z in points.tolist()), is_turned=is_turned)
 

@@ -27,7 +27,8 @@ def launch_angles(sources: Array, listeners: Array) -> tuple[Array, Array]:
     return np.degrees(np.arctan2(way[..., Y], way[..., X])), np.minimum(np.degrees(rise + arc), 90)
 
 
-def _turned(degrees: Array) -> Array:
+def wrapped(degrees: Array) -> Array:
+    """Angles from −180° to 180°."""
     return (degrees + 180) % 360 - 180
 
 
@@ -39,10 +40,10 @@ def focused(cells: Cells, box: Array, listeners: Array, is_turned: bool) -> Cell
     x, y = np.linspace(x0, x1, 9), np.linspace(y0 - (y1 - y0) / 2, y1 + (y1 - y0) / 2, 5)
     azimuths, elevations = launch_angles(np.reshape(np.meshgrid(x, y, (-top, top)), (3, -1)).T, listeners)
     middles = launch_angles(box.mean(axis=0, keepdims=True), listeners)[0][0]
-    reaches = np.abs(_turned(azimuths - middles)).max(axis=0)
+    reaches = np.abs(wrapped(azimuths - middles)).max(axis=0)
     first, last, lowest, highest = limits_of(cells)[:, :, None]
     # A beam fades into its neighbours, so those are heard too.
-    is_heard = np.abs(_turned((first + last) / 2 - middles)) < reaches + 1.2 * (last - first)
+    is_heard = np.abs(wrapped((first + last) / 2 - middles)) < reaches + 1.2 * (last - first)
     fade = 0.7 * (highest - lowest)
     is_heard &= (lowest - fade < elevations.max(axis=0)) & (highest + fade > elevations.min(axis=0))
     return cells._replace(need=cells.need * np.where(is_heard.any(axis=1), 1, UNHEARD))
